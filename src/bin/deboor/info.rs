@@ -1,0 +1,8 @@
+//! `deboor info`.
+
+#[derive(clap::Args)]
+pub struct Args {}
+
+pub fn run(_: Args) -> anyhow::Result<()> {
+    anyhow::bail!("info is not built yet")
+}

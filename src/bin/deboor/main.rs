@@ -1,0 +1,60 @@
+//! The `deboor` command: each subcommand parses its flags, calls the library and prints.
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+mod closest;
+mod convert;
+mod eval;
+mod fit;
+mod info;
+mod plot;
+mod tessellate;
+
+/// Evaluate, tessellate, draw and fit B-spline and NURBS curves, surfaces and volumes.
+#[derive(Parser)]
+#[command(version)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Info(info::Args),
+    Eval(eval::Args),
+    Tessellate(tessellate::Args),
+    Plot(plot::Args),
+    Fit(fit::Args),
+    Closest(closest::Args),
+    Convert(convert::Args),
+}
+
+fn main() -> ExitCode {
+    let result = match Cli::parse().command {
+        Command::Info(args) => info::run(args),
+        Command::Eval(args) => eval::run(args),
+        Command::Tessellate(args) => tessellate::run(args),
+        Command::Plot(args) => plot::run(args),
+        Command::Fit(args) => fit::run(args),
+        Command::Closest(args) => closest::run(args),
+        Command::Convert(args) => convert::run(args),
+    };
+    match result {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) if is_closed_pipe(&error) => ExitCode::SUCCESS,
+        Err(error) => match error.downcast::<clap::Error>() {
+            Ok(usage) => usage.exit(),
+            Err(error) => {
+                eprintln!("error: {error:#}");
+                ExitCode::FAILURE
+            }
+        },
+    }
+}
+
+fn is_closed_pipe(error: &anyhow::Error) -> bool {
+    let mut causes = error.chain().filter_map(|cause| cause.downcast_ref::<std::io::Error>());
+    causes.any(|cause| cause.kind() == std::io::ErrorKind::BrokenPipe)
+}

@@ -1,0 +1,145 @@
+//! Models: parts, and the instances that place them.
+
+use std::ops::Range;
+
+use glam::DAffine3;
+
+use super::{Color, Shape};
+
+/// Why a model could not be put together.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message documents its variant")]
+pub enum ModelError {
+    #[error("a trim curve needs points of dimension 2, and this one has dimension {found}")]
+    TrimDimension { found: usize },
+    #[error("a trim loop needs at least one edge")]
+    EmptyLoop,
+    #[error("there is no part {index} to place: there are {count}")]
+    NoSuchPart { index: usize, count: usize },
+    #[error("an instance's transform must be finite and must not flatten its part")]
+    InvalidTransform,
+}
+
+/// Shapes that share coordinates. They are sewn and meshed together, once, however often the
+/// part is placed.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Part {
+    /// The part's name.
+    pub name: Option<String>,
+    /// Its shapes, as indices into [`Model::shapes`].
+    pub shapes: Range<usize>,
+}
+
+/// One placement of a part.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Instance {
+    /// The index of the part.
+    pub part: usize,
+    /// From the part's coordinates to the model's. It may mirror and scale.
+    pub transform: DAffine3,
+    /// The instance's name.
+    pub name: Option<String>,
+    /// The colour of those shapes of the part that have none of their own.
+    pub color: Option<Color>,
+}
+
+impl Instance {
+    /// A placement with no name and no colour.
+    pub fn new(part: usize, transform: DAffine3) -> Self {
+        Self { part, transform, name: None, color: None }
+    }
+}
+
+/// Shapes, grouped into parts, placed by instances.
+///
+/// Most files are one part, placed once where it stands, which is what collecting shapes gives:
+///
+/// ```
+/// use deboor::{Curve, Knots, model::Model};
+/// let line = Curve::new(Knots::bezier(1)?, &[[0.0, 0.0], [1.0, 2.0]])?;
+/// let model = Model::from_iter([line]);
+/// assert_eq!((model.shapes().len(), model.parts().len(), model.instances().len()), (1, 1, 1));
+/// # Ok::<(), deboor::SplineError>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Model {
+    shapes: Vec<Shape>,
+    parts: Vec<Part>,
+    instances: Vec<Instance>,
+    metres_per_unit: Option<f64>,
+}
+
+impl Model {
+    /// An empty model.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a part and returns its index. It shows only where an instance places it.
+    pub fn add_part(
+        &mut self,
+        name: Option<String>,
+        shapes: impl IntoIterator<Item = impl Into<Shape>>,
+    ) -> usize {
+        let first = self.shapes.len();
+        self.shapes.extend(shapes.into_iter().map(Into::into));
+        self.parts.push(Part { name, shapes: first..self.shapes.len() });
+        self.parts.len() - 1
+    }
+
+    /// Places a part.
+    pub fn add_instance(&mut self, instance: Instance) -> Result<(), ModelError> {
+        if instance.part >= self.parts.len() {
+            return Err(ModelError::NoSuchPart { index: instance.part, count: self.parts.len() });
+        }
+        if !instance.transform.is_finite() || !instance.transform.matrix3.determinant().is_normal()
+        {
+            return Err(ModelError::InvalidTransform);
+        }
+        self.instances.push(instance);
+        Ok(())
+    }
+
+    /// The shapes of all parts, each in its part's coordinates.
+    pub fn shapes(&self) -> &[Shape] {
+        &self.shapes
+    }
+
+    /// The shapes, to change in place.
+    pub fn shapes_mut(&mut self) -> &mut [Shape] {
+        &mut self.shapes
+    }
+
+    /// The parts.
+    pub fn parts(&self) -> &[Part] {
+        &self.parts
+    }
+
+    /// The instances. Nested assemblies are flattened into this one list.
+    pub fn instances(&self) -> &[Instance] {
+        &self.instances
+    }
+
+    /// The length of the model's unit, if its file gave one.
+    pub fn metres_per_unit(&self) -> Option<f64> {
+        self.metres_per_unit
+    }
+
+    /// Names the model's unit. No coordinate changes. A length that is not a positive number
+    /// means no unit.
+    pub fn set_metres_per_unit(&mut self, metres: Option<f64>) {
+        self.metres_per_unit = metres.filter(|metres| metres.is_normal() && *metres > 0.0);
+    }
+}
+
+impl<S: Into<Shape>> FromIterator<S> for Model {
+    fn from_iter<I: IntoIterator<Item = S>>(shapes: I) -> Self {
+        let mut model = Self::new();
+        let part = model.add_part(None, shapes);
+        model.instances.push(Instance::new(part, DAffine3::IDENTITY));
+        model
+    }
+}

@@ -1,0 +1,89 @@
+//! Surfaces with trimming loops.
+
+use super::ModelError;
+use crate::{Curve, Surface};
+
+/// One stretch of a face's border.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Edge {
+    on_surface: Curve,
+    in_space: Option<Curve>,
+}
+
+impl Edge {
+    /// An edge along a curve of dimension 2 in the surface's parameter plane.
+    pub fn new(on_surface: Curve) -> Result<Self, ModelError> {
+        match on_surface.dimension() {
+            2 => Ok(Self { on_surface, in_space: None }),
+            found => Err(ModelError::TrimDimension { found }),
+        }
+    }
+
+    /// Adds the same stretch as a curve in space. It runs the same way, but need not have the
+    /// same parameters, and exporters let it stray a little from the surface.
+    #[must_use]
+    pub fn with_curve_in_space(self, in_space: Curve) -> Self {
+        Self { in_space: Some(in_space), ..self }
+    }
+
+    /// The curve in the surface's parameter plane.
+    pub fn on_surface(&self) -> &Curve {
+        &self.on_surface
+    }
+
+    /// The curve in space, if there is one.
+    pub fn in_space(&self) -> Option<&Curve> {
+        self.in_space.as_ref()
+    }
+}
+
+/// Edges that follow each other, head to tail, once around a region of the parameter plane.
+///
+/// It may run either way round. Gaps between edges count as straight lines in that plane.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Loop {
+    edges: Vec<Edge>,
+}
+
+impl Loop {
+    /// A loop of one edge or more.
+    pub fn new(edges: Vec<Edge>) -> Result<Self, ModelError> {
+        if edges.is_empty() { Err(ModelError::EmptyLoop) } else { Ok(Self { edges }) }
+    }
+
+    /// The edges in order.
+    pub fn edges(&self) -> &[Edge] {
+        &self.edges
+    }
+}
+
+/// The part of a surface that lies inside an outer loop and outside its holes.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Face {
+    /// The whole surface.
+    pub surface: Surface,
+    /// The outer loop. Without one, the border of the surface's domain serves.
+    pub outer: Option<Loop>,
+    /// The holes.
+    pub holes: Vec<Loop>,
+    /// Whether the face's front is opposite to the surface's normal `du x dv`.
+    pub reversed: bool,
+}
+
+impl Face {
+    /// The whole of a surface.
+    pub fn new(surface: Surface) -> Self {
+        Self { surface, outer: None, holes: Vec::new(), reversed: false }
+    }
+
+    /// Whether the face has any loop.
+    pub fn is_trimmed(&self) -> bool {
+        self.loops().next().is_some()
+    }
+
+    /// The outer loop, if there is one, and then the holes.
+    pub fn loops(&self) -> impl Iterator<Item = &Loop> {
+        self.outer.iter().chain(&self.holes)
+    }
+}

@@ -1,0 +1,9 @@
+//! What a file holds, whatever its format: shapes, grouped into parts, placed by instances.
+
+mod assembly;
+mod face;
+mod shape;
+
+pub use assembly::{Instance, Model, ModelError, Part};
+pub use face::{Edge, Face, Loop};
+pub use shape::{Color, Geometry, Shape};

@@ -1,0 +1,61 @@
+//! One named piece of geometry.
+
+use super::Face;
+use crate::{Curve, Surface, Volume};
+
+/// Red, green and blue from 0 to 1, in sRGB.
+pub type Color = [f32; 3];
+
+/// A curve, a face or a volume.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Geometry {
+    /// A curve.
+    Curve(Curve),
+    /// A surface, whole or trimmed.
+    Face(Face),
+    /// A volume.
+    Volume(Volume),
+}
+
+/// Geometry with the name and colour that its file gave it.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Shape {
+    /// The curve, face or volume.
+    pub geometry: Geometry,
+    /// Its name. This is text from a file: escape it for wherever it goes.
+    pub name: Option<String>,
+    /// Its colour.
+    pub color: Option<Color>,
+}
+
+impl From<Geometry> for Shape {
+    fn from(geometry: Geometry) -> Self {
+        Self { geometry, name: None, color: None }
+    }
+}
+
+impl From<Curve> for Shape {
+    fn from(curve: Curve) -> Self {
+        Geometry::Curve(curve).into()
+    }
+}
+
+impl From<Surface> for Shape {
+    fn from(surface: Surface) -> Self {
+        Face::new(surface).into()
+    }
+}
+
+impl From<Face> for Shape {
+    fn from(face: Face) -> Self {
+        Geometry::Face(face).into()
+    }
+}
+
+impl From<Volume> for Shape {
+    fn from(volume: Volume) -> Self {
+        Geometry::Volume(volume).into()
+    }
+}
