@@ -1,5 +1,7 @@
 //! B-spline and NURBS curves, surfaces and volumes, with SIMD or on the GPU.
 
+pub mod closest;
+pub mod demo;
 pub mod fit;
 pub mod io;
 pub mod mesh;

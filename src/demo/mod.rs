@@ -1,0 +1,1 @@
+//! Built-in models, made by code.
