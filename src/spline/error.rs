@@ -1,6 +1,6 @@
 //! What can be wrong with a spline, or with a question put to one.
 
-use super::{MAX_DEGREE, MAX_DERIVATIVE, MAX_MAGNITUDE};
+use super::{MAX_DEGREE, MAX_DERIVATIVE, MAX_GENERATED, MAX_MAGNITUDE};
 
 /// Why a spline could not be made, changed or evaluated. Indices count from 0.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -43,4 +43,10 @@ pub enum SplineError {
     OutsideDomain { axis: usize, value: f64, start: f64, end: f64 },
     #[error("derivative order {order} is above the limit of {MAX_DERIVATIVE}")]
     DerivativeTooHigh { order: usize },
+    #[error("[{start:?}, {end:?}] is no interval: it must be finite and start before it ends")]
+    InvalidInterval { start: f64, end: f64 },
+    #[error("the result would hold {count} numbers, above the limit of {MAX_GENERATED}")]
+    TooLarge { count: usize },
+    #[error("{what} is {value:?}; it must be {needed}")]
+    InvalidArgument { what: &'static str, value: f64, needed: &'static str },
 }

@@ -1,7 +1,9 @@
 //! The exact f64 model. It imports nothing else of ours.
 
+mod algebra;
 mod arguments;
 mod basis;
+mod construct;
 mod error;
 mod evaluate;
 mod geometry;
@@ -9,6 +11,7 @@ mod knots;
 mod series;
 mod tensor;
 
+pub use algebra::{BandMatrix, BlossomArgument, Bounds, MAX_GENERATED};
 pub use arguments::{PerAxis, Point, Scalar};
 pub use basis::Basis;
 pub use error::SplineError;

@@ -1,0 +1,50 @@
+//! Boxes that hold a spline.
+
+use glam::DVec3;
+
+use crate::Spline;
+
+/// A box with sides along the axes, in any dimension.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Bounds {
+    min: Vec<f64>,
+    max: Vec<f64>,
+}
+
+impl Bounds {
+    /// The least value of each coordinate.
+    pub fn min(&self) -> &[f64] {
+        &self.min
+    }
+
+    /// The greatest value of each coordinate.
+    pub fn max(&self) -> &[f64] {
+        &self.max
+    }
+
+    /// The distance between opposite corners.
+    pub fn diagonal(&self) -> f64 {
+        self.min.iter().zip(&self.max).fold(0.0, |length, (low, high)| length.hypot(high - low))
+    }
+
+    /// The least and the greatest corner in the first three coordinates; missing ones are zero.
+    pub fn in_space(&self) -> [DVec3; 2] {
+        let at = |corner: &[f64], c: usize| corner.get(c).copied().unwrap_or(0.0);
+        [&self.min, &self.max].map(|corner| DVec3::from_array([0, 1, 2].map(|c| at(corner, c))))
+    }
+}
+
+impl<const N: usize> Spline<N> {
+    /// The box around the control points. It holds the spline, which lies in their convex hull,
+    /// and closes in on it quadratically under refinement.
+    pub fn bounds(&self) -> Bounds {
+        let first = &self.coordinates()[..self.dimension()];
+        let mut bounds = Bounds { min: first.to_vec(), max: first.to_vec() };
+        for point in self.control_points() {
+            for ((low, high), &x) in bounds.min.iter_mut().zip(&mut bounds.max).zip(point) {
+                (*low, *high) = (low.min(x), high.max(x));
+            }
+        }
+        bounds
+    }
+}
