@@ -1,1 +1,37 @@
-//! Reading and writing files.
+//! Reading and writing models, tables of numbers and meshes.
+//!
+//! Readers take files as people save them, and return a [`Note`] for whatever they had to skip
+//! or repair. Writers leave a whole file or none. The path `-` means standard input or output.
+//!
+//! ```
+//! let obj = "v 0 0 0\nv 1 2 0\ncstype bspline\ndeg 1\ncurv 0 1 1 2\nparm u 0 0 1 1\nend\n";
+//! let (model, notes) = deboor::io::parse_model(obj.as_bytes(), None)?;
+//! assert_eq!((model.shapes().len(), notes.len()), (1, 0));
+//! # Ok::<(), deboor::io::FileError>(())
+//! ```
+
+mod error;
+mod escape;
+mod format;
+mod g2;
+mod geomdl;
+mod limits;
+mod mesh;
+mod model;
+mod note;
+mod obj;
+mod output;
+mod patches;
+mod raw;
+mod table;
+mod text;
+
+pub use error::{FileError, FileErrorKind, Place};
+pub use escape::{escape_terminal, escape_xml};
+pub use format::ModelFormat;
+pub use limits::*;
+pub use mesh::{MeshFormat, write_mesh};
+pub use model::{parse_model, read_model, write_model};
+pub use note::{Note, NoteKind};
+pub use output::{OutputFile, discard_unfinished_outputs, write_file};
+pub use table::{Table, TableReader, TableWriter, read_table};

@@ -1,10 +1,12 @@
 //! Models: parts, and the instances that place them.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use glam::DAffine3;
 
 use super::{Color, Shape};
+use crate::SplineError;
 
 /// Why a model could not be put together.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -19,6 +21,8 @@ pub enum ModelError {
     NoSuchPart { index: usize, count: usize },
     #[error("an instance's transform must be finite and must not flatten its part")]
     InvalidTransform,
+    #[error(transparent)]
+    Spline(#[from] SplineError),
 }
 
 /// Shapes that share coordinates. They are sewn and meshed together, once, however often the
@@ -121,6 +125,28 @@ impl Model {
     /// The instances. Nested assemblies are flattened into this one list.
     pub fn instances(&self) -> &[Instance] {
         &self.instances
+    }
+
+    /// The shapes as they stand in the model: those of each instance in turn, moved into place,
+    /// and with the instance's name and colour where they have none.
+    pub fn placed_shapes(&self) -> impl Iterator<Item = Result<Cow<'_, Shape>, SplineError>> {
+        self.instances.iter().flat_map(|instance| {
+            let part = &self.parts[instance.part];
+            let name = instance.name.as_ref().or(part.name.as_ref());
+            self.shapes[part.shapes.clone()].iter().map(move |shape| {
+                if instance.transform == DAffine3::IDENTITY
+                    && name.is_none()
+                    && instance.color.is_none()
+                {
+                    return Ok(Cow::Borrowed(shape));
+                }
+                Ok(Cow::Owned(Shape {
+                    geometry: shape.geometry.transform(instance.transform)?,
+                    name: shape.name.as_ref().or(name).cloned(),
+                    color: shape.color.or(instance.color),
+                }))
+            })
+        })
     }
 
     /// The length of the model's unit, if its file gave one.

@@ -1,7 +1,9 @@
 //! Surfaces with trimming loops.
 
+use glam::DAffine3;
+
 use super::ModelError;
-use crate::{Curve, Surface};
+use crate::{Curve, SplineError, Surface};
 
 /// One stretch of a face's border.
 #[derive(Clone, Debug, PartialEq)]
@@ -75,6 +77,20 @@ impl Face {
     /// The whole of a surface.
     pub fn new(surface: Surface) -> Self {
         Self { surface, outer: None, holes: Vec::new(), reversed: false }
+    }
+
+    /// The image under an affine map. The front of a mirrored face is the mirror image of its
+    /// front, so the outside of a solid stays outside.
+    pub fn transform(&self, map: DAffine3) -> Result<Self, SplineError> {
+        let mut face = self.clone();
+        face.surface = self.surface.transform(map)?;
+        face.reversed ^= map.matrix3.determinant() < 0.0;
+        let edges =
+            face.outer.iter_mut().chain(&mut face.holes).flat_map(|border| &mut border.edges);
+        for curve in edges.filter_map(|edge| edge.in_space.as_mut()) {
+            *curve = curve.transform(map)?;
+        }
+        Ok(face)
     }
 
     /// Whether the face has any loop.

@@ -1,8 +1,197 @@
-//! `deboor info`.
+//! `deboor info`: what a model holds.
 
+use std::fmt::Write;
+
+use anyhow::Result;
+use deboor::Knots;
+use deboor::glam::DVec3;
+use deboor::io::{Note, NoteKind, escape_terminal};
+use deboor::model::{Geometry, Model, Shape};
+use serde_json::{Value, json};
+
+use crate::input::{ModelArgs, report, shown};
+use crate::output::print;
+
+const UNITS: [(&str, f64); 11] = [
+    ("m", 1.0),
+    ("mm", 1e-3),
+    ("cm", 1e-2),
+    ("km", 1e3),
+    ("µm", 1e-6),
+    ("in", 0.0254),
+    ("ft", 0.3048),
+    ("mi", 1609.344),
+    ("mil", 2.54e-5),
+    ("µin", 2.54e-8),
+    ("nm", 1e-9),
+];
+
+/// Describe a model: its shapes, bounds and units, and what was skipped or repaired
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = "Examples:\n  deboor info demo:plate\n  deboor info part.igs --json")]
+pub struct Args {
+    #[command(flatten)]
+    input: ModelArgs,
 
-pub fn run(_: Args) -> anyhow::Result<()> {
-    anyhow::bail!("info is not built yet")
+    /// Print one JSON object, with exact numbers
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let (model, notes) = args.input.read_quietly()?;
+    report(&args.input.model, &notes, args.input.strict)?;
+    if args.json {
+        print(&format!("{:#}\n", as_json(&model, &notes)))
+    } else {
+        print(&format!("{}\n{}", shown(&args.input.model), as_text(&model, &notes)?))
+    }
+}
+
+fn kind(shape: &Shape) -> &'static str {
+    ["curve", "surface", "volume"][shape.geometry.knots().len() - 1]
+}
+
+/// The number of trim loops, and how many of them are holes.
+fn loops(shape: &Shape) -> (usize, usize) {
+    match &shape.geometry {
+        Geometry::Face(face) => (face.loops().count(), face.holes.len()),
+        _ => (0, 0),
+    }
+}
+
+/// The order of continuity that the knots guarantee, or `None` for a single piece.
+fn continuity(knots: &Knots) -> Option<isize> {
+    let [start, end] = knots.domain();
+    let interior = knots.multiplicities().filter(|&(knot, _)| start < knot && knot < end);
+    interior.map(|(_, times)| knots.degree() as isize - times as isize).min()
+}
+
+fn unit_name(metres: f64) -> Option<&'static str> {
+    UNITS.iter().find(|(_, length)| (metres / length - 1.0).abs() < 1e-9).map(|(name, _)| *name)
+}
+
+fn as_json(model: &Model, notes: &[Note]) -> Value {
+    let bounds = |[low, high]: [DVec3; 2]| json!({ "min": low.to_array(), "max": high.to_array() });
+    let shape = |(index, shape): (usize, &Shape)| {
+        let per_axis = |value: fn(&Knots) -> Value| {
+            shape.geometry.knots().iter().map(value).collect::<Value>()
+        };
+        json!({
+            "index": index,
+            "kind": kind(shape),
+            "name": shape.name,
+            "color": shape.color,
+            "dimension": shape.geometry.dimension(),
+            "rational": shape.geometry.is_rational(),
+            "degrees": per_axis(|knots| json!(knots.degree())),
+            "sizes": per_axis(|knots| json!(knots.point_count())),
+            "domain": per_axis(|knots| json!(knots.domain())),
+            "continuity": per_axis(|knots| json!(continuity(knots))),
+            "trimmed": loops(shape).0 > 0,
+            "holes": loops(shape).1,
+            "bounds": bounds(shape.geometry.bounds()),
+        })
+    };
+    let notes_of = |kind| {
+        let note = |note: &Note| json!({ "place": note.place.map(|place| place.to_string()), "message": note.message });
+        notes.iter().filter(|note| note.kind == kind).map(note).collect::<Value>()
+    };
+    let parts = model.parts().iter().map(|part| json!({ "name": part.name, "first_shape": part.shapes.start, "shape_count": part.shapes.len() }));
+    let instances = model.instances().iter().map(|instance| {
+        let columns = instance.transform.to_cols_array_2d();
+        json!({ "part": instance.part, "name": instance.name, "color": instance.color, "transform": columns })
+    });
+    json!({
+        "shapes": model.shapes().iter().enumerate().map(shape).collect::<Value>(),
+        "parts": parts.collect::<Value>(),
+        "instances": instances.collect::<Value>(),
+        "bounds": model.bounds().map(bounds),
+        "units": model.metres_per_unit().and_then(unit_name),
+        "metres_per_unit": model.metres_per_unit(),
+        "skipped": notes_of(NoteKind::Skipped),
+        "repaired": notes_of(NoteKind::Repaired),
+    })
+}
+
+fn as_text(model: &Model, notes: &[Note]) -> Result<String> {
+    let mut text = format!("  shapes  {}\n", census(model));
+    if model.instances().len() > 1 || model.parts().len() > 1 {
+        let (parts, instances) =
+            (counted(model.parts().len(), "part"), counted(model.instances().len(), "instance"));
+        writeln!(text, "  parts   {parts}, {instances}")?;
+    }
+    if let Some([low, high]) = model.bounds() {
+        let point = |point: DVec3| point.to_array().map(short).join(", ");
+        writeln!(text, "  bounds  ({}) to ({})", point(low), point(high))?;
+    }
+    let unit = |metres| unit_name(metres).map_or(format!("{metres} m"), str::to_owned);
+    writeln!(text, "  units   {}\n", model.metres_per_unit().map_or("not given".to_owned(), unit))?;
+    text += &shape_table(model.shapes());
+    if !notes.is_empty() {
+        writeln!(text, "\n{}:", counted(notes.len(), "note"))?;
+        notes.iter().try_for_each(|note| writeln!(text, "  {note}"))?;
+    }
+    Ok(text)
+}
+
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+fn census(model: &Model) -> String {
+    let of_kind = |name: &str| {
+        let shapes = || model.shapes().iter().filter(|shape| kind(shape) == name);
+        match (shapes().count(), shapes().filter(|shape| loops(shape).0 > 0).count()) {
+            (0, _) => None,
+            (count, 0) => Some(counted(count, name)),
+            (count, trimmed) => Some(format!("{} ({trimmed} trimmed)", counted(count, name))),
+        }
+    };
+    ["curve", "surface", "volume"].into_iter().filter_map(of_kind).collect::<Vec<_>>().join(", ")
+}
+
+/// A number to seven significant digits.
+fn short(value: f64) -> String {
+    let rounded: f64 = format!("{value:.6e}").parse().unwrap_or(value);
+    format!("{:?}", rounded + 0.0).trim_end_matches(".0").to_owned()
+}
+
+fn shape_table(shapes: &[Shape]) -> String {
+    let header =
+        ["shape", "kind", "dim", "degree", "points", "continuity", "domain", "trim", "name"];
+    let mut rows = vec![header.map(str::to_owned)];
+    rows.extend(shapes.iter().enumerate().map(|(index, shape)| shape_row(index, shape)));
+    let width =
+        |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
+    // The last column is not padded, however long a name is.
+    let widths: Vec<usize> = (0..header.len() - 1).map(width).chain([0]).collect();
+    let line = |row: &[String; 9]| {
+        let cells: Vec<String> =
+            row.iter().zip(&widths).map(|(cell, &width)| format!("{cell:width$}")).collect();
+        format!("  {}\n", cells.join("  ").trim_end())
+    };
+    rows.iter().map(line).collect()
+}
+
+fn shape_row(index: usize, shape: &Shape) -> [String; 9] {
+    let per_axis = |cell: fn(&Knots) -> String| {
+        shape.geometry.knots().iter().map(cell).collect::<Vec<_>>().join(" x ")
+    };
+    [
+        index.to_string(),
+        format!("{}{}", if shape.geometry.is_rational() { "rational " } else { "" }, kind(shape)),
+        shape.geometry.dimension().to_string(),
+        per_axis(|knots| knots.degree().to_string()),
+        per_axis(|knots| knots.point_count().to_string()),
+        per_axis(|knots| {
+            continuity(knots).map_or("smooth".to_owned(), |order| format!("C{order}"))
+        }),
+        per_axis(|knots| format!("[{}]", knots.domain().map(short).join(", "))),
+        match loops(shape) {
+            (0, _) => "-".to_owned(),
+            (count, _) => counted(count, "loop"),
+        },
+        escape_terminal(shape.name.as_deref().unwrap_or("")).into_owned(),
+    ]
 }

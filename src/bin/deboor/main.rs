@@ -9,6 +9,8 @@ mod convert;
 mod eval;
 mod fit;
 mod info;
+mod input;
+mod output;
 mod plot;
 mod tessellate;
 
@@ -32,7 +34,9 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    let result = match Cli::parse().command {
+    let command = Cli::parse().command;
+    output::clean_up_on_signals();
+    let result = match command {
         Command::Info(args) => info::run(args),
         Command::Eval(args) => eval::run(args),
         Command::Tessellate(args) => tessellate::run(args),
@@ -43,18 +47,13 @@ fn main() -> ExitCode {
     };
     match result {
         Ok(()) => ExitCode::SUCCESS,
-        Err(error) if is_closed_pipe(&error) => ExitCode::SUCCESS,
+        Err(error) if output::is_closed_pipe(&error) => ExitCode::SUCCESS,
         Err(error) => match error.downcast::<clap::Error>() {
             Ok(usage) => usage.exit(),
             Err(error) => {
-                eprintln!("error: {error:#}");
+                output::tell(format_args!("error: {error:#}"));
                 ExitCode::FAILURE
             }
         },
     }
-}
-
-fn is_closed_pipe(error: &anyhow::Error) -> bool {
-    let mut causes = error.chain().filter_map(|cause| cause.downcast_ref::<std::io::Error>());
-    causes.any(|cause| cause.kind() == std::io::ErrorKind::BrokenPipe)
 }

@@ -1,0 +1,73 @@
+//! Printing, and guarding output files. The library's writers make them whole or not at all.
+
+use std::fmt::Arguments;
+use std::io::{self, ErrorKind, Write};
+use std::path::Path;
+
+use anyhow::{Context, Result, bail};
+use deboor::io::{FileError, FileErrorKind, discard_unfinished_outputs};
+
+use crate::input::shown;
+
+/// The status by which shells know that a command was interrupted.
+const INTERRUPTED: i32 = 130;
+
+/// Writes to standard output. Unlike `print!`, it does not panic on a closed pipe or a full disk.
+pub fn print(text: &str) -> Result<()> {
+    let mut out = io::stdout().lock();
+    out.write_all(text.as_bytes()).and_then(|()| out.flush()).context("standard output")
+}
+
+/// Writes a line to standard error, if anyone is listening.
+pub fn tell(message: Arguments<'_>) {
+    let _ = writeln!(io::stderr(), "{message}");
+}
+
+/// Refuses an output that would replace one of the command's inputs.
+pub fn check_not_input(output: &Path, inputs: &[&Path]) -> Result<()> {
+    let target = identity(output, "/dev/stdout");
+    if target.is_some() && inputs.iter().any(|input| identity(input, "/dev/stdin") == target) {
+        let name =
+            if output == Path::new("-") { "standard output".to_owned() } else { shown(output) };
+        bail!("{name}: the output is also an input; write to another file");
+    }
+    Ok(())
+}
+
+/// What is the same for every name of one regular file. `dash` is what `-` stands for.
+fn identity(path: &Path, dash: &str) -> Option<impl PartialEq + use<>> {
+    let path = if path == Path::new("-") { Path::new(dash) } else { path };
+    let metadata = path.metadata().ok().filter(std::fs::Metadata::is_file);
+    #[cfg(unix)]
+    return metadata.map(|metadata| {
+        use std::os::unix::fs::MetadataExt;
+        (metadata.dev(), metadata.ino())
+    });
+    #[cfg(not(unix))]
+    return metadata.and_then(|_| path.canonicalize().ok());
+}
+
+/// Makes sure that no signal which can be caught leaves a temporary file behind.
+pub fn clean_up_on_signals() {
+    // With this signal blocked, passing the limit on file size is an ordinary write error.
+    #[cfg(unix)]
+    let _ = nix::sys::signal::SigSet::from(nix::sys::signal::SIGXFSZ).thread_block();
+    // Without a handler an interrupt still leaves any existing file whole.
+    let _ = ctrlc::set_handler(|| {
+        discard_unfinished_outputs(|| {
+            tell(format_args!("error: interrupted; no unfinished file was kept"));
+            std::process::exit(INTERRUPTED);
+        });
+    });
+}
+
+/// Whether the reader of the output has gone, as `head` does when it has seen enough.
+pub fn is_closed_pipe(error: &anyhow::Error) -> bool {
+    error.chain().any(|cause| {
+        let system = match cause.downcast_ref::<FileError>().map(FileError::kind) {
+            Some(FileErrorKind::Io(error)) => Some(error),
+            _ => cause.downcast_ref::<io::Error>(),
+        };
+        system.is_some_and(|error| error.kind() == ErrorKind::BrokenPipe)
+    })
+}

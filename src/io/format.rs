@@ -1,0 +1,146 @@
+//! Telling what kind of file something is.
+
+use std::fmt;
+use std::path::Path;
+
+use super::FileError;
+use super::error::Result;
+use super::text::{Rows, Text, is_binary, statements};
+
+/// How many statements are looked at for an OBJ keyword.
+const SNIFFED_STATEMENTS: usize = 50;
+
+/// A file format that holds splines.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ModelFormat {
+    /// The JSON of geomdl (NURBS-Python).
+    Json,
+    /// The free-form part of Wavefront OBJ.
+    Obj,
+    /// GoTools and Splipy `.g2`.
+    G2,
+    /// Bezier patches, listed or indexed. Read only.
+    Patches,
+    /// IGES in its usual, uncompressed text form. Read only.
+    Iges,
+}
+
+impl ModelFormat {
+    /// The format that a path's extension names, in either letter case.
+    pub fn from_path(path: impl AsRef<Path>) -> Option<Self> {
+        match extension(path.as_ref()).as_str() {
+            "json" => Some(Self::Json),
+            "obj" => Some(Self::Obj),
+            "g2" => Some(Self::G2),
+            "bpt" => Some(Self::Patches),
+            "igs" | "iges" => Some(Self::Iges),
+            _ => None,
+        }
+    }
+
+    /// The format of a text. Content that is unmistakable counts for more than `hint`.
+    pub(super) fn detect(text: &str, hint: Option<Self>) -> Result<Self> {
+        if text.trim().is_empty() {
+            return Err(FileError::malformed("the file is empty"));
+        }
+        let first = text.lines().find(|line| !line.trim().is_empty()).unwrap_or("").trim_end();
+        let label = first.trim_end_matches(|c: char| c.is_ascii_digit() || c == ' ');
+        if first.len() > 72 && label.len() < first.len() && label.ends_with(['S', 'G', 'C']) {
+            return Ok(Self::Iges);
+        }
+        if first.trim_start().starts_with('{') {
+            return Ok(Self::Json);
+        }
+        hint.or_else(|| Self::guess(text)).ok_or_else(|| {
+            FileError::unsupported(
+                "this is none of the model formats that are read: geomdl JSON, free-form OBJ, \
+                 Bezier patches, .g2 and IGES",
+            )
+        })
+    }
+
+    fn guess(text: &str) -> Option<Self> {
+        let is_obj =
+            |line: &str| matches!(line.split_whitespace().next(), Some("v" | "vp" | "cstype"));
+        if statements(text).take(SNIFFED_STATEMENTS).any(|(_, line)| is_obj(&line)) {
+            return Some(Self::Obj);
+        }
+        let first = Rows::new(text).next()?;
+        if super::g2::is_header(first) {
+            return Some(Self::G2);
+        }
+        let are_counts = first.numbers().ok()?.iter().all(|value| value.fract() == 0.0);
+        (are_counts && first.width() <= 2).then_some(Self::Patches)
+    }
+}
+
+impl fmt::Display for ModelFormat {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Json => "geomdl JSON",
+            Self::Obj => "free-form OBJ",
+            Self::G2 => "GoTools .g2",
+            Self::Patches => "Bezier patches",
+            Self::Iges => "IGES",
+        })
+    }
+}
+
+/// A path's extension in lower case, or nothing.
+pub(super) fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
+}
+
+const EXPORT_IGES: &str = "export the model from your CAD program as IGES (.igs)";
+const NO_SPLINES: &str = "it holds a mesh, not splines; export the original model as IGES (.igs)";
+const UNPACK: &str = "unpack it first";
+
+/// How other files start, what they are, and what to do about them.
+const FOREIGN_MODELS: [(&str, &str, &str); 13] = [
+    ("ISO-10303-21", "a STEP file", EXPORT_IGES),
+    (
+        "3D Geometry File Format",
+        "a Rhino .3dm file",
+        "export it from Rhino as IGES (.igs), or as OBJ with NURBS objects",
+    ),
+    ("**ABCDEFGHIJKLMNOPQRSTUVWXYZ", "a Parasolid file", EXPORT_IGES),
+    ("DBRep_DrawableShape", "an Open CASCADE .brep file", EXPORT_IGES),
+    ("CASCADE Topology", "an Open CASCADE .brep file", EXPORT_IGES),
+    ("AC10", "an AutoCAD drawing", EXPORT_IGES),
+    ("glTF", "a glTF file", NO_SPLINES),
+    ("ply\n", "a PLY file", NO_SPLINES),
+    ("solid ", "an STL file", NO_SPLINES),
+    ("PK\x03\x04", "a zip archive", UNPACK),
+    ("\x1f\u{2039}", "a gzip archive", UNPACK),
+    ("\u{201c}NUMPY", "a NumPy array", "`deboor fit` makes a model from points"),
+    ("version https://git-lfs", "a Git LFS pointer", "fetch the real file with `git lfs pull`"),
+];
+
+/// Refuses, from its first bytes, a file that is known to be no model of ours.
+pub(super) fn refuse_foreign_model(start: &[u8]) -> Result<()> {
+    let text = Text::decode(start).content;
+    if let Some((_, what, advice)) =
+        FOREIGN_MODELS.iter().find(|(mark, ..)| text.trim_start().starts_with(mark))
+    {
+        return Err(FileError::unsupported(format!("this is {what}, which is not read; {advice}")));
+    }
+    if is_binary(start) {
+        return Err(FileError::unsupported(format!(
+            "this is not text in UTF-8, UTF-16 or a code page, as every model format is; {EXPORT_IGES}"
+        )));
+    }
+    Ok(())
+}
+
+/// Refuses, from its first bytes, a file that is no text table.
+pub(super) fn refuse_foreign_table(start: &[u8]) -> Result<()> {
+    let what = match start {
+        [b'P', b'K', 3, 4, ..] => "a zip archive, such as a workbook or an .npz file",
+        [0xd0, 0xcf, 0x11, 0xe0, ..] => "an Excel workbook",
+        [0x1f, 0x8b, ..] => "a gzip archive",
+        _ if is_binary(start) => "not text in UTF-8, UTF-16 or a code page",
+        _ => return Ok(()),
+    };
+    Err(FileError::unsupported(format!("this is {what}; save the table as CSV or .npy")))
+}

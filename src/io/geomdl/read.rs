@@ -1,0 +1,75 @@
+//! Reading shapes from geomdl JSON.
+
+use serde_json::Value;
+
+use super::fields::{count, field, is_reversed, items, numbers, points};
+use super::{ORDER, suffix, trims};
+use crate::Spline;
+use crate::io::error::{Result, malformed};
+use crate::io::limits::PointBudget;
+use crate::io::note::Notes;
+use crate::io::raw::{RawAxis, RawPoints};
+use crate::io::{FileError, Place};
+use crate::model::{Face, Geometry, Model, Shape};
+
+pub fn read(text: &str, notes: &mut Notes) -> Result<Model> {
+    let root: Value = serde_json::from_str(text).map_err(|error| {
+        let message = error.to_string();
+        let cause = message.split(" at line ").next().unwrap_or_default();
+        FileError::malformed(format!("invalid JSON in column {}: {cause}", error.column()))
+            .at(Place::Line(error.line() as u64))
+    })?;
+    if root["shape"]["data"].is_null() {
+        malformed!("this JSON is not geomdl's, which lists its splines under `shape` and `data`");
+    }
+    let (mut shapes, mut budget) = (Vec::new(), PointBudget::for_file(text.len()));
+    for (index, item) in items(&root["shape"]["data"]).iter().enumerate() {
+        notes.place = Some(Place::Item(index));
+        let geometry = read_item(item, notes, &mut budget);
+        let name = item["name"].as_str().filter(|name| !name.is_empty());
+        for geometry in notes.or_skip(Place::Item(index), geometry)?.unwrap_or_default() {
+            shapes.push(Shape { name: name.map(str::to_owned), ..geometry.into() });
+        }
+    }
+    Ok(shapes.into_iter().collect())
+}
+
+fn read_item(item: &Value, notes: &mut Notes, budget: &mut PointBudget) -> Result<Vec<Geometry>> {
+    let has_axis = |suffix: &str| {
+        ["degree", "knotvector", "size"]
+            .iter()
+            .any(|key| item.get(format!("{key}{suffix}")).is_some())
+    };
+    if has_axis("_w") {
+        Ok(vec![Geometry::Volume(read_spline(item, notes)?)])
+    } else if has_axis("_u") {
+        let face = Face {
+            reversed: is_reversed(item).unwrap_or(false),
+            ..Face::new(read_spline(item, notes)?)
+        };
+        Ok(trims::apply(face, item, notes, budget)?.into_iter().map(Geometry::Face).collect())
+    } else {
+        Ok(vec![Geometry::Curve(read_spline(item, notes)?)])
+    }
+}
+
+pub fn read_spline<const N: usize>(item: &Value, notes: &mut Notes) -> Result<Spline<N>> {
+    let net = field(item, "control_points")?;
+    let (dimension, coordinates) = points(net, "points")?;
+    let weights =
+        if items(&net["weights"]).is_empty() { None } else { Some(numbers(net, "weights")?) };
+    let mut axes = Vec::new();
+    for suffix in (0..N).map(|axis| suffix(N, axis)) {
+        axes.push(RawAxis {
+            degree: count(item, &format!("degree{suffix}"))?,
+            count: if N == 1 {
+                coordinates.len() / dimension.max(1)
+            } else {
+                count(item, &format!("size{suffix}"))?
+            },
+            knots: numbers(item, &format!("knotvector{suffix}"))?,
+        });
+    }
+    let axes = std::array::from_fn(|_| axes.remove(0));
+    RawPoints { dimension, coordinates, weights, order: ORDER }.into_spline(axes, notes)
+}

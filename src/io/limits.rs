@@ -1,0 +1,56 @@
+//! The most that a file may ask for. Each is far above real use.
+
+use super::FileErrorKind;
+use super::error::Result;
+
+/// The largest model file. Tables are streamed, and may have any length.
+pub const MAX_MODEL_BYTES: u64 = 1 << 31;
+
+/// The longest line of a table.
+pub const MAX_LINE_BYTES: u64 = 1 << 24;
+
+/// The most columns of a table.
+pub const MAX_COLUMNS: u64 = 1 << 20;
+
+/// How many control points a model file may yield beyond one for each of its bytes. Only a file
+/// that uses the same entities over and over can reach that.
+pub const MAX_REUSED_POINTS: u64 = 4_000_000;
+
+/// How deep entities may be nested in each other: assemblies, groups, composite curves.
+pub const MAX_NESTING: u64 = 64;
+
+/// The most instances of a model, once nested assemblies are flattened.
+pub const MAX_INSTANCES: u64 = 1_000_000;
+
+/// The most shapes of a model, counting each instance.
+pub const MAX_PLACED_SHAPES: u64 = 20_000_000;
+
+/// The most triangles, line segments or control points written to a format that has no
+/// instances, and so holds a copy of a part for each.
+pub const MAX_FLATTENED: u64 = 500_000_000;
+
+pub(super) fn check_limit(what: &'static str, count: u64, limit: u64) -> Result<()> {
+    if count > limit { Err(FileErrorKind::Limit { what, limit }.into()) } else { Ok(()) }
+}
+
+/// Keeps the size of a model in proportion to the size of its file.
+#[derive(Debug)]
+pub(super) struct PointBudget {
+    spent: u64,
+    limit: u64,
+}
+
+impl PointBudget {
+    /// What a spline costs besides its control points, in points: its knots and allocations.
+    const OVERHEAD: u64 = 8;
+
+    pub fn for_file(bytes: usize) -> Self {
+        Self { spent: 0, limit: bytes as u64 + MAX_REUSED_POINTS }
+    }
+
+    /// Pays for one spline.
+    pub fn spend(&mut self, points: usize) -> Result<()> {
+        self.spent = self.spent.saturating_add(points as u64).saturating_add(Self::OVERHEAD);
+        check_limit("control points from a file of this size", self.spent, self.limit)
+    }
+}

@@ -1,0 +1,116 @@
+//! Reading and writing a model in whichever format it has.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use super::error::Result;
+use super::format::refuse_foreign_model;
+use super::limits::check_limit;
+use super::note::Notes;
+use super::output::write_with;
+use super::text::Text;
+use super::{
+    FileError, MAX_FLATTENED, MAX_MODEL_BYTES, ModelFormat, Note, g2, geomdl, obj, patches,
+};
+use crate::model::Model;
+
+/// Enough of a file's start to refuse one of another kind without reading the rest.
+const SNIFFED_BYTES: usize = 512;
+
+/// Reads a model, with a note for everything that was skipped or repaired.
+///
+/// One broken entity does not stop the rest from being read. A file with no usable shape is an
+/// error.
+pub fn read_model(path: impl AsRef<Path>) -> Result<(Model, Vec<Note>)> {
+    let path = path.as_ref();
+    let (name, bytes) = if path == Path::new("-") {
+        (Path::new("standard input"), read_bytes(io::stdin(), 0))
+    } else {
+        (path, read_file(path))
+    };
+    let model = bytes.and_then(|bytes| parse_model(&bytes, ModelFormat::from_path(path)));
+    model.map_err(|error| error.in_file(name))
+}
+
+fn read_file(path: &Path) -> Result<Vec<u8>> {
+    let file = File::open(path)?;
+    let length = file.metadata()?.len();
+    read_bytes(file, length)
+}
+
+fn read_bytes(mut source: impl Read, length: u64) -> Result<Vec<u8>> {
+    let check_length = |length| check_limit("bytes in a model file", length, MAX_MODEL_BYTES);
+    let mut bytes = Vec::new();
+    check_length(length)?;
+    source.by_ref().take(SNIFFED_BYTES as u64).read_to_end(&mut bytes)?;
+    refuse_foreign_model(&bytes)?;
+    bytes.try_reserve(length as usize).map_err(io::Error::from)?;
+    source.take(MAX_MODEL_BYTES).read_to_end(&mut bytes)?;
+    check_length(bytes.len() as u64).map(|()| bytes)
+}
+
+/// [`read_model`] for a file's content. The format is told from the content, with `hint`
+/// deciding where that leaves doubt.
+pub fn parse_model(bytes: &[u8], hint: Option<ModelFormat>) -> Result<(Model, Vec<Note>)> {
+    refuse_foreign_model(&bytes[..bytes.len().min(SNIFFED_BYTES)])?;
+    let Text { content, guessed } = Text::decode(bytes);
+    let mut notes = Notes::default();
+    let model = match ModelFormat::detect(&content, hint)? {
+        ModelFormat::Json => geomdl::read(&content, &mut notes),
+        ModelFormat::Obj => obj::read(&content, &mut notes),
+        ModelFormat::G2 => g2::read(&content, &mut notes),
+        ModelFormat::Patches => patches::read(&content, &mut notes),
+        ModelFormat::Iges => Err(FileError::unsupported("IGES is not read yet")),
+    }?;
+    if model.shapes().is_empty() {
+        let nothing = || FileError::malformed("the file holds no curve, surface or volume");
+        return Err(notes.take_first_failure().unwrap_or_else(nothing));
+    }
+    if guessed && names(&model).any(|name| !name.is_ascii()) {
+        notes.place = None;
+        notes.repaired("the file is not UTF-8, so names are read as Windows-1252; save it as UTF-8 if they look wrong");
+    }
+    Ok((model, notes.into_list()))
+}
+
+fn names(model: &Model) -> impl Iterator<Item = &String> {
+    let shapes = model.shapes().iter().map(|shape| &shape.name);
+    let parts = model.parts().iter().map(|part| &part.name);
+    shapes.chain(parts).chain(model.instances().iter().map(|instance| &instance.name)).flatten()
+}
+
+/// Writes a model as geomdl JSON (also for `-`), free-form OBJ or `.g2`, by the path's extension.
+///
+/// None of these has instances, so each becomes a copy in its place. Geometry that the format
+/// cannot hold is an error, never dropped.
+pub fn write_model(path: impl AsRef<Path>, model: &Model) -> Result<()> {
+    let path = path.as_ref();
+    let format =
+        if path == Path::new("-") { Some(ModelFormat::Json) } else { ModelFormat::from_path(path) };
+    let write = match format {
+        Some(ModelFormat::Json) => geomdl::write,
+        Some(ModelFormat::Obj) => obj::write,
+        Some(ModelFormat::G2) => g2::write,
+        _ => {
+            return Err(
+                FileError::unsupported("a model is written as .json, .obj or .g2").in_file(path)
+            );
+        }
+    };
+    write_with(path, |out| {
+        let sizes: Vec<u64> = (model.parts().iter())
+            .map(|part| {
+                model.shapes()[part.shapes.clone()]
+                    .iter()
+                    .map(|s| s.geometry.view().point_count() as u64)
+                    .sum()
+            })
+            .collect();
+        match model.instances().iter().map(|instance| sizes[instance.part]).sum() {
+            0 => return Err(FileError::unsupported("the model has no shape to write")),
+            points => check_limit("control points, counting each instance", points, MAX_FLATTENED)?,
+        }
+        write(model, out)
+    })
+}
