@@ -36,6 +36,12 @@ pub trait Scalar:
 {
 }
 
+/// Rounds an `f64` to the precision of `T`.
+#[inline(always)]
+pub(crate) fn narrow<T: Scalar>(value: f64) -> T {
+    T::narrow(value)
+}
+
 /// A packed run of coordinates: a number, an array of numbers, or a glam vector.
 pub trait Point: sealed::Point + Pod + Send + Sync {
     /// The type of one coordinate.
@@ -79,6 +85,7 @@ impl<'a> Scalars<'a> {
         <P::Scalar as sealed::Scalar>::erase(bytemuck::cast_slice(points))
     }
 
+    #[inline]
     pub(crate) fn len(self) -> usize {
         match self {
             Self::F32(values) => values.len(),
@@ -99,6 +106,7 @@ impl<'a> ScalarsMut<'a> {
         <P::Scalar as sealed::Scalar>::erase_mut(bytemuck::cast_slice_mut(points))
     }
 
+    #[inline]
     pub(crate) fn len(&self) -> usize {
         match self {
             Self::F32(values) => values.len(),
@@ -107,6 +115,7 @@ impl<'a> ScalarsMut<'a> {
     }
 
     /// Overwrites the values from `start` on.
+    #[inline(always)]
     pub(crate) fn write(&mut self, start: usize, values: &[f64]) {
         match self {
             Self::F32(out) => out[start..].iter_mut().zip(values).for_each(|(o, &v)| *o = v as f32),

@@ -193,6 +193,7 @@ fn de_boor(knots: &Knots, span: usize, t: f64, order: usize, net: &mut Vec<f64>)
 }
 
 /// Every index from zero up to and including `last`, the last axis varying fastest.
+#[inline]
 pub(crate) fn multi_indices(last: [usize; 3]) -> impl Iterator<Item = [usize; 3]> {
     let mut next = Some([0; 3]);
     std::iter::from_fn(move || {
@@ -208,6 +209,7 @@ pub(crate) fn multi_indices(last: [usize; 3]) -> impl Iterator<Item = [usize; 3]
 }
 
 /// `n` choose `k`, for `k` up to `n`.
+#[inline]
 pub(crate) fn binomial(n: usize, k: usize) -> f64 {
     (0..k.min(n - k)).fold(1.0, |value, i| value * (n - i) as f64 / (i + 1) as f64)
 }

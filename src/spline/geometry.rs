@@ -98,6 +98,11 @@ impl<'a> LocalGeometry<'a> {
         Self(Piece::new(spline, at, sides))
     }
 
+    #[cfg(feature = "gpu")]
+    pub fn derivative(&self, orders: [usize; 3]) -> Vec<f64> {
+        self.0.derivative(orders)
+    }
+
     pub fn tangent(&self, axis: usize) -> Vec<f64> {
         let orders = std::array::from_fn(|a| usize::from(a == axis));
         let leading = self.first_found(1, |ray| LeadingTerm::of(&ray.series(orders)));

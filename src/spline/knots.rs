@@ -202,6 +202,18 @@ impl Knots {
         self.degree + passed
     }
 
+    /// The `index`-th of `count` evenly spaced parameters from the start of the domain to its
+    /// end, both exactly. Grids are evaluated at these.
+    #[inline]
+    pub fn grid_parameter(&self, index: usize, count: usize) -> f64 {
+        let [start, end] = self.domain();
+        match index {
+            0 => start,
+            _ if index >= count.saturating_sub(1) => end,
+            _ => (start + index as f64 * (end - start) / (count - 1) as f64).min(end),
+        }
+    }
+
     /// Refuses a parameter outside the domain, NaN included.
     #[inline]
     pub(crate) fn check_inside(&self, axis: usize, value: f64) -> Result<(), SplineError> {

@@ -20,7 +20,7 @@ pub use geometry::SurfaceCurvature;
 pub use knots::{Knots, MAX_DEGREE, Side};
 pub use tensor::{Curve, MAX_MAGNITUDE, Spline, Surface, Volume};
 
-pub(crate) use arguments::{Scalars, ScalarsMut};
+pub(crate) use arguments::{Scalars, ScalarsMut, narrow};
 pub(crate) use evaluate::{binomial, multi_indices};
 pub(crate) use geometry::LocalGeometry;
 pub(crate) use tensor::SplineView;

@@ -1,0 +1,18 @@
+// What differs between the precisions: single.
+
+alias Real = f32;
+// Input mixes integers and numbers. Loading both as integers keeps their bits.
+alias Word = u32;
+
+fn word_as_real(word: Word) -> Real {
+    return bitcast<f32>(word);
+}
+
+// Whether each coordinate has a second f32 that holds what rounding took from the first.
+const SPLIT_POINTS = true;
+// Relative differences below this may be rounding error.
+const ROUNDING: Real = 2e-6;
+// Derivatives at a smaller angle than this do not settle a normal.
+const MIN_SINE: Real = 1e-4;
+// The steps into a span that stand in for a limit, as fractions of its width.
+const NUDGES = vec4<Real>(0.0, 1.0 / 131072.0, 1.0 / 1024.0, 1.0 / 32.0);

@@ -1,0 +1,105 @@
+// The vertices of a grid mesh.
+//
+// An invocation walks down one column for a strip of lines. It sums the net along v once for each
+// half span, and each vertex then costs what a curve's point does. Neighbouring invocations take
+// neighbouring columns, so they store side by side and branch alike.
+
+// `mesh::Vertex`, as two vectors, since a struct with `vec3f` members would be padded.
+struct Vertex {
+    position_and_normal_x: vec4f,
+    normal_yz_and_uv: vec4f,
+}
+
+@group(0) @binding(2) var<storage, read_write> vertices: array<Vertex>;
+
+@compute @workgroup_size(WORKGROUP_SIZE)
+fn main(@builtin(global_invocation_id) id: vec3u) {
+    // Here a site is a line of the grid.
+    let strips = (job.site_count + STRIP_LINES - 1u) / STRIP_LINES;
+    let parts = split(id.x, strips * job.sizes.y);
+    let header = header_of(job.first_spline + parts.x);
+    if id.x >= job.invocations || header == NONE {
+        return;
+    }
+    let column = parts.y % job.sizes.y;
+    let starts = grid_starts(parts.x, vec3(job.first_site, column, 0u));
+    let first_vertex = job.output_start + parts.x * job.site_count * job.sizes.y + column;
+    var line = parts.y / job.sizes.y * STRIP_LINES;
+    let end = min(line + STRIP_LINES, job.site_count);
+
+    var attempt = 0u;
+    var position = vec3f();
+    loop {
+        let place = located_place(header, starts + vec3(2u * line, 0u, 0u));
+        var sums = sum_along_v(nudged(place, attempt));
+        var site = place.u;
+        loop {
+            var found = sum_along_u(&sums, nudged_site(site, attempt));
+            let size = magnitude(origin(0u) + found.anchor.point);
+            let normal = surface_normal(jet(&found, vec3(1u, 0u, 0u)), jet(&found, vec3(0u, 1u, 0u)), size);
+            position = select(position, vec3f(offset_of(&found)), attempt == 0u);
+            if !normal.is_settled && attempt < LAST_NUDGE {
+                attempt++;
+                break;
+            }
+            let uv = fraction(vec2(job.first_site + line, column));
+            let n = vec3f(normal.direction);
+            vertices[first_vertex + line * job.sizes.y] = Vertex(vec4(position, n.x), vec4(n.yz, uv));
+
+            line++;
+            site = located_site(starts.x + 2u * line);
+            let same_half = site.first == place.u.first && is_right(site) == is_right(place.u);
+            if line == end || attempt > 0u || !same_half {
+                attempt = 0u;
+                break;
+            }
+        }
+        if line == end {
+            break;
+        }
+    }
+}
+
+// The layers of the net that one span along u uses, each summed along v.
+struct Sums {
+    anchor: Anchor,
+    gaps: Gaps,
+    layers: array<Layer, POINTS_U>,
+}
+
+fn is_right(site: Site) -> bool {
+    return site.right < site.left;
+}
+
+fn sum_along_v(place: Place) -> Sums {
+    var sums = Sums();
+    sums.gaps = knot_gaps(place.header, 0u, place.u.first);
+    // The anchor is that of the span's nearer end, where a pole may be.
+    let nearer_end = Site(place.u.first, Real(is_right(place.u)), Real(!is_right(place.u)));
+    var u = basis_from_gaps(sums.gaps, DEGREES.x, nearer_end);
+    var v = basis_at(place.header, 1u, place.v);
+    var w = basis_at(place.header, 2u, place.w);
+    sums.anchor = anchor_at(place, vec3(peak(&u), peak(&v), 0u), 0u);
+    for (var i = 0u; i < POINTS_U; i++) {
+        // Counts as: POINTS_V
+        sums.layers[i] = sum_layer(place, i, 0u, sums.anchor, &v, &w);
+    }
+    return sums;
+}
+
+fn sum_along_u(sums: ptr<function, Sums>, site: Site) -> Expansion {
+    var u = basis_from_gaps((*sums).gaps, DEGREES.x, site);
+    var jets: Jets;
+    for (var i = 0u; i < POINTS_U; i++) {
+        var layer = (*sums).layers[i];
+        add_layer(&jets, &layer, i, &u);
+    }
+    divide_by_weight(&jets);
+    return Expansion((*sums).anchor, jets);
+}
+
+// A GPU's division may not give exactly 1 at the last index.
+fn fraction(index: vec2u) -> vec2f {
+    let last = job.sizes.xy - 1u;
+    return select(vec2f(index) / vec2f(last), vec2(1.0), index == last);
+}

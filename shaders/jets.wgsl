@@ -1,0 +1,112 @@
+// Summing a control net against the B-splines, into the Taylor coefficients at a place.
+
+// The control point with the most influence. Derivatives are sums of differences from it, which
+// keeps them accurate on short spans and next to poles.
+struct Anchor {
+    point: vec3<Real>,
+    rest: vec3<Real>,
+}
+
+// The homogeneous Taylor coefficients along v and w of one layer of the net.
+alias Layer = array<vec4<Real>, ORDERS_V * ORDERS_W>;
+// The Taylor coefficients along every axis, by span-local parameters, with w varying fastest.
+alias Jets = array<vec4<Real>, JETS>;
+
+struct Expansion {
+    anchor: Anchor,
+    jets: Jets,
+}
+
+fn anchor_at(place: Place, offset: vec3u, plane: u32) -> Anchor {
+    if !ANCHORED {
+        return Anchor();
+    }
+    let slot = point_slot(place, offset, plane);
+    return Anchor(control_point(place.header, slot).xyz, control_point_rest(place.header, slot));
+}
+
+fn homogeneous(header: u32, slot: u32, anchor: Anchor) -> vec4<Real> {
+    let point = control_point(header, slot);
+    var offset = point.xyz;
+    if ANCHORED {
+        offset = (point.xyz - anchor.point) + (control_point_rest(header, slot) - anchor.rest);
+    }
+    return vec4(offset * point.w, point.w);
+}
+
+fn sum_layer(
+    place: Place,
+    i: u32,
+    plane: u32,
+    anchor: Anchor,
+    v: ptr<function, Basis>,
+    w: ptr<function, Basis>,
+) -> Layer {
+    var layer: Layer;
+    for (var j = 0u; j < POINTS_V; j++) {
+        var line = array<vec4<Real>, ORDERS_W>();
+        for (var k = 0u; k < POINTS_W; k++) {
+            let point = homogeneous(place.header, point_slot(place, vec3(i, j, k), plane), anchor);
+            for (var c = 0u; c < NONZERO_W; c++) {
+                line[c] += (*w)[c * POINTS + k] * point;
+            }
+        }
+        for (var b = 0u; b < NONZERO_V; b++) {
+            for (var c = 0u; c < NONZERO_W; c++) {
+                layer[b * ORDERS_W + c] += (*v)[b * POINTS + j] * line[c];
+            }
+        }
+    }
+    return layer;
+}
+
+fn add_layer(jets: ptr<function, Jets>, layer: ptr<function, Layer>, i: u32, u: ptr<function, Basis>) {
+    for (var a = 0u; a < NONZERO_U; a++) {
+        for (var n = 0u; n < LAYER_JETS; n++) {
+            (*jets)[a * LAYER_JETS + n] += (*u)[a * POINTS + i] * (*layer)[n];
+        }
+    }
+}
+
+fn orders_of(jet: u32) -> vec3u {
+    return vec3(jet / LAYER_JETS, jet / ORDERS_W % ORDERS_V, jet % ORDERS_W);
+}
+
+// Divides the series of the numerator by that of the weight, term by term. Weights stay.
+fn divide_by_weight(jets: ptr<function, Jets>) {
+    let inverse = 1.0 / (*jets)[0].w;
+    for (var n = 0u; n < JETS; n++) {
+        var value = (*jets)[n].xyz;
+        for (var m = 1u; m < n + 1u; m++) {
+            if RATIONAL && all(orders_of(m) <= orders_of(n)) {
+                value -= (*jets)[m].w * (*jets)[n - m].xyz;
+            }
+        }
+        (*jets)[n] = vec4(value * inverse, (*jets)[n].w);
+    }
+}
+
+fn expand(place: Place, plane: u32) -> Expansion {
+    var u = basis_at(place.header, 0u, place.u);
+    var v = basis_at(place.header, 1u, place.v);
+    var w = basis_at(place.header, 2u, place.w);
+    let anchor = anchor_at(place, vec3(peak(&u), peak(&v), peak(&w)), plane);
+    var jets: Jets;
+    for (var i = 0u; i < POINTS_U; i++) {
+        // Counts as: POINTS_V * POINTS_W
+        var layer = sum_layer(place, i, plane, anchor, &v, &w);
+        add_layer(&jets, &layer, i, &u);
+    }
+    divide_by_weight(&jets);
+    return Expansion(anchor, jets);
+}
+
+// One Taylor coefficient. Those beyond the highest orders are not to be used.
+fn jet(found: ptr<function, Expansion>, orders: vec3u) -> vec3<Real> {
+    return (*found).jets[min(orders.x * LAYER_JETS + orders.y * ORDERS_W + orders.z, JETS - 1u)].xyz;
+}
+
+// The position, measured from the origin.
+fn offset_of(found: ptr<function, Expansion>) -> vec3<Real> {
+    return (*found).anchor.point + ((*found).anchor.rest + (*found).jets[0].xyz);
+}

@@ -1,0 +1,51 @@
+// What a user's own shader may call. Every name gets the prefix that the user chose.
+
+struct Sample {
+    position: vec3<Real>,
+    // The position less the evaluator's origin, which keeps its detail far from zero.
+    offset: vec3<Real>,
+    // The first derivatives; zero along an axis that the spline lacks.
+    du: vec3<Real>,
+    dv: vec3<Real>,
+    dw: vec3<Real>,
+    // A surface's unit normal; otherwise zero.
+    normal: vec3<Real>,
+}
+
+// The start (x) and the end (y) of one axis of a spline.
+fn domain_of(spline: u32, axis: u32) -> vec2<Real> {
+    return quads[axis_word(header_of(spline), min(axis, AXES - 1u), AXIS_SPANS) - 1u].xy;
+}
+
+// The point at a parameter, which is clamped to the domain.
+fn point_at(spline: u32, at: Parameter) -> vec3<Real> {
+    var found = expand(locate_all(header_of(spline), padded(at)), 0u);
+    return origin(0u) + offset_of(&found);
+}
+
+// The point with its derivatives and normal.
+fn sample_at(spline: u32, at: Parameter) -> Sample {
+    let place = locate_all(header_of(spline), padded(at));
+    let inverse = inverse_widths(place);
+    var result = Sample();
+    var attempt = 0u;
+    loop {
+        var found = expand(nudged(place, attempt), 0u);
+        let du = jet(&found, vec3(1u, 0u, 0u));
+        let dv = jet(&found, vec3(0u, 1u, 0u)) * Real(AXES > 1u);
+        if attempt == 0u {
+            result.offset = offset_of(&found);
+            result.position = origin(0u) + result.offset;
+            result.du = du * inverse.x;
+            result.dv = dv * inverse.y;
+            result.dw = jet(&found, vec3(0u, 0u, 1u)) * inverse.z * Real(AXES > 2u);
+        }
+        let normal = surface_normal(du, dv, magnitude(result.position));
+        result.normal = normal.direction * Real(AXES == 2u);
+        if AXES != 2u || normal.is_settled || attempt == LAST_NUDGE {
+            break;
+        }
+        attempt++;
+    }
+    return result;
+}

@@ -1,0 +1,101 @@
+//! `--device` and `--threads`: where a command's work runs.
+
+use anyhow::{Context as _, Result};
+use deboor::gpu::{self, GpuError, Precision};
+use deboor::wgpu::DeviceType;
+
+use crate::output::tell;
+
+/// The work, in control points summed, from which `auto` looks for a GPU. It takes the CPU about
+/// half a second, and starting a driver and compiling a shader can take as long.
+const WORTH_A_GPU: u64 = 1 << 31;
+/// More threads than any machine has cores: a larger number is a slip.
+const MAX_THREADS: i64 = 4096;
+
+#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+pub enum Device {
+    /// A hardware GPU if the job is large enough to repay it, else the CPU
+    Auto,
+    /// Never load a driver
+    Cpu,
+    /// Any adapter, a software one too; never fall back
+    Gpu,
+}
+
+#[derive(clap::Args)]
+pub struct ThreadArgs {
+    /// The number of CPU threads [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=MAX_THREADS))]
+    threads: Option<u16>,
+}
+
+impl ThreadArgs {
+    /// Sizes the thread pool. Call it once, before any work.
+    pub fn apply(&self) -> Result<()> {
+        let Some(threads) = self.threads else { return Ok(()) };
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into());
+        pool.build_global().with_context(|| format!("cannot start {threads} threads"))
+    }
+}
+
+#[derive(clap::Args)]
+pub struct DeviceArgs {
+    /// Where to compute. WGPU_BACKEND and WGPU_ADAPTER_NAME pick among adapters
+    #[arg(long, value_enum, default_value_t = Device::Auto)]
+    pub device: Device,
+
+    #[command(flatten)]
+    pub threads: ThreadArgs,
+}
+
+impl DeviceArgs {
+    /// The GPU for a job that sums `work` control points, or `None` for the CPU.
+    pub fn gpu(&self, work: u64, precision: Precision) -> Result<Option<gpu::Context>> {
+        match self.device {
+            Device::Gpu => Ok(Some(gpu::Context::request()?)),
+            Device::Auto if work >= WORTH_A_GPU => {
+                let adapters = gpu::adapters();
+                let hardware = adapters.iter().filter(|a| a.get_info().device_type != DeviceType::Cpu);
+                let mut contexts = hardware.filter_map(|adapter| gpu::Context::on_adapter(adapter).ok());
+                Ok(contexts.find(|context| context.supports(precision)))
+            }
+            _ => Ok(None),
+        }
+    }
+
+    /// Passes on a result from the GPU. If the GPU failed and `auto` had chosen it, says so and
+    /// gives `None`, upon which the caller uses the CPU.
+    pub fn or_fall_back<T>(&self, result: Result<T, GpuError>) -> Result<Option<T>, GpuError> {
+        match result {
+            Err(error) if self.device == Device::Auto && !matches!(error, GpuError::Batch(_)) => {
+                tell(format_args!("warning: {error}; using the CPU"));
+                Ok(None)
+            }
+            result => result.map(Some),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn args(device: Device) -> DeviceArgs {
+        DeviceArgs { device, threads: ThreadArgs { threads: None } }
+    }
+
+    #[test]
+    fn only_auto_falls_back_from_a_wrong_answer() {
+        let (adapter, kernel, detail) = Default::default();
+        let wrong = Err::<(), _>(GpuError::WrongAnswer { adapter, kernel, detail });
+        assert_eq!(args(Device::Auto).or_fall_back(wrong.clone()), Ok(None));
+        assert!(args(Device::Gpu).or_fall_back(wrong).is_err());
+    }
+
+    #[test]
+    fn auto_takes_no_software_adapter_and_no_small_job() {
+        assert!(args(Device::Auto).gpu(1000, Precision::F32).unwrap().is_none());
+        let chosen = args(Device::Auto).gpu(u64::MAX, Precision::F32).unwrap();
+        assert!(chosen.is_none_or(|gpu| gpu.device().adapter_info().device_type != DeviceType::Cpu));
+    }
+}

@@ -1,0 +1,76 @@
+//! `deboor devices`: the adapters, their limits, and whether each computes right answers.
+
+use std::fmt::Write as _;
+
+use anyhow::Result;
+use deboor::gpu::{self, GpuError, Precision};
+use deboor::io::escape_terminal;
+use deboor::wgpu;
+use serde_json::{Value, json};
+
+use crate::output;
+
+/// List the adapters, their limits, and whether each passes the known-answer check
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  deboor devices
+  WGPU_BACKEND=vulkan deboor devices --json")]
+pub struct Args {
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let threads = rayon::current_num_threads();
+    let adapters: Vec<Value> = gpu::adapters().iter().map(describe).collect();
+    if args.json {
+        return output::print(&format!("{:#}\n", json!({ "cpu_threads": threads, "adapters": adapters })));
+    }
+    let mut text = format!("CPU, {threads} threads\n");
+    for adapter in &adapters {
+        let field = |name: &str| match &adapter[name] {
+            Value::String(text) => escape_terminal(text).into_owned(),
+            value => value.to_string(),
+        };
+        let mebibytes = |name: &str| adapter[name].as_u64().unwrap_or(0) >> 20;
+        writeln!(text, "\n{} on {}, {}", field("name"), field("backend"), field("type"))?;
+        writeln!(text, "  driver      {}", field("driver"))?;
+        writeln!(text, "  buffers     {} MiB, {} MiB a binding", mebibytes("max_buffer_bytes"), mebibytes("max_binding_bytes"))?;
+        writeln!(text, "  workgroups  {} an axis", field("max_workgroups"))?;
+        writeln!(text, "  timestamps  {}", if adapter["timestamps"] == true { "yes" } else { "no" })?;
+        writeln!(text, "  f32 check   {}\n  f64 check   {}", field("f32"), field("f64"))?;
+    }
+    if adapters.is_empty() {
+        writeln!(text, "\n{}", GpuError::NoAdapter { filter: String::new() })?;
+    }
+    output::print(&text)
+}
+
+fn describe(adapter: &wgpu::Adapter) -> Value {
+    let (info, limits, context) = (adapter.get_info(), adapter.limits(), gpu::Context::on_adapter(adapter));
+    let verdict = |precision| match context.clone().and_then(|context| context.check(precision)) {
+        Ok(()) => "passed".to_owned(),
+        Err(GpuError::NoF64 { .. }) => "not offered".to_owned(),
+        Err(error) => format!("failed: {error}"),
+    };
+    json!({
+        "name": info.name,
+        "backend": format!("{:?}", info.backend),
+        "type": match info.device_type {
+            wgpu::DeviceType::DiscreteGpu => "discrete",
+            wgpu::DeviceType::IntegratedGpu => "integrated",
+            wgpu::DeviceType::VirtualGpu => "virtual",
+            wgpu::DeviceType::Cpu => "software",
+            wgpu::DeviceType::Other => "other",
+        },
+        "driver": format!("{} {}", info.driver, info.driver_info).trim(),
+        "max_buffer_bytes": limits.max_buffer_size,
+        "max_binding_bytes": limits.max_storage_buffer_binding_size,
+        "max_workgroups": limits.max_compute_workgroups_per_dimension,
+        "timestamps": adapter.features().contains(wgpu::Features::TIMESTAMP_QUERY),
+        "f32": verdict(Precision::F32),
+        "f64": verdict(Precision::F64),
+    })
+}

@@ -1,0 +1,77 @@
+//! Which tables are worth building for a spline, and a place to keep them.
+
+use std::sync::OnceLock;
+
+use crate::SplineView;
+use crate::batch::Job;
+use crate::prepare::{Locator, Tables};
+
+/// Fewer rows than this do not repay allocating any table.
+const MIN_ROWS: usize = 128;
+/// A Bezier table costs about as much a control point as this many rows save.
+const ROWS_PER_TABULATED_POINT: usize = 4;
+/// One search that the buckets save pays for bucketing about this many knots.
+const KNOTS_PER_LOCATED_ROW: usize = 2;
+
+#[derive(Clone, Debug, Default)]
+struct Entry {
+    locators: OnceLock<Vec<Locator>>,
+    tables: OnceLock<Option<Box<Tables>>>,
+}
+
+/// The tables of a list of splines, each built on first use.
+///
+/// Whether a job uses them depends on the job alone, never on what is built already, so the same
+/// input always takes the same arithmetic.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Cache {
+    entries: Vec<Entry>,
+    /// Whether later jobs will repay a table that this one does not.
+    always: bool,
+}
+
+impl Cache {
+    #[inline]
+    pub fn for_one_job(job: &Job<'_>) -> Self {
+        if job.rows < MIN_ROWS * job.splines.count() {
+            return Self::default();
+        }
+        Self { always: false, ..Self::lasting(job.splines.count()) }
+    }
+
+    pub fn lasting(splines: usize) -> Self {
+        Self { entries: vec![Entry::default(); splines], always: splines == 1 }
+    }
+
+    pub fn forget_coefficients(&mut self, spline: usize) {
+        self.entries[spline].tables.take();
+    }
+
+    /// The locator of each axis, or none.
+    #[inline]
+    pub fn locators(&self, job: &Job<'_>, index: usize, spline: SplineView<'_>) -> &[Locator] {
+        let knots = || spline.knots.iter().map(|knots| knots.point_count()).sum::<usize>();
+        if !self.repays(job, || knots() / KNOTS_PER_LOCATED_ROW) {
+            return &[];
+        }
+        self.entries[index].locators.get_or_init(|| spline.knots.iter().map(Locator::new).collect())
+    }
+
+    #[inline]
+    pub fn tables(&self, job: &Job<'_>, index: usize, spline: SplineView<'_>) -> Option<&Tables> {
+        // A tensor product tabulates its axes, and only copies its net.
+        let along_axes = || spline.knots.iter().map(|knots| knots.point_count()).sum::<usize>();
+        if !self.repays(job, || along_axes() * ROWS_PER_TABULATED_POINT + spline.point_count() / 8) {
+            return None;
+        }
+        let build = || Tables::new(spline, self.locators(job, index, spline)).map(Box::new);
+        self.entries[index].tables.get_or_init(build).as_deref()
+    }
+
+    #[inline]
+    fn repays(&self, job: &Job<'_>, rows_needed: impl Fn() -> usize) -> bool {
+        let splines = self.entries.len();
+        self.always
+            || (splines > 0 && job.rows >= splines * MIN_ROWS && job.rows >= splines * rows_needed())
+    }
+}

@@ -1,0 +1,413 @@
+//! The kernel that can do everything: any degree, dimension and quantity, with no table.
+//!
+//! Each lane holds one row, and may be on its own spline. Coordinates go through in planes of
+//! three, each with the weight beside it. As in the reference, control points are measured from
+//! the one with the most influence.
+
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, f64x8};
+
+use super::geometry::{self, Jets};
+use super::lanes::{LANES, Lanes, Wide, sized};
+use super::schedule::Work;
+use crate::prepare::Locator;
+use crate::{SplineView, binomial, multi_indices};
+
+/// A block of rows whose parameters are settled.
+#[derive(Clone, Copy)]
+pub(super) struct Rows<'a> {
+    pub parameters: &'a [f64],
+    /// The spline of each row. If this is empty, all are on `only_spline`.
+    pub splines: &'a [u32],
+    pub only_spline: usize,
+}
+
+#[derive(Default)]
+pub(super) struct Scratch {
+    at: [Lanes; 3],
+    /// For each axis, the short knots of each lane's span.
+    knots: [Vec<Lanes>; 3],
+    /// For each axis, the B-splines by order of derivative.
+    bases: [Vec<Lanes>; 3],
+    /// By plane, the control points of each lane's piece, and their weights.
+    net: Vec<[Lanes; 4]>,
+    /// The spline and the first control point that each lane's knots and net were read for.
+    loaded: [Option<(usize, usize)>; LANES],
+    stages: [Vec<[Lanes; 4]>; 2],
+    /// By plane, every derivative up to the highest orders.
+    jets: Vec<[Lanes; 4]>,
+    anchors: Vec<[Lanes; 4]>,
+    columns: Vec<Lanes>,
+}
+
+/// One spline and what finds its spans.
+#[derive(Clone, Copy)]
+struct Source<'a> {
+    index: usize,
+    spline: SplineView<'a>,
+    locators: &'a [Locator],
+}
+
+impl<'a> Source<'a> {
+    #[inline]
+    fn new(work: &Work<'a>, index: usize) -> Self {
+        let spline = work.job.splines.view(index);
+        Self { index, spline, locators: work.cache.locators(&work.job, index, spline) }
+    }
+}
+
+/// What the lanes of a group have in common.
+#[derive(Clone, Copy, PartialEq)]
+struct Shape {
+    axes: usize,
+    degrees: [usize; 3],
+    rational: bool,
+    planes: usize,
+    highest: [usize; 3],
+}
+
+impl Shape {
+    const CUBIC_POINTS: Self =
+        Self { axes: 1, degrees: [3, 0, 0], rational: false, planes: 1, highest: [0; 3] };
+    const BICUBIC_NORMALS: Self =
+        Self { axes: 2, degrees: [3, 3, 0], rational: false, planes: 1, highest: [1, 1, 0] };
+
+    #[inline(always)]
+    fn net_size(&self) -> usize {
+        (self.degrees[0] + 1) * (self.degrees[1] + 1) * (self.degrees[2] + 1)
+    }
+
+    #[inline(always)]
+    fn jet_size(&self) -> usize {
+        (self.highest[0] + 1) * (self.highest[1] + 1) * (self.highest[2] + 1)
+    }
+
+    #[inline(always)]
+    fn fits(&self, spline: SplineView<'_>) -> bool {
+        spline.degrees() == self.degrees && spline.weights.is_some() == self.rational
+    }
+}
+
+pub(super) fn evaluate(work: &Work<'_>, rows: Rows<'_>, scratch: &mut Scratch, out: &mut [f64]) {
+    let job = &work.job;
+    let (count, mut row) = (rows.parameters.len() / job.axes, 0);
+    while row < count {
+        let source = Source::new(work, rows.spline(row));
+        let shape = Shape {
+            axes: job.axes,
+            degrees: source.spline.degrees(),
+            rational: source.spline.weights.is_some(),
+            planes: job.dimension.div_ceil(3),
+            highest: job.query.quantities.highest_orders(job.axes, job.dimension),
+        };
+        let mut run = Run { work, rows, source, scratch, out };
+        let rational = shape.rational;
+        // A constant shape unrolls every loop, so the two most common have their own copies.
+        row = if shape == (Shape { rational, ..Shape::CUBIC_POINTS }) {
+            dispatch!(work.level, simd => run.groups(simd, Shape { rational, ..Shape::CUBIC_POINTS }, row))
+        } else if shape == (Shape { rational, ..Shape::BICUBIC_NORMALS }) {
+            dispatch!(work.level, simd => run.groups(simd, Shape { rational, ..Shape::BICUBIC_NORMALS }, row))
+        } else {
+            dispatch!(work.level, simd => run.groups(simd, shape, row))
+        };
+    }
+}
+
+impl Rows<'_> {
+    #[inline(always)]
+    fn spline(&self, row: usize) -> usize {
+        self.splines.get(row).map_or(self.only_spline, |&index| index as usize)
+    }
+}
+
+/// Consecutive rows whose splines have one shape.
+struct Run<'r, 'a> {
+    work: &'r Work<'a>,
+    rows: Rows<'r>,
+    source: Source<'a>,
+    scratch: &'r mut Scratch,
+    out: &'r mut [f64],
+}
+
+impl Run<'_, '_> {
+    /// Evaluates from `row` until the shape changes, and says where that is.
+    #[inline(always)]
+    fn groups<S: Simd>(&mut self, simd: S, shape: Shape, mut row: usize) -> usize {
+        let job = &self.work.job;
+        self.scratch.prepare(shape, job.columns);
+        loop {
+            let lanes = self.load_group(shape, row);
+            if lanes == 0 {
+                return row;
+            }
+            let scratch = &mut *self.scratch;
+            let anchor = scratch.evaluate_bases(simd, shape);
+            for plane in 0..shape.planes {
+                scratch.contract(simd, shape, plane, anchor);
+            }
+            let jets = Jets {
+                simd,
+                axes: shape.axes,
+                dimension: job.dimension,
+                highest: shape.highest,
+                values: &scratch.jets[..shape.planes * shape.jet_size()],
+                anchors: &scratch.anchors[..shape.planes],
+            };
+            let columns = &mut scratch.columns[..job.columns];
+            jets.write_derivative(job.query.quantities.orders, columns);
+            let mut singular = 0;
+            if shape.highest != [0; 3] && job.query.quantities.has_geometry() {
+                let gains = gains(simd, shape, &scratch.bases);
+                singular = jets.write_geometry(job.query.quantities, gains, columns);
+            }
+            let out = &mut self.out[row * job.columns..][..lanes * job.columns];
+            for (c, column) in columns.iter().enumerate() {
+                for (value, out) in column.iter().zip(out[c..].iter_mut().step_by(job.columns)) {
+                    *out = *value;
+                }
+            }
+            for lane in (0..lanes).filter(|lane| singular >> lane & 1 == 1) {
+                let spline = job.splines.view(self.rows.spline(row + lane));
+                let at = &self.rows.parameters[(row + lane) * shape.axes..][..shape.axes];
+                geometry::write_limits(job, spline, at, &mut out[lane * job.columns..]);
+            }
+            row += lanes;
+        }
+    }
+
+    /// Puts up to eight rows into the lanes, and says how many. Spare lanes compute whatever they
+    /// held before, which nobody reads.
+    #[inline(always)]
+    fn load_group(&mut self, shape: Shape, first: usize) -> usize {
+        let parameters = self.rows.parameters[first * shape.axes..].chunks_exact(shape.axes);
+        let count = parameters.len().min(LANES);
+        let sides = self.work.job.query.sides;
+        for (lane, at) in parameters.take(LANES).enumerate() {
+            let index = self.rows.spline(first + lane);
+            if index != self.source.index {
+                let source = Source::new(self.work, index);
+                if !shape.fits(source.spline) {
+                    return lane;
+                }
+                self.source = source;
+            }
+            let Source { spline, locators, .. } = self.source;
+            let (strides, mut spans, mut corner) = (spline.strides(), [0; 3], 0);
+            for axis in 0..shape.axes {
+                self.scratch.at[axis][lane] = at[axis];
+                spans[axis] = match locators.get(axis) {
+                    Some(locator) => locator.span(at[axis], sides[axis]),
+                    None => spline.knots[axis].span(at[axis], sides[axis]),
+                };
+                corner += (spans[axis] - shape.degrees[axis]) * strides[axis];
+            }
+            if self.scratch.loaded[lane].replace((index, corner)) != Some((index, corner)) {
+                self.scratch.load_piece(shape, lane, spline, spans, corner);
+            }
+        }
+        count
+    }
+}
+
+impl Scratch {
+    #[inline(always)]
+    fn prepare(&mut self, shape: Shape, columns: usize) {
+        let mut largest_stage = 1;
+        for axis in 0..shape.axes {
+            let (degree, highest) = (shape.degrees[axis], shape.highest[axis]);
+            sized(&mut self.knots[axis], 2 * degree);
+            sized(&mut self.bases[axis], (highest + 1) * (degree + 1));
+            largest_stage *= degree.max(highest) + 1;
+        }
+        sized(&mut self.stages[0], largest_stage);
+        sized(&mut self.stages[1], largest_stage);
+        sized(&mut self.net, shape.planes * shape.net_size());
+        sized(&mut self.jets, shape.planes * shape.jet_size());
+        sized(&mut self.anchors, shape.planes);
+        sized(&mut self.columns, columns);
+        self.loaded = [None; LANES];
+    }
+
+    /// Copies one polynomial piece's knots and control points into a lane.
+    #[inline(always)]
+    fn load_piece(
+        &mut self,
+        shape: Shape,
+        lane: usize,
+        spline: SplineView<'_>,
+        spans: [usize; 3],
+        corner: usize,
+    ) {
+        for axis in 0..shape.axes {
+            let degree = shape.degrees[axis];
+            let knots = &spline.knots[axis].values()[spans[axis] + 1 - degree..][..2 * degree];
+            for (lanes, &knot) in self.knots[axis][..2 * degree].iter_mut().zip(knots) {
+                lanes[lane] = knot;
+            }
+        }
+        // The last axis is contiguous, so the piece is a few runs of control points.
+        let (strides, length) = (spline.strides(), shape.degrees[shape.axes - 1] + 1);
+        let middle = if shape.axes == 3 { shape.degrees[1] + 1 } else { 1 };
+        let runs = shape.net_size() / length;
+        for plane in 0..shape.planes {
+            let net = &mut self.net[plane * shape.net_size()..][..shape.net_size()];
+            for run in 0..runs {
+                let first = corner + run / middle * strides[0] + run % middle * strides[1];
+                load_run(spline, first, plane, lane, &mut net[run * length..][..length]);
+            }
+        }
+    }
+
+    /// Runs the Cox-de Boor recurrence for every axis and order, and gives the index in the net
+    /// of each lane's anchor.
+    #[inline(always)]
+    fn evaluate_bases<S: Simd>(&mut self, simd: S, shape: Shape) -> f64x8<S> {
+        let mut anchor = f64x8::splat(simd, 0.0);
+        for axis in 0..shape.axes {
+            let (degree, t) = (shape.degrees[axis], self.at[axis].load(simd));
+            let basis = &mut self.bases[axis][..(shape.highest[axis] + 1) * (degree + 1)];
+            cox_de_boor(simd, degree, &self.knots[axis][..2 * degree], t, basis);
+            let (mut largest, mut index) = (basis[0].load(simd), f64x8::splat(simd, 0.0));
+            for (j, value) in basis[..=degree].iter().enumerate().skip(1) {
+                let value = value.load(simd);
+                index = value.simd_ge(largest).select(f64x8::splat(simd, j as f64), index);
+                largest = largest.max(value);
+            }
+            anchor = anchor.mul_add((degree + 1) as f64, index);
+        }
+        anchor
+    }
+
+    /// Sums one plane of the net against the B-splines, axis by axis, into its jets.
+    #[inline(always)]
+    fn contract<S: Simd>(&mut self, simd: S, shape: Shape, plane: usize, anchor_index: f64x8<S>) {
+        let net = &self.net[plane * shape.net_size()..][..shape.net_size()];
+        let mut anchor = Wide::zero(simd);
+        for (index, point) in net.iter().enumerate() {
+            let is_anchor = anchor_index.simd_eq(index as f64);
+            for c in 0..3 {
+                anchor.0[c] = is_anchor.select(point[c].load(simd), anchor.0[c]);
+            }
+        }
+        self.anchors[plane] = anchor.store();
+
+        let [from, to] = &mut self.stages;
+        let (mut from, mut to) = (&mut from[..], &mut to[..]);
+        for (relative, point) in from[..net.len()].iter_mut().zip(net) {
+            let [x, y, z, w] = Wide::load(simd, point).0;
+            let [a, b, c, _] = anchor.0;
+            *relative = Wide([(x - a) * w, (y - b) * w, (z - c) * w, w]).store();
+        }
+        let jets = &mut self.jets[plane * shape.jet_size()..][..shape.jet_size()];
+        let (mut outer, mut inner) = (1, net.len());
+        for axis in 0..shape.axes {
+            let (points, orders) = (shape.degrees[axis] + 1, shape.highest[axis] + 1);
+            let basis = &self.bases[axis][..orders * points];
+            let to_fill = if axis + 1 == shape.axes { &mut *jets } else { &mut *to };
+            inner /= points;
+            for block in 0..outer {
+                let from = &from[block * points * inner..][..points * inner];
+                for order in 0..orders {
+                    for i in 0..inner {
+                        let mut sum = Wide::zero(simd);
+                        for j in 0..points {
+                            let factor = basis[order * points + j].load(simd);
+                            sum = sum.add_scaled(Wide::load(simd, &from[j * inner + i]), factor);
+                        }
+                        to_fill[(block * orders + order) * inner + i] = sum.store();
+                    }
+                }
+            }
+            outer *= orders;
+            std::mem::swap(&mut from, &mut to);
+        }
+        if shape.rational {
+            divide_by_weight(simd, shape, jets);
+        }
+    }
+}
+
+/// Copies one plane of consecutive control points into a lane.
+#[inline(always)]
+fn load_run(spline: SplineView<'_>, first: usize, plane: usize, lane: usize, net: &mut [[Lanes; 4]]) {
+    if spline.dimension == 3 {
+        let points = &spline.coordinates.as_chunks::<3>().0[first..][..net.len()];
+        for (slot, point) in net.iter_mut().zip(points) {
+            (slot[0][lane], slot[1][lane], slot[2][lane]) = (point[0], point[1], point[2]);
+        }
+    } else {
+        for (j, slot) in net.iter_mut().enumerate() {
+            let point = spline.control_point(first + j);
+            for (c, lanes) in slot[..3].iter_mut().enumerate() {
+                lanes[lane] = point.get(3 * plane + c).copied().unwrap_or(0.0);
+            }
+        }
+    }
+    for (j, slot) in net.iter_mut().enumerate() {
+        slot[3][lane] = spline.weight(first + j);
+    }
+}
+
+/// Fills `basis` with `degree + 1` B-splines for each order of derivative that it has room for.
+#[inline(always)]
+fn cox_de_boor<S: Simd>(simd: S, degree: usize, knots: &[Lanes], t: f64x8<S>, basis: &mut [Lanes]) {
+    let (values, derivatives) = basis.split_at_mut(degree + 1);
+    let zero = f64x8::splat(simd, 0.0);
+    derivatives.fill(Lanes::default());
+    values[0] = Lanes([1.0; LANES]);
+    for level in 1..=degree {
+        // The derivative of order `n` parts from the values `n` levels before the end.
+        let parting = degree + 1 - level;
+        for (index, row) in derivatives.chunks_exact_mut(degree + 1).enumerate().skip(parting - 1) {
+            if index >= degree {
+                break;
+            }
+            let mut carried = zero;
+            for j in 0..level {
+                let lower = if index + 1 == parting { values[j] } else { row[j] }.load(simd);
+                let width = knots[degree + j].load(simd) - knots[degree + j - level].load(simd);
+                let slope = lower * level as f64 / width;
+                (row[j], carried) = (Lanes::of(carried - slope), slope);
+            }
+            row[level] = Lanes::of(carried);
+        }
+        let mut carried = zero;
+        for j in 0..level {
+            let (low, high) = (knots[degree + j - level].load(simd), knots[degree + j].load(simd));
+            let share = values[j].load(simd) / (high - low);
+            values[j] = Lanes::of((high - t).mul_add(share, carried));
+            carried = (t - low) * share;
+        }
+        values[level] = Lanes::of(carried);
+    }
+}
+
+/// Turns the derivatives of `(A, w)` into those of `A / w`, by Leibniz's rule. Weights stay.
+#[inline(always)]
+fn divide_by_weight<S: Simd>(simd: S, shape: Shape, jets: &mut [[Lanes; 4]]) {
+    let slot = |orders| geometry::slot(shape.highest, orders);
+    let inverse = jets[0][3].load(simd).recip();
+    for orders in multi_indices(shape.highest) {
+        let mut value = Wide::load(simd, &jets[slot(orders)]);
+        let on_weight = std::array::from_fn(|axis| orders[axis].min(shape.degrees[axis]));
+        for taken in multi_indices(on_weight).skip(1) {
+            let ways: f64 = (0..3).map(|axis| binomial(orders[axis], taken[axis])).product();
+            let lower = Wide::load(simd, &jets[slot(orders) - slot(taken)]);
+            value = value.add_scaled(lower, jets[slot(taken)][3].load(simd) * -ways);
+        }
+        jets[slot(orders)][..3].copy_from_slice(&value.scale(inverse).store()[..3]);
+    }
+}
+
+/// How much differentiating along each axis magnifies an error in the control points.
+#[inline(always)]
+fn gains<S: Simd>(simd: S, shape: Shape, bases: &[Vec<Lanes>; 3]) -> [f64x8<S>; 3] {
+    let mut gains = [f64x8::splat(simd, 0.0); 3];
+    for axis in 0..shape.axes {
+        let points = shape.degrees[axis] + 1;
+        for slope in &bases[axis][points..2 * points] {
+            gains[axis] += slope.load(simd).abs();
+        }
+    }
+    gains
+}

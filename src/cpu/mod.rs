@@ -1,0 +1,117 @@
+//! Batch evaluation with SIMD and threads.
+//!
+//! The instruction set (AVX-512, AVX2, SSE or NEON) is chosen at run time. Large batches use the
+//! current [rayon](https://docs.rs/rayon) pool, and give the same bytes at every thread count.
+//! Parameters and results may be `f32` or `f64`; the arithmetic between them is always `f64`.
+
+mod cache;
+mod curve;
+mod general;
+mod geometry;
+mod grid;
+mod lanes;
+mod mesh;
+mod scattered;
+mod schedule;
+mod tensor;
+#[cfg(test)]
+mod tests;
+
+use fearless_simd::Level;
+
+use self::cache::Cache;
+use self::schedule::Work;
+use crate::mesh::Mesh;
+use crate::{Batch, BatchError, Point, ScalarsMut, Spline, SplineError, Surface};
+
+/// Evaluates a batch on one spline or on several, preparing only what the batch repays.
+///
+/// `out` takes the rows that [`Batch`] describes, as flat numbers, arrays or glam vectors. After
+/// an error it may be partly written.
+///
+/// ```
+/// use deboor::{Batch, Curve, Knots, cpu, glam::DVec2};
+/// let parabola = Curve::new(Knots::bezier(2)?, &[[0.0, 0.0], [0.5, 0.0], [1.0, 1.0]])?;
+/// let mut points = [DVec2::ZERO; 2];
+/// cpu::evaluate(&parabola, &Batch::points(&[0.5, 0.25]), &mut points)?;
+/// assert_eq!(points, [DVec2::new(0.5, 0.25), DVec2::new(0.25, 0.0625)]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn evaluate<const N: usize, P: Point>(
+    splines: &(impl AsRef<[Spline<N>]> + ?Sized),
+    batch: &Batch<'_, N>,
+    out: &mut [P],
+) -> Result<(), BatchError> {
+    let splines = splines.as_ref();
+    let job = batch.job(&splines)?;
+    Work { job, cache: &Cache::for_one_job(&job), level: Level::new() }.run(ScalarsMut::of(out))
+}
+
+/// Meshes each surface with a grid of `sizes` vertices, the second axis varying fastest.
+///
+/// The mesh has one group for each surface. Cells next to a pole keep their collapsed triangle.
+pub fn mesh_grid(
+    surfaces: &(impl AsRef<[Surface]> + ?Sized),
+    sizes: [usize; 2],
+) -> Result<Mesh, BatchError> {
+    let mut mesh = Mesh::default();
+    mesh_grid_into(surfaces, sizes, &mut mesh)?;
+    Ok(mesh)
+}
+
+/// [`mesh_grid`] into a mesh whose memory is used again, which is several times faster.
+pub fn mesh_grid_into(
+    surfaces: &(impl AsRef<[Surface]> + ?Sized),
+    sizes: [usize; 2],
+    mesh: &mut Mesh,
+) -> Result<(), BatchError> {
+    mesh::fill(surfaces.as_ref(), sizes, Level::new(), mesh)
+}
+
+/// Splines that keep their span tables and coefficients from one batch to the next.
+#[derive(Clone, Debug)]
+pub struct Evaluator<const N: usize> {
+    splines: Vec<Spline<N>>,
+    cache: Cache,
+}
+
+impl<const N: usize> Evaluator<N> {
+    /// Copies one spline or several. Each table is built when a batch first needs it.
+    pub fn new(splines: &(impl AsRef<[Spline<N>]> + ?Sized)) -> Self {
+        let splines = splines.as_ref().to_vec();
+        Self { cache: Cache::lasting(splines.len()), splines }
+    }
+
+    /// The splines.
+    pub fn splines(&self) -> &[Spline<N>] {
+        &self.splines
+    }
+
+    /// Evaluates a batch, as [`evaluate`] does.
+    pub fn evaluate<P: Point>(&self, batch: &Batch<'_, N>, out: &mut [P]) -> Result<(), BatchError> {
+        let splines = self.splines();
+        let job = batch.job(&splines)?;
+        Work { job, cache: &self.cache, level: Level::new() }.run(ScalarsMut::of(out))
+    }
+
+    /// Moves the control points of one spline, from index `first` on. Its span tables stay.
+    pub fn set_control_points<P: Point>(
+        &mut self,
+        spline: usize,
+        first: usize,
+        points: &[P],
+    ) -> Result<(), SplineError> {
+        let missing =
+            SplineError::IndexOutOfRange { what: "spline", index: spline, count: self.splines.len() };
+        self.splines.get_mut(spline).ok_or(missing)?.set_control_points(first, points)?;
+        self.cache.forget_coefficients(spline);
+        Ok(())
+    }
+}
+
+impl Evaluator<2> {
+    /// Meshes each surface with a grid, as [`mesh_grid`] does.
+    pub fn mesh_grid(&self, sizes: [usize; 2]) -> Result<Mesh, BatchError> {
+        mesh_grid(&self.splines, sizes)
+    }
+}

@@ -1,0 +1,39 @@
+//! What can go wrong on a GPU.
+
+use crate::{BatchError, SplineError};
+
+/// Why work could not be done on a GPU. The device stays usable, unless it was lost.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message documents its variant")]
+pub enum GpuError {
+    #[error(
+        "no GPU adapter was found{filter}; install your card's Vulkan driver, or Mesa's software \
+         one (on Debian and Ubuntu: mesa-vulkan-drivers and libvulkan1)"
+    )]
+    NoAdapter { filter: String },
+    #[error("{adapter} cannot run compute shaders with four storage buffers")]
+    NoCompute { adapter: String },
+    #[error("the device on {adapter} has no f64 in shaders (SHADER_F64): use f32, or the CPU")]
+    NoF64 { adapter: String },
+    #[error("{what} would take {bytes} bytes, and the device allows {limit}")]
+    TooLarge { what: &'static str, bytes: u64, limit: u64 },
+    #[error("the {which} buffer needs STORAGE usage and at least {needed} bytes; it has {usage:?} and {found}")]
+    UnfitBuffer { which: &'static str, needed: u64, found: u64, usage: wgpu::BufferUsages },
+    #[error("{what}")]
+    Unsupported { what: &'static str },
+    #[error("{adapter} failed the known-answer check of the kernel for {kernel}: {detail}")]
+    WrongAnswer { adapter: String, kernel: String, detail: String },
+    #[error("the device was lost or destroyed: make a new one")]
+    DeviceLost,
+    #[error("the device reported: {message}")]
+    Device { message: String },
+    #[error(transparent)]
+    Batch(#[from] BatchError),
+}
+
+impl From<SplineError> for GpuError {
+    fn from(error: SplineError) -> Self {
+        Self::Batch(error.into())
+    }
+}

@@ -1,0 +1,148 @@
+//! Piecewise Bezier tables: the cheapest form that is as stable as de Boor's algorithm at every
+//! degree, and exact at the knots.
+
+use std::ops::{Deref, DerefMut};
+
+use super::Locator;
+use crate::{Knots, MAX_DEGREE, SplineView, binomial};
+
+/// The kernels find the distance to a piece's end as `1 - s`, whose rounding error is magnified by
+/// the ratio of the weights. Up to this ratio it stays inside the f64 bound.
+const MAX_WEIGHT_RATIO: f64 = 100.0;
+
+/// Four numbers that load as one vector and never straddle a cache line.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(align(32))]
+pub struct Quad(pub [f64; 4]);
+
+impl Deref for Quad {
+    type Target = [f64; 4];
+    #[inline(always)]
+    fn deref(&self) -> &[f64; 4] {
+        &self.0
+    }
+}
+
+impl DerefMut for Quad {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [f64; 4] {
+        &mut self.0
+    }
+}
+
+impl Quad {
+    /// A control point of dimension 3 at most as `(w x, w y, w z, w)`, or a polynomial spline's
+    /// point of dimension 4.
+    #[inline(always)]
+    pub fn homogeneous(spline: SplineView<'_>, index: usize) -> Self {
+        let (point, weight) = (spline.control_point(index), spline.weight(index));
+        let fill = [0.0, 0.0, 0.0, weight];
+        Self(std::array::from_fn(|c| point.get(c).map_or(fill[c], |x| x * weight)))
+    }
+}
+
+/// A function of one parameter whose values are `planes` quads, piece by piece.
+#[derive(Clone, Debug)]
+pub struct BezierTable {
+    pub degree: usize,
+    pub planes: usize,
+    /// The start and the inverse width of each of the locator's pieces.
+    pub pieces: Vec<[f64; 2]>,
+    /// By piece, then plane: `degree + 1` Bezier points, each times its binomial coefficient.
+    pub coefficients: Vec<Quad>,
+}
+
+impl BezierTable {
+    /// `fill` gives the B-spline coefficients of one plane of the span that starts at a point.
+    fn new(
+        knots: &Knots,
+        locator: &Locator,
+        planes: usize,
+        fill: impl Fn(usize, usize, &mut [Quad]),
+    ) -> Self {
+        let (degree, spans) = (knots.degree(), locator.spans());
+        let mut binomials = [0.0; MAX_DEGREE + 1];
+        (0..=degree).for_each(|k| binomials[k] = binomial(degree, k));
+        let mut coefficients = vec![Quad::default(); spans.len() * planes * (degree + 1)];
+        let mut polygons = coefficients.chunks_exact_mut(degree + 1);
+        for (piece, &span) in spans.iter().enumerate() {
+            let first = span as usize - degree;
+            for (plane, polygon) in polygons.by_ref().take(planes).enumerate() {
+                fill(first, plane, polygon);
+                to_bezier(&knots.values()[first + 1..][..2 * degree], polygon);
+                if piece + 1 == spans.len() {
+                    // The piece that stands for the domain's end is the last one, backwards.
+                    polygon.reverse();
+                }
+                for (point, binomial) in polygon.iter_mut().zip(&binomials) {
+                    point.0 = point.map(|x| x * binomial);
+                }
+            }
+        }
+        let pieces = locator.breaks().windows(2).map(|b| [b[0], 1.0 / (b[1] - b[0])]).collect();
+        Self { degree, planes, pieces, coefficients }
+    }
+}
+
+/// Inserts both ends of a span until they have full multiplicity. `knots` are its short knots.
+#[inline]
+fn to_bezier(knots: &[f64], points: &mut [Quad]) {
+    let degree = points.len() - 1;
+    let blend = |a: Quad, b: Quad, t: f64, low: f64, high: f64| {
+        let (kept, passed) = ((high - t) / (high - low), (t - low) / (high - low));
+        Quad(std::array::from_fn(|c| kept * a[c] + passed * b[c]))
+    };
+    for level in 1..degree {
+        for j in 0..degree - level {
+            let (low, high) = (knots[j + level - 1], knots[j + degree]);
+            points[j] = blend(points[j], points[j + 1], knots[degree - 1], low, high);
+        }
+    }
+    for level in 1..degree {
+        for j in (level + 1..=degree).rev() {
+            let (low, high) = (knots[degree - 1], knots[degree + j - level]);
+            points[j] = blend(points[j - 1], points[j], knots[degree], low, high);
+        }
+    }
+}
+
+/// What the position kernels read.
+#[derive(Clone, Debug)]
+pub enum Tables {
+    /// The curve itself.
+    Curve(BezierTable),
+    /// The B-splines of each axis, and the homogeneous control points. Bezier nets would be
+    /// 16 times as large for a bicubic surface, and 64 times for a volume.
+    Tensor { bases: Vec<BezierTable>, net: Vec<Quad> },
+}
+
+impl Tables {
+    /// `None` if a point does not fit a quad, or if the weights are too uneven.
+    pub fn new(spline: SplineView<'_>, locators: &[Locator]) -> Option<Self> {
+        if spline.dimension + usize::from(spline.weights.is_some()) > 4 || !has_even_weights(spline) {
+            return None;
+        }
+        if let [knots] = spline.knots {
+            return Some(Self::Curve(BezierTable::new(knots, &locators[0], 1, |first, _, points| {
+                for (j, point) in points.iter_mut().enumerate() {
+                    *point = Quad::homogeneous(spline, first + j);
+                }
+            })));
+        }
+        let bases = spline.knots.iter().zip(locators).map(|(knots, locator)| {
+            BezierTable::new(knots, locator, (knots.degree() + 1).div_ceil(4), |_, plane, points| {
+                for (lane, point) in points.iter_mut().skip(4 * plane).take(4).enumerate() {
+                    point[lane] = 1.0;
+                }
+            })
+        });
+        let net = (0..spline.point_count()).map(|index| Quad::homogeneous(spline, index));
+        Some(Self::Tensor { bases: bases.collect(), net: net.collect() })
+    }
+}
+
+fn has_even_weights(spline: SplineView<'_>) -> bool {
+    let weights = spline.weights.unwrap_or(&[1.0]);
+    let (low, high) = weights.iter().fold((f64::MAX, 0.0), |(l, h), &w| (w.min(l), w.max(h)));
+    high <= MAX_WEIGHT_RATIO * low
+}

@@ -1,0 +1,93 @@
+//! Finding a parameter's polynomial piece in constant time.
+
+use crate::{Knots, Side};
+
+/// With this many buckets a piece, under 1% of them hold two of a set of random knots.
+const BUCKETS_PER_PIECE: usize = 8;
+/// Beyond this many, cache misses cost more than a short search does.
+const ROOMY_BUCKET_LIMIT: usize = 1 << 17;
+/// Marks a bucket that holds more than one break, and so needs a search.
+const CROWDED: u32 = 1 << 31;
+/// Adding this rounds a small non-negative number into the low bits of the sum.
+const ROUNDER: f64 = (1u64 << 52) as f64;
+
+/// Evenly spaced buckets over a domain, each naming the first piece that reaches into it.
+///
+/// The end of the domain counts as one more piece, so that every piece is half-open.
+#[derive(Clone, Debug)]
+pub struct Locator {
+    /// The start of each piece, and then infinity.
+    breaks: Vec<f64>,
+    /// The knot span of each piece.
+    spans: Vec<u32>,
+    buckets: Vec<u32>,
+    start: f64,
+    scale: f64,
+}
+
+impl Locator {
+    pub fn new(knots: &Knots) -> Self {
+        let [start, end] = knots.domain();
+        let mut spans = Vec::with_capacity(knots.point_count() + 1);
+        spans.extend(knots.spans().map(|span| span as u32));
+        let starts = spans.iter().map(|&span| knots.values()[span as usize]);
+        let breaks: Vec<f64> = starts.chain([end, f64::INFINITY]).collect();
+        let pieces = spans.len();
+        spans.push(spans[pieces - 1]);
+
+        let count = (pieces * BUCKETS_PER_PIECE).min(ROOMY_BUCKET_LIMIT).max(pieces);
+        let scale = count as f64 / (end - start);
+        let mut locator = Self { breaks, spans, buckets: Vec::new(), start, scale };
+        // Breaks go through the same rounding as parameters, so the two never disagree.
+        let mut buckets = vec![0; count + 2];
+        for &value in &locator.breaks[1..=pieces] {
+            buckets[locator.bucket(value)] += 1;
+        }
+        let mut passed = 0;
+        for bucket in &mut buckets {
+            let held = *bucket;
+            *bucket = passed | if held > 1 { CROWDED } else { 0 };
+            passed += held;
+        }
+        locator.buckets = buckets;
+        locator
+    }
+
+    #[inline(always)]
+    fn bucket(&self, t: f64) -> usize {
+        ((t - self.start) * self.scale + ROUNDER).to_bits() as u32 as usize
+    }
+
+    /// The piece that holds `t`, which must be in the domain.
+    #[inline(always)]
+    pub fn piece(&self, t: f64) -> usize {
+        let bucket = self.bucket(t);
+        let entry = self.buckets[bucket];
+        if entry & CROWDED == 0 {
+            return entry as usize + usize::from(t >= self.breaks[entry as usize + 1]);
+        }
+        let [first, last] = [entry, self.buckets[bucket + 1]].map(|e| (e & !CROWDED) as usize);
+        first + self.breaks[first + 1..=last].partition_point(|&value| value <= t)
+    }
+
+    /// What [`Knots::span`] gives, for any `t` but NaN.
+    #[inline(always)]
+    pub fn span(&self, t: f64, side: Side) -> usize {
+        let t = t.max(self.start).min(self.breaks[self.spans.len() - 1]);
+        let piece = self.piece(t);
+        let steps_back = side == Side::Left && piece > 0 && t == self.breaks[piece];
+        self.spans[piece - usize::from(steps_back)] as usize
+    }
+
+    /// The start of each piece, and then infinity.
+    #[inline(always)]
+    pub fn breaks(&self) -> &[f64] {
+        &self.breaks
+    }
+
+    /// The knot span of each piece.
+    #[inline(always)]
+    pub fn spans(&self) -> &[u32] {
+        &self.spans
+    }
+}

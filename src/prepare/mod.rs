@@ -1,0 +1,20 @@
+//! Span tables and coefficient buffers, worked out once in f64. Plain data: no SIMD, no wgpu.
+
+#[cfg(feature = "gpu")]
+pub mod bank;
+mod bezier;
+pub mod grid_mesh;
+mod locator;
+#[cfg(feature = "gpu")]
+mod numbers;
+#[cfg(feature = "gpu")]
+mod sites;
+
+pub use bezier::{BezierTable, Quad, Tables};
+pub use grid_mesh::GridMesh;
+pub use locator::Locator;
+#[cfg(feature = "gpu")]
+pub use {
+    numbers::{Numbers, Precision},
+    sites::SiteWriter,
+};
