@@ -7,7 +7,9 @@ use crate::SplineError;
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message documents its variant")]
 pub enum BatchError {
-    #[error("row {row}: parameter {value:?} on axis {axis} is outside the domain [{start:?}, {end:?}]")]
+    #[error(
+        "row {row}: parameter {value:?} on axis {axis} is outside the domain [{start:?}, {end:?}]"
+    )]
     OutsideDomain { row: usize, axis: usize, value: f64, start: f64, end: f64 },
     #[error("row {row}: there is no spline {index}: there are {count}")]
     NoSuchSpline { row: usize, index: usize, count: usize },
@@ -25,7 +27,9 @@ pub enum BatchError {
     TooLarge,
     #[error("a grid mesh needs at least 2 x 2 vertices, not {} x {}", sizes[0], sizes[1])]
     GridTooSmall { sizes: [usize; 2] },
-    #[error("the spline needs the number {value:e}, which is too large for f32: use f64, or rescale it")]
+    #[error(
+        "the spline needs the number {value:e}, which is too large for f32: use f64, or rescale it"
+    )]
     BeyondF32 { value: f64 },
     #[error("the parameters are in a GPU buffer, which the CPU cannot read")]
     ParametersOnGpu,

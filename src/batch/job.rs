@@ -12,9 +12,11 @@ pub(crate) trait Splines: Sync {
     fn dimension(&self) -> Result<usize, BatchError> {
         let expected = if self.count() == 0 { 0 } else { self.view(0).dimension };
         match (1..self.count()).find(|&index| self.view(index).dimension != expected) {
-            Some(index) => {
-                Err(BatchError::MixedDimensions { index, expected, found: self.view(index).dimension })
-            }
+            Some(index) => Err(BatchError::MixedDimensions {
+                index,
+                expected,
+                found: self.view(index).dimension,
+            }),
             None => Ok(expected),
         }
     }
@@ -96,7 +98,9 @@ impl<'a> Job<'a> {
             Sites::Points { parameters: Scalars::F32(values), .. } => {
                 values[site * self.axes + axis].into()
             }
-            Sites::Points { parameters: Scalars::F64(values), .. } => values[site * self.axes + axis],
+            Sites::Points { parameters: Scalars::F64(values), .. } => {
+                values[site * self.axes + axis]
+            }
             Sites::Grid { sizes, .. } => {
                 let inner: usize = sizes[axis + 1..].iter().product();
                 self.grid_parameter(spline, axis, site / inner % sizes[axis])

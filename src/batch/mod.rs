@@ -47,10 +47,21 @@ pub struct Batch<'a, const N: usize> {
 /// Where a batch is evaluated. Grids are padded to three axes.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Sites<'a> {
-    Points { parameters: Scalars<'a>, each: usize, splines: Option<&'a [u32]> },
-    Grid { sizes: [usize; 3], at: Option<[&'a [f64]; 3]> },
+    Points {
+        parameters: Scalars<'a>,
+        each: usize,
+        splines: Option<&'a [u32]>,
+    },
+    Grid {
+        sizes: [usize; 3],
+        at: Option<[&'a [f64]; 3]>,
+    },
     #[cfg(feature = "gpu")]
-    Buffer { buffer: &'a wgpu::Buffer, count: usize, indexed: bool },
+    Buffer {
+        buffer: &'a wgpu::Buffer,
+        count: usize,
+        indexed: bool,
+    },
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -153,7 +164,10 @@ impl<'a, const N: usize> Batch<'a, N> {
     }
 
     /// The rows and the columns of the result on these splines.
-    pub fn shape(&self, splines: &(impl AsRef<[Spline<N>]> + ?Sized)) -> Result<[usize; 2], BatchError> {
+    pub fn shape(
+        &self,
+        splines: &(impl AsRef<[Spline<N>]> + ?Sized),
+    ) -> Result<[usize; 2], BatchError> {
         let splines = splines.as_ref();
         let job = self.job(&splines)?;
         Ok([job.rows, job.columns])

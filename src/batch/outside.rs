@@ -50,7 +50,8 @@ impl Outside {
             }
             Self::Extend if t.is_finite() => {
                 let span = knots.span(t, Side::Right);
-                let widths = (t - nearest).abs() / (knots.values()[span + 1] - knots.values()[span]);
+                let widths =
+                    (t - nearest).abs() / (knots.values()[span + 1] - knots.values()[span]);
                 (widths.powi(knots.degree().max(1) as i32) <= MAX_GROWTH).then_some(t)
             }
             _ => None,

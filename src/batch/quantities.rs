@@ -34,10 +34,16 @@ impl Quantities {
     }
 
     /// Writes the tangents, normal and curvature of a row as the reference gives them.
-    pub fn write_geometry(&self, local: &LocalGeometry<'_>, spline: SplineView<'_>, row: &mut [f64]) {
+    pub fn write_geometry(
+        &self,
+        local: &LocalGeometry<'_>,
+        spline: SplineView<'_>,
+        row: &mut [f64],
+    ) {
         let axes = spline.knots.len();
         let [tangents, normal, curvature, _] = self.layout(axes, spline.dimension);
-        for (axis, tangent) in row[tangents..normal].chunks_exact_mut(spline.dimension).enumerate() {
+        for (axis, tangent) in row[tangents..normal].chunks_exact_mut(spline.dimension).enumerate()
+        {
             tangent.copy_from_slice(&local.tangent(axis));
         }
         match axes {

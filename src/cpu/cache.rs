@@ -61,7 +61,8 @@ impl Cache {
     pub fn tables(&self, job: &Job<'_>, index: usize, spline: SplineView<'_>) -> Option<&Tables> {
         // A tensor product tabulates its axes, and only copies its net.
         let along_axes = || spline.knots.iter().map(|knots| knots.point_count()).sum::<usize>();
-        if !self.repays(job, || along_axes() * ROWS_PER_TABULATED_POINT + spline.point_count() / 8) {
+        if !self.repays(job, || along_axes() * ROWS_PER_TABULATED_POINT + spline.point_count() / 8)
+        {
             return None;
         }
         let build = || Tables::new(spline, self.locators(job, index, spline)).map(Box::new);
@@ -72,6 +73,8 @@ impl Cache {
     fn repays(&self, job: &Job<'_>, rows_needed: impl Fn() -> usize) -> bool {
         let splines = self.entries.len();
         self.always
-            || (splines > 0 && job.rows >= splines * MIN_ROWS && job.rows >= splines * rows_needed())
+            || (splines > 0
+                && job.rows >= splines * MIN_ROWS
+                && job.rows >= splines * rows_needed())
     }
 }

@@ -77,7 +77,8 @@ impl Kernel<'_> {
         for (row, (&piece, &t)) in pieces.iter().zip(parameters).enumerate() {
             let [start, inverse_width] = ranges[piece as usize];
             let first = piece as usize * (degree + 1);
-            let point = bezier(simd, &coefficients[first..first + degree + 1], (t - start) * inverse_width);
+            let point =
+                bezier(simd, &coefficients[first..first + degree + 1], (t - start) * inverse_width);
             store_point(point, rational, dimension, out, row * dimension);
         }
     }
@@ -94,7 +95,8 @@ impl Kernel<'_> {
         let (out, mut row) = (out.as_chunks_mut::<D>().0, 0);
         while row + LANES <= parameters.len() {
             let piece = self.locator.piece(parameters[row]);
-            let ([start, inverse_width], end) = (self.table.pieces[piece], self.locator.breaks()[piece + 1]);
+            let ([start, inverse_width], end) =
+                (self.table.pieces[piece], self.locator.breaks()[piece + 1]);
             let coefficients = &self.table.coefficients[piece * (degree + 1)..][..degree + 1];
             while let Some(group) = parameters[row..].first_chunk::<LANES>() {
                 let t = f64x8::load_array_ref(simd, group);

@@ -329,7 +329,13 @@ impl Scratch {
 
 /// Copies one plane of consecutive control points into a lane.
 #[inline(always)]
-fn load_run(spline: SplineView<'_>, first: usize, plane: usize, lane: usize, net: &mut [[Lanes; 4]]) {
+fn load_run(
+    spline: SplineView<'_>,
+    first: usize,
+    plane: usize,
+    lane: usize,
+    net: &mut [[Lanes; 4]],
+) {
     if spline.dimension == 3 {
         let points = &spline.coordinates.as_chunks::<3>().0[first..][..net.len()];
         for (slot, point) in net.iter_mut().zip(points) {

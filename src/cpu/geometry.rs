@@ -65,7 +65,12 @@ impl<S: Simd> Jets<'_, S> {
 
     /// Gives a bit for each lane whose columns need [`write_limits`] instead.
     #[inline(always)]
-    pub fn write_geometry(&self, wanted: Quantities, gains: [f64x8<S>; 3], columns: &mut [Lanes]) -> u64 {
+    pub fn write_geometry(
+        &self,
+        wanted: Quantities,
+        gains: [f64x8<S>; 3],
+        columns: &mut [Lanes],
+    ) -> u64 {
         const FIRST: [[usize; 3]; 3] = [[1, 0, 0], [0, 1, 0], [0, 0, 1]];
         let [tangents, normal, curvature, _] = wanted.layout(self.axes, self.dimension);
         let mut size = f64x8::splat(self.simd, 0.0);
@@ -81,7 +86,8 @@ impl<S: Simd> Jets<'_, S> {
 
         let (noise, mut regular) = (size * SINGULAR, u64::MAX);
         for axis in 0..self.axes {
-            regular &= (speeds[axis].simd_gt(noise * gains[axis]) & speeds[axis].is_finite()).to_bitmask();
+            regular &=
+                (speeds[axis].simd_gt(noise * gains[axis]) & speeds[axis].is_finite()).to_bitmask();
             for plane in (0..self.anchors.len()).filter(|_| wanted.tangents) {
                 let tangent = self.get(plane, FIRST[axis]).scale(speeds[axis].recip());
                 self.put(tangent, plane, &mut columns[tangents + axis * self.dimension..]);
@@ -140,7 +146,12 @@ impl<S: Simd> Jets<'_, S> {
 
     /// Writes whichever of `normal` and `curvature` is not empty, and gives the regular lanes.
     #[inline(always)]
-    fn write_surface_bend(&self, noise: f64x8<S>, normal: &mut [Lanes], curvature: &mut [Lanes]) -> u64 {
+    fn write_surface_bend(
+        &self,
+        noise: f64x8<S>,
+        normal: &mut [Lanes],
+        curvature: &mut [Lanes],
+    ) -> u64 {
         let (du, dv) = (self.get(0, [1, 0, 0]), self.get(0, [0, 1, 0]));
         let product = du.cross(dv);
         let square = product.dot(product);

@@ -63,7 +63,8 @@ impl<'r, 'a> GridKernel<'r, 'a> {
         let length = sizes[job.axes - 1];
         let normals = job.query.quantities.normals && job.dimension == 3;
         let is_sparse = |index| {
-            job.splines.view(index).knots[job.axes - 1].point_count() > MAX_POINTS_PER_COLUMN * length
+            job.splines.view(index).knots[job.axes - 1].point_count()
+                > MAX_POINTS_PER_COLUMN * length
         };
         let suits = job.axes > 1
             && job.dimension <= 3
@@ -83,7 +84,11 @@ impl<'r, 'a> GridKernel<'r, 'a> {
             work,
             length,
             stride,
-            min_relative_slope: if scalar_size == 8 { MIN_RELATIVE_SLOPE_F64 } else { MIN_RELATIVE_SLOPE_F32 },
+            min_relative_slope: if scalar_size == 8 {
+                MIN_RELATIVE_SLOPE_F64
+            } else {
+                MIN_RELATIVE_SLOPE_F32
+            },
             spline: None,
             net: Vec::new(),
             reach: 0.0,
@@ -142,16 +147,26 @@ impl<'r, 'a> GridKernel<'r, 'a> {
         }
         columns.runs.clear();
         let table = (knots.degree() + 1) * self.stride;
-        let (values, slopes) = (sized(&mut columns.values, table), sized(&mut columns.slopes, table));
+        let (values, slopes) =
+            (sized(&mut columns.values, table), sized(&mut columns.slopes, table));
         let gains = sized(&mut columns.gains, self.stride);
         for column in 0..self.length {
-            let t = job.resolve(spline, row + column, axis, job.grid_parameter(spline, axis, column))?;
+            let t =
+                job.resolve(spline, row + column, axis, job.grid_parameter(spline, axis, column))?;
             let span = knots.span(t, job.query.sides[axis]);
             let basis = knots.basis_in_span(span, t, 0);
-            values[column..].iter_mut().step_by(self.stride).zip(basis.values()).for_each(|(a, b)| *a = *b);
+            values[column..]
+                .iter_mut()
+                .step_by(self.stride)
+                .zip(basis.values())
+                .for_each(|(a, b)| *a = *b);
             if job.query.quantities.normals {
                 let basis = knots.basis_in_span(span, t, 1);
-                slopes[column..].iter_mut().step_by(self.stride).zip(basis.values()).for_each(|(a, b)| *a = *b);
+                slopes[column..]
+                    .iter_mut()
+                    .step_by(self.stride)
+                    .zip(basis.values())
+                    .for_each(|(a, b)| *a = *b);
                 gains[column] = basis.values().iter().map(|slope| slope.abs()).sum();
             }
             match columns.runs.last_mut() {
@@ -163,7 +178,13 @@ impl<'r, 'a> GridKernel<'r, 'a> {
     }
 
     /// Sums the net along every axis but the last into one of the polygons.
-    fn sum_net(&mut self, spline: SplineView<'_>, which: usize, outer: &Basis, middle: Option<&Basis>) {
+    fn sum_net(
+        &mut self,
+        spline: SplineView<'_>,
+        which: usize,
+        outer: &Basis,
+        middle: Option<&Basis>,
+    ) {
         let (strides, polygon) = (spline.strides(), &mut self.polygons[which]);
         polygon.clear();
         polygon.resize(strides[spline.knots.len() - 2], Quad::default());
@@ -183,7 +204,8 @@ impl<'r, 'a> GridKernel<'r, 'a> {
 
     #[inline(always)]
     fn positions<S: Simd>(&mut self, simd: S, degree: usize, rational: bool) {
-        let (stride, values, channels) = (self.stride, &self.columns.values[..], &mut self.channels[..]);
+        let (stride, values, channels) =
+            (self.stride, &self.columns.values[..], &mut self.channels[..]);
         for (run, first) in &self.columns.runs {
             let polygon = &self.polygons[0][*first..][..=degree];
             // Lanes beyond the run are wrong, and the next run overwrites them.
@@ -196,7 +218,13 @@ impl<'r, 'a> GridKernel<'r, 'a> {
     }
 
     #[inline(always)]
-    fn positions_and_normals<S: Simd>(&mut self, simd: S, degree: usize, rational: bool, gain: f64) {
+    fn positions_and_normals<S: Simd>(
+        &mut self,
+        simd: S,
+        degree: usize,
+        rational: bool,
+        gain: f64,
+    ) {
         let (stride, channels) = (self.stride, &mut self.channels[..]);
         let (values, slopes) = (&self.columns.values[..], &self.columns.slopes[..]);
         let noise = self.min_relative_slope * self.reach;
@@ -235,7 +263,9 @@ impl<'r, 'a> GridKernel<'r, 'a> {
     /// Has the general kernel evaluate the columns whose normals this one cannot vouch for.
     fn redo_doubtful(&mut self, row: usize) -> Result<(), BatchError> {
         let mut rows = [[0.0; 6]; 4 * LANES];
-        for columns in self.doubtful.chunk_by(|a, b| a + 1 == *b).flat_map(|run| run.chunks(4 * LANES)) {
+        for columns in
+            self.doubtful.chunk_by(|a, b| a + 1 == *b).flat_map(|run| run.chunks(4 * LANES))
+        {
             let rows = &mut rows[..columns.len()];
             scattered::evaluate(self.work, row + columns[0], ScalarsMut::of(rows))?;
             for (column, row) in columns.iter().zip(rows) {
@@ -278,7 +308,10 @@ fn sum<S: Simd>(simd: S, polygon: &[Quad], table: &[f64], stride: usize, column:
     let mut sum = Wide::zero(simd);
     for (j, point) in polygon.iter().enumerate() {
         let first = j * stride + column;
-        sum = sum.add_scaled(Wide::splat(simd, point), f64x8::from_slice(simd, &table[first..first + LANES]));
+        sum = sum.add_scaled(
+            Wide::splat(simd, point),
+            f64x8::from_slice(simd, &table[first..first + LANES]),
+        );
     }
     sum
 }

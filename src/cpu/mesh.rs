@@ -39,9 +39,12 @@ pub(super) fn fill(
             }
             rows.resize(length * job.columns, 0.0);
             scattered::evaluate(&work, line * length, ScalarsMut::F64(&mut rows))?;
-            for ((vertex, row), &v) in vertices.iter_mut().zip(rows.chunks_exact(job.columns)).zip(&v) {
+            for ((vertex, row), &v) in
+                vertices.iter_mut().zip(rows.chunks_exact(job.columns)).zip(&v)
+            {
                 let (position, normal) = row.split_at(job.dimension);
-                let position = DVec3::new(position[0], position[1], *position.get(2).unwrap_or(&0.0));
+                let position =
+                    DVec3::new(position[0], position[1], *position.get(2).unwrap_or(&0.0));
                 *vertex = Vertex {
                     position: (position - frame.origin).as_vec3(),
                     normal: DVec3::from_slice(normal).as_vec3(),

@@ -88,7 +88,11 @@ impl<const N: usize> Evaluator<N> {
     }
 
     /// Evaluates a batch, as [`evaluate`] does.
-    pub fn evaluate<P: Point>(&self, batch: &Batch<'_, N>, out: &mut [P]) -> Result<(), BatchError> {
+    pub fn evaluate<P: Point>(
+        &self,
+        batch: &Batch<'_, N>,
+        out: &mut [P],
+    ) -> Result<(), BatchError> {
         let splines = self.splines();
         let job = batch.job(&splines)?;
         Work { job, cache: &self.cache, level: Level::new() }.run(ScalarsMut::of(out))
@@ -101,8 +105,11 @@ impl<const N: usize> Evaluator<N> {
         first: usize,
         points: &[P],
     ) -> Result<(), SplineError> {
-        let missing =
-            SplineError::IndexOutOfRange { what: "spline", index: spline, count: self.splines.len() };
+        let missing = SplineError::IndexOutOfRange {
+            what: "spline",
+            index: spline,
+            count: self.splines.len(),
+        };
         self.splines.get_mut(spline).ok_or(missing)?.set_control_points(first, points)?;
         self.cache.forget_coefficients(spline);
         Ok(())

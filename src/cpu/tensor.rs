@@ -22,7 +22,13 @@ pub(super) struct Tensor<'a> {
 
 impl Tensor<'_> {
     /// Evaluates a block of parameters that lie in the domain.
-    pub fn positions(&self, level: Level, parameters: &[f64], values: &mut Scratch, out: &mut [f64]) {
+    pub fn positions(
+        &self,
+        level: Level,
+        parameters: &[f64],
+        values: &mut Scratch,
+        out: &mut [f64],
+    ) {
         let mut corners = [0; BLOCK];
         let corners = &mut corners[..parameters.len() / self.bases.len()];
         // A constant degree unrolls the loops over coefficients.
@@ -58,9 +64,11 @@ impl Tensor<'_> {
     ) {
         let (locator, table) = (&self.locators[axis], &self.bases[axis]);
         let (stride, planes) = (self.spline.strides()[axis], degree / 4 + 1);
-        let (ranges, spans, coefficients) = (&table.pieces[..], locator.spans(), &table.coefficients[..]);
+        let (ranges, spans, coefficients) =
+            (&table.pieces[..], locator.spans(), &table.coefficients[..]);
         let rows = corners.iter_mut().zip(values.chunks_exact_mut(planes));
-        for ((corner, values), &t) in rows.zip(parameters[axis..].iter().step_by(self.bases.len())) {
+        for ((corner, values), &t) in rows.zip(parameters[axis..].iter().step_by(self.bases.len()))
+        {
             let piece = locator.piece(t);
             let [start, inverse_width] = ranges[piece];
             *corner += (spans[piece] as usize - degree) * stride;

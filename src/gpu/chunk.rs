@@ -75,11 +75,13 @@ impl RowCost {
     pub fn max_rows(&self, context: &Context) -> Result<usize, GpuError> {
         // Aligning a binding's start lengthens it.
         let alignment = u64::from(context.limits().min_storage_buffer_offset_alignment);
-        let (bytes, limit) = (self.bytes.max(1) as u64, context.binding_limit().saturating_sub(alignment));
+        let (bytes, limit) =
+            (self.bytes.max(1) as u64, context.binding_limit().saturating_sub(alignment));
         let groups = context.limits().max_compute_workgroups_per_dimension as usize;
         let by_dispatch = groups * WORKGROUP_SIZE / self.invocations;
         if bytes > limit || by_dispatch == 0 {
-            let limit = limit.min(bytes / self.invocations as u64 * (groups * WORKGROUP_SIZE) as u64);
+            let limit =
+                limit.min(bytes / self.invocations as u64 * (groups * WORKGROUP_SIZE) as u64);
             return Err(GpuError::TooLarge { what: "one row", bytes, limit });
         }
         let by_size = (limit.min(MAX_CHUNK_BYTES) / bytes) as usize;

@@ -23,7 +23,8 @@ struct Dispatch {
 impl Commands {
     /// Records the work as one compute pass.
     pub fn record(&self, encoder: &mut wgpu::CommandEncoder) {
-        let descriptor = wgpu::ComputePassDescriptor { label: Some("deboor"), timestamp_writes: None };
+        let descriptor =
+            wgpu::ComputePassDescriptor { label: Some("deboor"), timestamp_writes: None };
         self.record_in(&mut encoder.begin_compute_pass(&descriptor));
     }
 
@@ -49,7 +50,8 @@ impl Commands {
         job: JobUniform,
         buffers: &[(u32, wgpu::BufferBinding<'_>)],
     ) -> Result<(), GpuError> {
-        let uniform = context.upload("a job", bytemuck::bytes_of(&job), wgpu::BufferUsages::UNIFORM)?;
+        let uniform =
+            context.upload("a job", bytemuck::bytes_of(&job), wgpu::BufferUsages::UNIFORM)?;
         let entries = buffers.iter().cloned().chain([(0, uniform.as_entire_buffer_binding())]);
         let entries = entries.map(|(binding, buffer)| wgpu::BindGroupEntry {
             binding,

@@ -10,7 +10,8 @@ use super::{GpuError, Precision, known_answer};
 ///
 /// `WGPU_BACKEND` and `WGPU_ADAPTER_NAME` narrow the list, as they do elsewhere in wgpu.
 pub fn adapters() -> Vec<wgpu::Adapter> {
-    let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
+    let instance =
+        wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
     let name = std::env::var("WGPU_ADAPTER_NAME").unwrap_or_default().to_lowercase();
     let mut adapters = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()));
     adapters.retain(|adapter| adapter.get_info().name.to_lowercase().contains(&name));
@@ -30,7 +31,8 @@ pub fn adapters() -> Vec<wgpu::Adapter> {
 fn can_compute(limits: &wgpu::Limits) -> bool {
     limits.max_storage_buffers_per_shader_stage >= 4
         && limits.max_compute_workgroups_per_dimension > 0
-        && limits.max_compute_workgroup_size_x.min(limits.max_compute_invocations_per_workgroup) >= 64
+        && limits.max_compute_workgroup_size_x.min(limits.max_compute_invocations_per_workgroup)
+            >= 64
 }
 
 fn describe(info: &wgpu::AdapterInfo) -> String {
@@ -65,7 +67,8 @@ impl Context {
     /// Makes a device on the first of [`adapters`], which may be a software one.
     pub fn request() -> Result<Self, GpuError> {
         let setting = |name| std::env::var(name).ok().map(|value| format!(" with {name}={value}"));
-        let filter = ["WGPU_BACKEND", "WGPU_ADAPTER_NAME"].into_iter().filter_map(setting).collect();
+        let filter =
+            ["WGPU_BACKEND", "WGPU_ADAPTER_NAME"].into_iter().filter_map(setting).collect();
         Self::on_adapter(adapters().first().ok_or(GpuError::NoAdapter { filter })?)
     }
 
@@ -111,7 +114,11 @@ impl Context {
     }
 
     pub(super) fn require(&self, precision: Precision) -> Result<(), GpuError> {
-        if self.supports(precision) { Ok(()) } else { Err(GpuError::NoF64 { adapter: self.adapter_name() }) }
+        if self.supports(precision) {
+            Ok(())
+        } else {
+            Err(GpuError::NoF64 { adapter: self.adapter_name() })
+        }
     }
 
     pub(crate) fn limits(&self) -> &wgpu::Limits {
@@ -136,7 +143,11 @@ impl Context {
         pipeline
     }
 
-    pub(super) fn checked(&self, kernel: &Kernel, source: &str) -> Result<wgpu::ComputePipeline, GpuError> {
+    pub(super) fn checked(
+        &self,
+        kernel: &Kernel,
+        source: &str,
+    ) -> Result<wgpu::ComputePipeline, GpuError> {
         let (device, label) = (self.device(), kernel.to_string());
         let pipeline = self.guarded(|| {
             let module = device.create_shader_module(wgpu::ShaderModuleDescriptor {
@@ -157,11 +168,16 @@ impl Context {
     }
 
     /// Runs `work`, turning what the device would report to the application into our error.
-    pub(crate) fn guarded<T>(&self, work: impl FnOnce() -> Result<T, GpuError>) -> Result<T, GpuError> {
+    pub(crate) fn guarded<T>(
+        &self,
+        work: impl FnOnce() -> Result<T, GpuError>,
+    ) -> Result<T, GpuError> {
         use wgpu::ErrorFilter::{Internal, OutOfMemory, Validation};
-        let scopes = [Validation, Internal, OutOfMemory].map(|filter| self.device().push_error_scope(filter));
+        let scopes = [Validation, Internal, OutOfMemory]
+            .map(|filter| self.device().push_error_scope(filter));
         let result = work();
-        let errors: Vec<_> = scopes.into_iter().rev().map(|scope| pollster::block_on(scope.pop())).collect();
+        let errors: Vec<_> =
+            scopes.into_iter().rev().map(|scope| pollster::block_on(scope.pop())).collect();
         match errors.into_iter().flatten().next() {
             Some(error) => {
                 let message = error.to_string().split_whitespace().collect::<Vec<_>>().join(" ");
@@ -208,7 +224,8 @@ impl Context {
             return Err(GpuError::TooLarge { what, bytes, limit });
         }
         let size = bytes.max(1).next_multiple_of(wgpu::COPY_BUFFER_ALIGNMENT);
-        let descriptor = wgpu::BufferDescriptor { label: Some(what), size, usage, mapped_at_creation };
+        let descriptor =
+            wgpu::BufferDescriptor { label: Some(what), size, usage, mapped_at_creation };
         Ok(self.device().create_buffer(&descriptor))
     }
 }

@@ -18,7 +18,9 @@ pub enum GpuError {
     NoF64 { adapter: String },
     #[error("{what} would take {bytes} bytes, and the device allows {limit}")]
     TooLarge { what: &'static str, bytes: u64, limit: u64 },
-    #[error("the {which} buffer needs STORAGE usage and at least {needed} bytes; it has {usage:?} and {found}")]
+    #[error(
+        "the {which} buffer needs STORAGE usage and at least {needed} bytes; it has {usage:?} and {found}"
+    )]
     UnfitBuffer { which: &'static str, needed: u64, found: u64, usage: wgpu::BufferUsages },
     #[error("{what}")]
     Unsupported { what: &'static str },

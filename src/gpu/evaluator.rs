@@ -47,7 +47,10 @@ pub struct Evaluator<const N: usize> {
 
 impl<const N: usize> Evaluator<N> {
     /// Uploads splines of one dimension, for shaders that compute in `f32`.
-    pub fn new(context: &Context, splines: &(impl AsRef<[Spline<N>]> + ?Sized)) -> Result<Self, GpuError> {
+    pub fn new(
+        context: &Context,
+        splines: &(impl AsRef<[Spline<N>]> + ?Sized),
+    ) -> Result<Self, GpuError> {
         Self::with_precision(context, splines, Precision::F32)
     }
 
@@ -58,7 +61,10 @@ impl<const N: usize> Evaluator<N> {
         precision: Precision,
     ) -> Result<Self, GpuError> {
         let splines = splines.as_ref();
-        Ok(Self { resident: Resident::new(context, &splines, precision)?, splines: splines.to_vec() })
+        Ok(Self {
+            resident: Resident::new(context, &splines, precision)?,
+            splines: splines.to_vec(),
+        })
     }
 
     /// The splines.
@@ -81,11 +87,20 @@ impl<const N: usize> Evaluator<N> {
     /// They have the evaluator's precision, whatever the type of `out`.
     pub fn evaluate<P: Point>(&self, batch: &Batch<'_, N>, out: &mut [P]) -> Result<(), GpuError> {
         let splines = self.splines();
-        pollster::block_on(evaluate(&self.resident, batch.job(&splines)?, Waiter::Caller, ScalarsMut::of(out)))
+        pollster::block_on(evaluate(
+            &self.resident,
+            batch.job(&splines)?,
+            Waiter::Caller,
+            ScalarsMut::of(out),
+        ))
     }
 
     /// [`evaluate`](Self::evaluate) as a future for any executor. The device needs no polling.
-    pub async fn evaluate_async<P: Point>(&self, batch: &Batch<'_, N>, out: &mut [P]) -> Result<(), GpuError> {
+    pub async fn evaluate_async<P: Point>(
+        &self,
+        batch: &Batch<'_, N>,
+        out: &mut [P],
+    ) -> Result<(), GpuError> {
         let splines = self.splines();
         evaluate(&self.resident, batch.job(&splines)?, Waiter::Helper, ScalarsMut::of(out)).await
     }
@@ -99,18 +114,30 @@ impl<const N: usize> Evaluator<N> {
         let job = batch.job(&splines)?;
         check_buffer("output", out, job.rows * job.columns * self.precision().size())?;
         if matches!(job.sites, crate::batch::Sites::Buffer { buffer, .. } if buffer == out) {
-            return Err(GpuError::Unsupported { what: "the output cannot be the parameter buffer" });
+            return Err(GpuError::Unsupported {
+                what: "the output cannot be the parameter buffer",
+            });
         }
         let mut commands = Commands::default();
-        let rows = Rows::new(&self.resident, job, &|kernel| self.resident.context.pipeline(kernel))?;
+        let rows =
+            Rows::new(&self.resident, job, &|kernel| self.resident.context.pipeline(kernel))?;
         rows.add_all(out, &mut commands)?;
         Ok(commands)
     }
 
     /// Moves the control points of one spline, from index `first` on. Only they are uploaded,
     /// with the queue's next submission.
-    pub fn set_control_points<P: Point>(&mut self, spline: usize, first: usize, points: &[P]) -> Result<(), GpuError> {
-        let missing = SplineError::IndexOutOfRange { what: "spline", index: spline, count: self.splines.len() };
+    pub fn set_control_points<P: Point>(
+        &mut self,
+        spline: usize,
+        first: usize,
+        points: &[P],
+    ) -> Result<(), GpuError> {
+        let missing = SplineError::IndexOutOfRange {
+            what: "spline",
+            index: spline,
+            count: self.splines.len(),
+        };
         let moved = self.splines.get_mut(spline).ok_or(missing)?;
         self.resident.encoding.check_range(Scalars::of(points).to_f64())?;
         moved.set_control_points(first, points)?;
@@ -122,7 +149,12 @@ impl<const N: usize> Evaluator<N> {
     /// Their names start with `prefix`, and they read two storage buffers in bind group `group`,
     /// at `first_binding` and the one after. The splines must have the same degrees, be all
     /// rational or none, and have at most three coordinates.
-    pub fn shader_library(&self, prefix: &str, group: u32, first_binding: u32) -> Result<ShaderLibrary, GpuError> {
+    pub fn shader_library(
+        &self,
+        prefix: &str,
+        group: u32,
+        first_binding: u32,
+    ) -> Result<ShaderLibrary, GpuError> {
         ShaderLibrary::new(&self.resident, prefix, group, first_binding)
     }
 }
@@ -146,12 +178,23 @@ impl Evaluator<2> {
         self.mesher(&self.splines(), sizes)?.buffers()
     }
 
-    fn mesher<'a>(&'a self, surfaces: &'a &[Spline<2>], sizes: [usize; 2]) -> Result<Mesher<'a>, GpuError> {
-        Mesher::new(&self.resident, surfaces, sizes, &|kernel| self.resident.context.pipeline(kernel))
+    fn mesher<'a>(
+        &'a self,
+        surfaces: &'a &[Spline<2>],
+        sizes: [usize; 2],
+    ) -> Result<Mesher<'a>, GpuError> {
+        Mesher::new(&self.resident, surfaces, sizes, &|kernel| {
+            self.resident.context.pipeline(kernel)
+        })
     }
 }
 
-async fn evaluate(resident: &Resident, job: Job<'_>, waiter: Waiter, out: ScalarsMut<'_>) -> Result<(), GpuError> {
+async fn evaluate(
+    resident: &Resident,
+    job: Job<'_>,
+    waiter: Waiter,
+    out: ScalarsMut<'_>,
+) -> Result<(), GpuError> {
     job.check_output(out.len())?;
     let rows = Rows::new(resident, job, &|kernel| resident.context.pipeline(kernel))?;
     read_numbers(&rows, resident.encoding.precision, waiter, out).await

@@ -67,7 +67,8 @@ impl Kernel {
     pub fn typical(precision: Precision) -> [Self; 4] {
         let class = Class { degrees: [3, 0, 0], rational: false };
         let curve = Subject { precision, axes: 1, dimension: 3, class, many: false };
-        let surface = Subject { axes: 2, class: Class { degrees: [2, 1, 0], rational: true }, ..curve };
+        let surface =
+            Subject { axes: 2, class: Class { degrees: [2, 1, 0], rational: true }, ..curve };
         let normals = Quantities { normals: true, ..Quantities::default() };
         [
             Self::Evaluate(curve, Request::plain(Input::Buffer, Quantities::default())),
@@ -86,16 +87,22 @@ impl Kernel {
                     true => shader!("row_geometry"),
                     false => shader!("row_value"),
                 };
-                [shader!("job"), shader!("input"), shader!("evaluate"), row].into_iter().for_each(|file| wgsl.code(file));
+                [shader!("job"), shader!("input"), shader!("evaluate"), row]
+                    .into_iter()
+                    .for_each(|file| wgsl.code(file));
             }
             Self::GridVertices(subject) => {
                 let normals = Quantities { normals: true, ..Quantities::default() };
                 spline_functions(&mut wgsl, subject, Request::plain(Input::Grid, normals), 0, 3);
                 wgsl.number("STRIP_LINES", STRIP_LINES);
-                [shader!("job"), shader!("input"), shader!("grid_vertices")].into_iter().for_each(|file| wgsl.code(file));
+                [shader!("job"), shader!("input"), shader!("grid_vertices")]
+                    .into_iter()
+                    .for_each(|file| wgsl.code(file));
             }
             Self::GridTriangles => {
-                [shader!("job"), shader!("grid_triangles")].into_iter().for_each(|file| wgsl.code(file));
+                [shader!("job"), shader!("grid_triangles")]
+                    .into_iter()
+                    .for_each(|file| wgsl.code(file));
             }
         }
         wgsl.finish()
@@ -128,7 +135,8 @@ fn spline_functions(wgsl: &mut Wgsl, subject: Subject, request: Request, group: 
     let points = class.degrees.map(|degree| degree + 1);
     let orders = wanted.highest_orders(axes, dimension).map(|order| order + 1);
     let nonzero: [usize; 3] = std::array::from_fn(|axis| orders[axis].min(points[axis]));
-    let per_axis = [("POINTS", points), ("ORDERS", orders), ("NONZERO", nonzero), ("WANTED", wanted.orders)];
+    let per_axis =
+        [("POINTS", points), ("ORDERS", orders), ("NONZERO", nonzero), ("WANTED", wanted.orders)];
     for (name, values) in per_axis {
         for (axis, value) in ["U", "V", "W"].into_iter().zip(values) {
             wgsl.number(&format!("{name}_{axis}"), value);
@@ -172,7 +180,14 @@ fn spline_functions(wgsl: &mut Wgsl, subject: Subject, request: Request, group: 
         Precision::F32 => shader!("f32"),
         Precision::F64 => shader!("f64"),
     };
-    for file in [precision, shader!("tables"), shader!("locate"), shader!("de_boor"), shader!("jets"), shader!("limits")] {
+    for file in [
+        precision,
+        shader!("tables"),
+        shader!("locate"),
+        shader!("de_boor"),
+        shader!("jets"),
+        shader!("limits"),
+    ] {
         wgsl.code(file);
     }
 }

@@ -35,10 +35,17 @@ pub struct ShaderLibrary {
 }
 
 impl ShaderLibrary {
-    pub(super) fn new(resident: &Resident, prefix: &str, group: u32, first_binding: u32) -> Result<Self, GpuError> {
+    pub(super) fn new(
+        resident: &Resident,
+        prefix: &str,
+        group: u32,
+        first_binding: u32,
+    ) -> Result<Self, GpuError> {
         let unsupported = |what| Err(GpuError::Unsupported { what });
         let [bank] = &resident.banks[..] else {
-            return unsupported("a shader library needs splines of one degree class that fit one binding");
+            return unsupported(
+                "a shader library needs splines of one degree class that fit one binding",
+            );
         };
         if bank.subject.dimension > 3 {
             return unsupported("a shader library needs points of dimension 3 at most");
@@ -46,7 +53,9 @@ impl ShaderLibrary {
         let is_name = prefix.starts_with(|c: char| c.is_ascii_alphabetic())
             && prefix.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
         if !is_name || first_binding == u32::MAX {
-            return unsupported("a shader library needs two bindings, and a prefix that is the start of a WGSL name");
+            return unsupported(
+                "a shader library needs two bindings, and a prefix that is the start of a WGSL name",
+            );
         }
         // This kernel runs the same functions, so its check vouches for them.
         resident.context.pipeline(&Kernel::Evaluate(bank.subject, library_request()))?;
@@ -60,7 +69,10 @@ impl ShaderLibrary {
     }
 
     /// The two entries for your bind group layout: read-only storage buffers.
-    pub fn layout_entries(&self, visibility: wgpu::ShaderStages) -> [wgpu::BindGroupLayoutEntry; 2] {
+    pub fn layout_entries(
+        &self,
+        visibility: wgpu::ShaderStages,
+    ) -> [wgpu::BindGroupLayoutEntry; 2] {
         [0, 1].map(|index| wgpu::BindGroupLayoutEntry {
             binding: self.first_binding + index,
             visibility,

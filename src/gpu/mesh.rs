@@ -79,7 +79,8 @@ impl<'a> Mesher<'a> {
         sizes: [usize; 2],
         pipelines: Pipelines<'_>,
     ) -> Result<Self, GpuError> {
-        let frame = GridMesh { origin: resident.encoding.origin, ..GridMesh::new(surfaces, sizes)? };
+        let frame =
+            GridMesh { origin: resident.encoding.origin, ..GridMesh::new(surfaces, sizes)? };
         Ok(Self {
             vertices: Vertices::new(resident, surfaces, sizes, pipelines)?,
             triangles: Triangles::new(&resident.context, frame, pipelines)?,
@@ -101,10 +102,14 @@ impl<'a> Mesher<'a> {
             return Err(crate::BatchError::TooLarge.into());
         }
         let buffer = |what, bytes: usize, usage| {
-            context.guarded(|| context.buffer(what, bytes as u64, usage | Usage::STORAGE | Usage::COPY_SRC))
+            context.guarded(|| {
+                context.buffer(what, bytes as u64, usage | Usage::STORAGE | Usage::COPY_SRC)
+            })
         };
-        let vertices = buffer("the vertices", frame.vertex_count() * size_of::<Vertex>(), Usage::VERTEX)?;
-        let indices = buffer("the indices", frame.triangle_count() * size_of::<[u32; 3]>(), Usage::INDEX)?;
+        let vertices =
+            buffer("the vertices", frame.vertex_count() * size_of::<Vertex>(), Usage::VERTEX)?;
+        let indices =
+            buffer("the indices", frame.triangle_count() * size_of::<[u32; 3]>(), Usage::INDEX)?;
         let mut commands = Commands::default();
         self.vertices.add_all(&vertices, &mut commands)?;
         self.triangles.add_all(&indices, &mut commands)?;
@@ -131,9 +136,11 @@ impl<'a> Vertices<'a> {
         let sizes = [lines, length, 1];
         let job = Job::new(surfaces, 2, Sites::Grid { sizes, at: None }, Query::default())?;
         let control_points = length * resident.largest_piece();
-        let cost = RowCost { bytes: length * size_of::<Vertex>(), invocations: length, control_points };
+        let cost =
+            RowCost { bytes: length * size_of::<Vertex>(), invocations: length, control_points };
         let chunks = Chunk::cut(surfaces.count(), lines, cost.max_rows(&resident.context)?);
-        let pipelines = resident.banks.iter().map(|bank| pipelines(&Kernel::GridVertices(bank.subject)));
+        let pipelines =
+            resident.banks.iter().map(|bank| pipelines(&Kernel::GridVertices(bank.subject)));
         let sites = SiteWriter::new(job, resident.encoding.precision);
         Ok(Self { resident, sizes, sites, pipelines: pipelines.collect::<Result<_, _>>()?, chunks })
     }
@@ -152,7 +159,13 @@ impl Producer for Vertices<'_> {
         &self.chunks
     }
 
-    fn add(&self, chunk: &Chunk, output: &wgpu::Buffer, bytes: Range<usize>, commands: &mut Commands) -> Result<(), GpuError> {
+    fn add(
+        &self,
+        chunk: &Chunk,
+        output: &wgpu::Buffer,
+        bytes: Range<usize>,
+        commands: &mut Commands,
+    ) -> Result<(), GpuError> {
         let strips = chunk.splines.len() * chunk.sites.len().div_ceil(STRIP_LINES);
         let mut job = chunk.uniform(self.sizes, strips * self.sizes[1]);
         let (output, skipped) = aligned_binding(self.context(), output, bytes);
@@ -175,7 +188,11 @@ pub(super) struct Triangles<'a> {
 impl<'a> Triangles<'a> {
     const CELL_BYTES: usize = size_of::<[u32; 6]>();
 
-    pub fn new(context: &'a Context, frame: GridMesh, pipelines: Pipelines<'_>) -> Result<Self, GpuError> {
+    pub fn new(
+        context: &'a Context,
+        frame: GridMesh,
+        pipelines: Pipelines<'_>,
+    ) -> Result<Self, GpuError> {
         let cost = RowCost { bytes: Self::CELL_BYTES, invocations: 1, control_points: 1 };
         // Whole alignments of cells, so that every chunk starts where a binding can.
         let unit = context.limits().min_storage_buffer_offset_alignment as usize / 8;
@@ -202,7 +219,13 @@ impl Producer for Triangles<'_> {
         &self.chunks
     }
 
-    fn add(&self, chunk: &Chunk, output: &wgpu::Buffer, bytes: Range<usize>, commands: &mut Commands) -> Result<(), GpuError> {
+    fn add(
+        &self,
+        chunk: &Chunk,
+        output: &wgpu::Buffer,
+        bytes: Range<usize>,
+        commands: &mut Commands,
+    ) -> Result<(), GpuError> {
         let job = chunk.uniform(self.sizes, chunk.rows.len());
         let (output, _) = aligned_binding(self.context, output, bytes);
         commands.push(self.context, &self.pipeline, job, &[(2, output)])

@@ -64,14 +64,17 @@ pub(super) async fn read_back(
     let (mut in_flight, mut spare) = (VecDeque::new(), None);
     loop {
         for chunk in waiting.by_ref().take(CHUNKS_IN_FLIGHT - in_flight.len()) {
-            in_flight.push_back(producer.context().guarded(|| submit(producer, chunk, spare.take()))?);
+            in_flight
+                .push_back(producer.context().guarded(|| submit(producer, chunk, spare.take()))?);
         }
-        let Some(InFlight { output, staging, bytes, submission, mapped }) = in_flight.pop_front() else {
+        let Some(InFlight { output, staging, bytes, submission, mapped }) = in_flight.pop_front()
+        else {
             return Ok(());
         };
         wait(producer.context().device(), submission, waiter).await?;
         mapped.await.ok().and_then(Result::ok).ok_or(GpuError::DeviceLost)?;
-        let view = staging.get_mapped_range(..bytes.len() as u64).map_err(|_| GpuError::DeviceLost)?;
+        let view =
+            staging.get_mapped_range(..bytes.len() as u64).map_err(|_| GpuError::DeviceLost)?;
         take(bytes.start, &view);
         drop(view);
         staging.unmap();
@@ -80,8 +83,13 @@ pub(super) async fn read_back(
 }
 
 /// Reads the whole result into `out`, which has its size.
-pub(super) async fn read_into(producer: &dyn Producer, waiter: Waiter, out: &mut [u8]) -> Result<(), GpuError> {
-    read_back(producer, waiter, |start, bytes| out[start..][..bytes.len()].copy_from_slice(bytes)).await
+pub(super) async fn read_into(
+    producer: &dyn Producer,
+    waiter: Waiter,
+    out: &mut [u8],
+) -> Result<(), GpuError> {
+    read_back(producer, waiter, |start, bytes| out[start..][..bytes.len()].copy_from_slice(bytes))
+        .await
 }
 
 fn submit(
@@ -106,11 +114,16 @@ fn submit(
     encoder.copy_buffer_to_buffer(&output, 0, &staging, 0, bytes.len() as u64);
     let submission = context.queue().submit([encoder.finish()]);
     let (sender, mapped) = oneshot::channel();
-    staging.map_async(wgpu::MapMode::Read, ..bytes.len() as u64, |result| drop(sender.send(result)));
+    staging
+        .map_async(wgpu::MapMode::Read, ..bytes.len() as u64, |result| drop(sender.send(result)));
     Ok(InFlight { output, staging, bytes, submission, mapped })
 }
 
-async fn wait(device: &wgpu::Device, submission: wgpu::SubmissionIndex, waiter: Waiter) -> Result<(), GpuError> {
+async fn wait(
+    device: &wgpu::Device,
+    submission: wgpu::SubmissionIndex,
+    waiter: Waiter,
+) -> Result<(), GpuError> {
     let (device, (sender, done)) = (device.clone(), oneshot::channel());
     let poll = move || {
         let wait = wgpu::PollType::Wait { submission_index: Some(submission), timeout: None };

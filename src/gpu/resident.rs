@@ -34,13 +34,18 @@ pub(super) struct ResidentBank {
 }
 
 impl Resident {
-    pub fn new(context: &Context, splines: &dyn Splines, precision: Precision) -> Result<Self, GpuError> {
+    pub fn new(
+        context: &Context,
+        splines: &dyn Splines,
+        precision: Precision,
+    ) -> Result<Self, GpuError> {
         context.require(precision)?;
         let dimension = splines.dimension()?;
         let encoding = Encoding { precision, origin: origin_and_size(splines).0 };
         let limit = context.binding_limit();
         let upload = |bank: Bank| {
-            let too_large = |bytes: usize| GpuError::TooLarge { what: "a spline", bytes: bytes as u64, limit };
+            let too_large =
+                |bytes: usize| GpuError::TooLarge { what: "a spline", bytes: bytes as u64, limit };
             if bank.bytes as u64 > limit {
                 return Err(too_large(bank.bytes));
             }
@@ -53,7 +58,11 @@ impl Resident {
             Ok(ResidentBank {
                 subject: Subject { precision, axes, dimension, class: bank.class, many },
                 words: context.upload("span tables", words, Usage::STORAGE)?,
-                quads: context.upload("coefficients", &quads.bytes, Usage::STORAGE | Usage::COPY_DST)?,
+                quads: context.upload(
+                    "coefficients",
+                    &quads.bytes,
+                    Usage::STORAGE | Usage::COPY_DST,
+                )?,
                 members: bank.members,
                 point_starts,
             })
@@ -64,7 +73,12 @@ impl Resident {
     }
 
     /// Uploads some control points of one spline again.
-    pub fn write_points(&self, index: usize, spline: SplineView<'_>, points: Range<usize>) -> Result<(), GpuError> {
+    pub fn write_points(
+        &self,
+        index: usize,
+        spline: SplineView<'_>,
+        points: Range<usize>,
+    ) -> Result<(), GpuError> {
         let (precision, planes) = (self.encoding.precision, spline.dimension.div_ceil(3));
         let mut quads = Numbers::with_capacity(precision, 8 * planes * points.len());
         self.encoding.write_points(spline, points.clone(), &mut quads);
@@ -74,8 +88,13 @@ impl Resident {
             for bank in &self.banks {
                 let Ok(member) = bank.members.binary_search(&index) else { continue };
                 for (copy, bytes) in quads.bytes.chunks(length.max(1)).enumerate() {
-                    let quad = bank.point_starts[member] + (copy * spline.point_count() + points.start) * planes;
-                    self.context.queue().write_buffer(&bank.quads, (quad * 4 * precision.size()) as u64, bytes);
+                    let quad = bank.point_starts[member]
+                        + (copy * spline.point_count() + points.start) * planes;
+                    self.context.queue().write_buffer(
+                        &bank.quads,
+                        (quad * 4 * precision.size()) as u64,
+                        bytes,
+                    );
                 }
             }
             Ok(())
@@ -84,7 +103,8 @@ impl Resident {
 
     /// The most control points that one piece of any spline has.
     pub fn largest_piece(&self) -> usize {
-        let piece = |bank: &ResidentBank| bank.subject.class.degrees.iter().map(|d| d + 1).product();
+        let piece =
+            |bank: &ResidentBank| bank.subject.class.degrees.iter().map(|d| d + 1).product();
         self.banks.iter().map(piece).max().unwrap_or(1)
     }
 
@@ -100,7 +120,8 @@ impl Resident {
         for (bank, pipeline) in self.banks.iter().zip(pipelines) {
             let next = bank.members.partition_point(|&member| member < splines.start);
             if bank.members.get(next).is_some_and(|member| splines.contains(member)) {
-                let (words, quads) = (bank.words.as_entire_buffer_binding(), bank.quads.as_entire_buffer_binding());
+                let (words, quads) =
+                    (bank.words.as_entire_buffer_binding(), bank.quads.as_entire_buffer_binding());
                 let buffers = [(1, input.clone()), (2, output.clone()), (3, words), (4, quads)];
                 commands.push(&self.context, pipeline, job, &buffers)?;
             }

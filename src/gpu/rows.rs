@@ -26,11 +26,17 @@ pub(super) struct Rows<'a> {
 }
 
 impl<'a> Rows<'a> {
-    pub fn new(resident: &'a Resident, job: Job<'a>, pipelines: Pipelines<'_>) -> Result<Self, GpuError> {
+    pub fn new(
+        resident: &'a Resident,
+        job: Job<'a>,
+        pipelines: Pipelines<'_>,
+    ) -> Result<Self, GpuError> {
         let (query, precision) = (job.query, resident.encoding.precision);
         let jets = query.quantities.highest_orders(job.axes, job.dimension).map(|order| order + 1);
         if jets.iter().product::<usize>() > MAX_JETS {
-            return Err(GpuError::Unsupported { what: "this mixed derivative is too high for a shader: use the CPU" });
+            return Err(GpuError::Unsupported {
+                what: "this mixed derivative is too high for a shader: use the CPU",
+            });
         }
         let cost = RowCost {
             bytes: job.columns.max(2 * job.axes + 1) * precision.size(),
@@ -45,12 +51,18 @@ impl<'a> Rows<'a> {
                 let what = "a shader cannot report a parameter outside the domain: choose another rule with `Batch::outside`";
                 return Err(GpuError::Unsupported { what });
             }
-            check_buffer("parameter", buffer, count.saturating_mul((job.axes + usize::from(indexed)) * precision.size()))?;
-            (request.outside, request.left_sides) = (query.outside, query.sides.map(|side| side == Side::Left));
+            check_buffer(
+                "parameter",
+                buffer,
+                count.saturating_mul((job.axes + usize::from(indexed)) * precision.size()),
+            )?;
+            (request.outside, request.left_sides) =
+                (query.outside, query.sides.map(|side| side == Side::Left));
         } else if query.outside == Outside::Nan {
             request.outside = Outside::Nan;
         }
-        let pipelines = resident.banks.iter().map(|bank| pipelines(&Kernel::Evaluate(bank.subject, request)));
+        let pipelines =
+            resident.banks.iter().map(|bank| pipelines(&Kernel::Evaluate(bank.subject, request)));
         let splines = if request.indexed { 1 } else { job.splines.count() };
         Ok(Self {
             resident,
@@ -68,7 +80,9 @@ fn input_of(job: &Job<'_>, max_rows: usize) -> Input {
         Sites::Buffer { .. } => Input::Buffer,
         // Every chunk carries its splines' whole lists, so they must be short.
         Sites::Grid { sizes, .. }
-            if job.axes > 1 && sizes.iter().sum::<usize>() <= max_rows && u32::try_from(job.site_count).is_ok() =>
+            if job.axes > 1
+                && sizes.iter().sum::<usize>() <= max_rows
+                && u32::try_from(job.site_count).is_ok() =>
         {
             Input::Grid
         }
@@ -76,7 +90,11 @@ fn input_of(job: &Job<'_>, max_rows: usize) -> Input {
     }
 }
 
-pub(super) fn check_buffer(which: &'static str, buffer: &wgpu::Buffer, bytes: usize) -> Result<(), GpuError> {
+pub(super) fn check_buffer(
+    which: &'static str,
+    buffer: &wgpu::Buffer,
+    bytes: usize,
+) -> Result<(), GpuError> {
     let (needed, found, usage) = (bytes as u64, buffer.size(), buffer.usage());
     if found < needed || !usage.contains(Usage::STORAGE) {
         return Err(GpuError::UnfitBuffer { which, needed, found, usage });
@@ -113,7 +131,8 @@ impl Producer for Rows<'_> {
         let located;
         let input = if let Sites::Buffer { buffer, indexed, .. } = self.job.sites {
             let row = (self.job.axes + usize::from(indexed)) * size;
-            let (input, skipped) = aligned_binding(context, buffer, chunk.sites.start * row..chunk.sites.end * row);
+            let (input, skipped) =
+                aligned_binding(context, buffer, chunk.sites.start * row..chunk.sites.end * row);
             job.input_start = (skipped / size) as u32;
             input
         } else {
@@ -124,7 +143,8 @@ impl Producer for Rows<'_> {
             located = context.upload("parameters", &words, Usage::STORAGE)?;
             located.as_entire_buffer_binding()
         };
-        let splines = if self.job.sites.is_indexed() { 0..usize::MAX } else { chunk.splines.clone() };
+        let splines =
+            if self.job.sites.is_indexed() { 0..usize::MAX } else { chunk.splines.clone() };
         self.resident.dispatch(&self.pipelines, splines, job, [input, output], commands)
     }
 }

@@ -15,8 +15,10 @@ use crate::prepare::bank::Class;
 use crate::{MAX_DEGREE, Outside};
 
 fn validated(source: &str, precision: Precision) -> (naga::Module, ModuleInfo) {
-    let module = naga::front::wgsl::parse_str(source).unwrap_or_else(|e| panic!("{}", e.emit_to_string(source)));
-    let capabilities = if precision == Precision::F64 { Capabilities::FLOAT64 } else { Capabilities::empty() };
+    let module = naga::front::wgsl::parse_str(source)
+        .unwrap_or_else(|e| panic!("{}", e.emit_to_string(source)));
+    let capabilities =
+        if precision == Precision::F64 { Capabilities::FLOAT64 } else { Capabilities::empty() };
     let info = Validator::new(ValidationFlags::all(), capabilities).validate(&module);
     (module, info.unwrap_or_else(|e| panic!("{}", e.emit_to_string(source))))
 }
@@ -30,10 +32,20 @@ fn translate(kernel: &Kernel, precision: Precision) {
     let (options, pipeline) = (hlsl::Options::default(), hlsl::PipelineOptions::default());
     hlsl::Writer::new(&mut text, &options, &pipeline).write(&module, &info, None).unwrap();
 
-    let version = if precision == Precision::F64 { glsl::Version::Desktop(430) } else { glsl::Version::new_gles(310) };
+    let version = if precision == Precision::F64 {
+        glsl::Version::Desktop(430)
+    } else {
+        glsl::Version::new_gles(310)
+    };
     let options = glsl::Options { version, ..Default::default() };
-    let pipeline = glsl::PipelineOptions { shader_stage: naga::ShaderStage::Compute, entry_point: "main".into(), multiview: None };
-    let mut writer = glsl::Writer::new(&mut text, &module, &info, &options, &pipeline, Default::default()).unwrap();
+    let pipeline = glsl::PipelineOptions {
+        shader_stage: naga::ShaderStage::Compute,
+        entry_point: "main".into(),
+        multiview: None,
+    };
+    let mut writer =
+        glsl::Writer::new(&mut text, &module, &info, &options, &pipeline, Default::default())
+            .unwrap();
     writer.write().unwrap();
 
     // Metal has no f64.
@@ -52,7 +64,9 @@ fn variants() -> Vec<(Subject, Request)> {
             for input in [Input::Located, Input::Grid, Input::Buffer] {
                 for wanted in 0..if axes == 3 { 4 } else { 16 } {
                     let n = variants.len();
-                    let per_axis = |of: &dyn Fn(usize) -> usize| [0, 1, 2].map(|a| if a < axes { of(a) } else { 0 });
+                    let per_axis = |of: &dyn Fn(usize) -> usize| {
+                        [0, 1, 2].map(|a| if a < axes { of(a) } else { 0 })
+                    };
                     let quantities = Quantities {
                         orders: per_axis(&|axis| wanted % 2 * ((n + axis) % 5)),
                         tangents: wanted & 2 != 0,
@@ -60,12 +74,23 @@ fn variants() -> Vec<(Subject, Request)> {
                         curvature: wanted & 8 != 0,
                     };
                     let degrees = per_axis(&|axis| (n / 3 + 7 * axis) % (MAX_DEGREE + 1));
-                    let dimension = if wanted < 4 || axes == 1 { 1 + usize::from(wanted >= 4) + n % 7 } else { 2 + n / 5 % 2 };
+                    let dimension = if wanted < 4 || axes == 1 {
+                        1 + usize::from(wanted >= 4) + n % 7
+                    } else {
+                        2 + n / 5 % 2
+                    };
                     let class = Class { degrees, rational: n % 3 == 0 };
-                    let outside = [Outside::Clamp, Outside::Extend, Outside::Wrap, Outside::Nan][n / 5 % 4];
+                    let outside =
+                        [Outside::Clamp, Outside::Extend, Outside::Wrap, Outside::Nan][n / 5 % 4];
                     variants.push((
                         Subject { precision, axes, dimension, class, many: n % 5 < 2 },
-                        Request { quantities, input, indexed: n % 7 < 3, outside, left_sides: [n % 11 < 4; 3] },
+                        Request {
+                            quantities,
+                            input,
+                            indexed: n % 7 < 3,
+                            outside,
+                            left_sides: [n % 11 < 4; 3],
+                        },
                     ));
                 }
             }
@@ -91,7 +116,9 @@ fn every_variant_validates_and_translates() {
 fn layout(kernel: Kernel, name: &str) -> (Vec<(String, usize)>, usize) {
     let (module, _) = validated(&kernel.source(), Precision::F32);
     let (_, found) = module.types.iter().find(|(_, ty)| ty.name.as_deref() == Some(name)).unwrap();
-    let naga::TypeInner::Struct { members, span } = &found.inner else { panic!("{name} is no struct") };
+    let naga::TypeInner::Struct { members, span } = &found.inner else {
+        panic!("{name} is no struct")
+    };
     (members.iter().map(|m| (m.name.clone().unwrap(), m.offset as usize)).collect(), *span as usize)
 }
 
@@ -100,7 +127,15 @@ fn rust_and_wgsl_agree_on_layouts() {
     macro_rules! offsets {
         ($($field:ident),*) => { vec![$((stringify!($field).to_owned(), offset_of!(JobUniform, $field))),*] };
     }
-    let job = offsets![sizes, invocations, first_spline, first_site, site_count, input_start, output_start];
+    let job = offsets![
+        sizes,
+        invocations,
+        first_spline,
+        first_site,
+        site_count,
+        input_start,
+        output_start
+    ];
     assert_eq!(layout(Kernel::GridTriangles, "Job"), (job, size_of::<JobUniform>()));
     assert_eq!(layout(Kernel::GridTriangles, "Cell").1, size_of::<[[u32; 3]; 2]>());
 
@@ -138,7 +173,8 @@ fn a_miscompiled_kernel_fails_its_check() {
         let context = Context::on_adapter(&adapter).unwrap();
         for (kernel, (right, wrong)) in Kernel::typical(Precision::F32).iter().zip(faults) {
             context.checked(kernel, &kernel.source()).unwrap();
-            let error = context.checked(kernel, &kernel.source().replace(right, wrong)).unwrap_err();
+            let error =
+                context.checked(kernel, &kernel.source().replace(right, wrong)).unwrap_err();
             assert!(matches!(error, GpuError::WrongAnswer { .. }), "{kernel}: {error}");
         }
     }

@@ -56,10 +56,11 @@ impl Wgsl {
             let length = rest.iter().position(|l| l.strip_prefix(indent) == Some("}")).unwrap_or(0);
             let body;
             (body, lines) = (&rest[..length], &rest[length + 1..]);
-            let (expanded, copies) = self.copies(counter, start, end, body, indent).unwrap_or_else(|| {
-                let (body, copies) = self.unroll(body);
-                (format!("{line}\n{body}{indent}}}\n"), copies)
-            });
+            let (expanded, copies) =
+                self.copies(counter, start, end, body, indent).unwrap_or_else(|| {
+                    let (body, copies) = self.unroll(body);
+                    (format!("{line}\n{body}{indent}}}\n"), copies)
+                });
             text += &expanded;
             most = most.max(copies);
         }
@@ -83,7 +84,10 @@ impl Wgsl {
             if index > 0 && total > MAX_COPIES {
                 return None;
             }
-            let _ = write!(text, "{indent}{{\n{indent}    const {counter} = {value}u;\n{body}{indent}}}\n");
+            let _ = write!(
+                text,
+                "{indent}{{\n{indent}    const {counter} = {value}u;\n{body}{indent}}}\n"
+            );
         }
         Some((text, total))
     }
@@ -97,7 +101,8 @@ impl Wgsl {
                 "+" => (sum, term) = (sum + term, 1),
                 "-" => (sum, term) = (sum + term, -1),
                 _ => {
-                    let named = self.known.iter().rfind(|(name, _)| name == token).map(|known| known.1);
+                    let named =
+                        self.known.iter().rfind(|(name, _)| name == token).map(|known| known.1);
                     term *= named.or_else(|| token.strip_suffix('u')?.parse().ok())? as isize;
                 }
             }
@@ -118,7 +123,8 @@ fn loop_header(line: &str) -> Option<(&str, &str, &str)> {
 pub(super) fn with_prefix(source: &str, prefix: &str) -> String {
     let is_name = |c: char| c.is_ascii_alphanumeric() || c == '_';
     let declared = source.lines().filter_map(|line| {
-        let after_keyword = ["fn ", "const ", "struct ", "alias "].iter().find_map(|k| line.strip_prefix(k));
+        let after_keyword =
+            ["fn ", "const ", "struct ", "alias "].iter().find_map(|k| line.strip_prefix(k));
         let after_binding = || Some(line.strip_prefix("@group")?.split_once("> ")?.1);
         after_keyword.or_else(after_binding)?.split(|c| !is_name(c)).next()
     });

@@ -113,7 +113,8 @@ impl Encoding {
     }
 
     fn quad_count(&self, spline: SplineView<'_>) -> usize {
-        let axis = |k: &Knots| 1 + (k.point_count() - k.degree()) * (1 + k.degree().max(1).div_ceil(2));
+        let axis =
+            |k: &Knots| 1 + (k.point_count() - k.degree()) * (1 + k.degree().max(1).div_ceil(2));
         let copies = if self.precision == Precision::F32 { 2 } else { 1 };
         let points = copies * spline.point_count() * spline.dimension.div_ceil(3);
         spline.knots.iter().map(axis).sum::<usize>() + points
@@ -141,13 +142,18 @@ impl Encoding {
             }
             let (all, points) = (0..spline.point_count(), quads.quad_count());
             self.check_range(spline.coordinates)?;
-            self.check_range(spline.weights.unwrap_or_default().iter().map(|w| w / spline.weight(0)))?;
-            self.check_range(spline.weights.unwrap_or_default().iter().map(|w| spline.weight(0) / w))?;
+            self.check_range(
+                spline.weights.unwrap_or_default().iter().map(|w| w / spline.weight(0)),
+            )?;
+            self.check_range(
+                spline.weights.unwrap_or_default().iter().map(|w| spline.weight(0) / w),
+            )?;
             self.write_points(spline, all.clone(), &mut quads);
             let rests = quads.quad_count();
             self.write_rests(spline, all, &mut quads);
             let size = |axis| spline.knots.get(axis).map_or(1, Knots::point_count);
-            words[header..][..4].copy_from_slice(&[points, rests, size(1), size(2)].map(|n| n as u32));
+            words[header..][..4]
+                .copy_from_slice(&[points, rests, size(1), size(2)].map(|n| n as u32));
             starts.push(points);
         }
         Ok((words, quads, starts))
@@ -205,7 +211,8 @@ impl Encoding {
         let (precision, degree, [start, end]) = (self.precision, knots.degree(), knots.domain());
         let spans = knots.point_count() - degree;
         let buckets = ((spans - 1) * BUCKETS_PER_SPAN).clamp(1, MAX_BUCKETS);
-        let (origin, scale) = (precision.round_up(start), precision.round(buckets as f64 / (end - start)));
+        let (origin, scale) =
+            (precision.round_up(start), precision.round(buckets as f64 / (end - start)));
         self.check_range([start, end, scale])?;
         quads.push_quad([start, end, origin, scale]);
         let last = knots.span(end, Side::Left) - degree;
@@ -222,7 +229,9 @@ impl Encoding {
             while bucket > 0 && low < last && position(low + 1) < bucket as f64 - slack {
                 low += 1;
             }
-            while high < last && (bucket + 1 == buckets || position(high + 1) <= (bucket + 1) as f64 + slack) {
+            while high < last
+                && (bucket + 1 == buckets || position(high + 1) <= (bucket + 1) as f64 + slack)
+            {
                 high += 1;
             }
             let halvings = usize::BITS - high.saturating_sub(low).leading_zeros();
@@ -231,7 +240,12 @@ impl Encoding {
         Ok(fields)
     }
 
-    fn write_span(&self, knots: &Knots, span: usize, quads: &mut Numbers) -> Result<(), BatchError> {
+    fn write_span(
+        &self,
+        knots: &Knots,
+        span: usize,
+        quads: &mut Numbers,
+    ) -> Result<(), BatchError> {
         let (degree, values) = (knots.degree(), knots.values());
         let (start, end) = (values[span], values[span + 1]);
         // An empty span is only ever compared with.

@@ -119,22 +119,33 @@ pub enum Tables {
 impl Tables {
     /// `None` if a point does not fit a quad, or if the weights are too uneven.
     pub fn new(spline: SplineView<'_>, locators: &[Locator]) -> Option<Self> {
-        if spline.dimension + usize::from(spline.weights.is_some()) > 4 || !has_even_weights(spline) {
+        if spline.dimension + usize::from(spline.weights.is_some()) > 4 || !has_even_weights(spline)
+        {
             return None;
         }
         if let [knots] = spline.knots {
-            return Some(Self::Curve(BezierTable::new(knots, &locators[0], 1, |first, _, points| {
-                for (j, point) in points.iter_mut().enumerate() {
-                    *point = Quad::homogeneous(spline, first + j);
-                }
-            })));
+            return Some(Self::Curve(BezierTable::new(
+                knots,
+                &locators[0],
+                1,
+                |first, _, points| {
+                    for (j, point) in points.iter_mut().enumerate() {
+                        *point = Quad::homogeneous(spline, first + j);
+                    }
+                },
+            )));
         }
         let bases = spline.knots.iter().zip(locators).map(|(knots, locator)| {
-            BezierTable::new(knots, locator, (knots.degree() + 1).div_ceil(4), |_, plane, points| {
-                for (lane, point) in points.iter_mut().skip(4 * plane).take(4).enumerate() {
-                    point[lane] = 1.0;
-                }
-            })
+            BezierTable::new(
+                knots,
+                locator,
+                (knots.degree() + 1).div_ceil(4),
+                |_, plane, points| {
+                    for (lane, point) in points.iter_mut().skip(4 * plane).take(4).enumerate() {
+                        point[lane] = 1.0;
+                    }
+                },
+            )
         });
         let net = (0..spline.point_count()).map(|index| Quad::homogeneous(spline, index));
         Some(Self::Tensor { bases: bases.collect(), net: net.collect() })

@@ -35,11 +35,15 @@ impl GridMesh {
         if sizes.iter().any(|&size| size < 2) {
             return Err(BatchError::GridTooSmall { sizes });
         }
-        if sizes[0].saturating_mul(sizes[1]).saturating_mul(surfaces.count().max(1)) > u32::MAX as usize {
+        if sizes[0].saturating_mul(sizes[1]).saturating_mul(surfaces.count().max(1))
+            > u32::MAX as usize
+        {
             return Err(BatchError::TooLarge);
         }
         if let found @ (1 | 4..) = surfaces.dimension()? {
-            return Err(SplineError::WrongDimension { what: "a mesh", needed: "2 or 3", found }.into());
+            return Err(
+                SplineError::WrongDimension { what: "a mesh", needed: "2 or 3", found }.into()
+            );
         }
         let (origin, size) = origin_and_size(surfaces);
         if size > f64::from(f32::MAX) / FAR {
@@ -71,7 +75,11 @@ impl GridMesh {
         fit(&mut mesh.vertices, self.vertex_count())?;
         fit(&mut mesh.triangles, self.triangle_count())?;
         let each = self.triangles_per_surface();
-        let group = |shape| Group { shape, triangles: shape * each..(shape + 1) * each, ..Group::default() };
+        let group = |shape| Group {
+            shape,
+            triangles: shape * each..(shape + 1) * each,
+            ..Group::default()
+        };
         mesh.groups.clear();
         mesh.groups.extend((0..self.surfaces).map(group));
         mesh.polylines.clear();

@@ -26,7 +26,8 @@ impl<'a> SiteWriter<'a> {
     pub fn new(job: Job<'a>, precision: Precision) -> Self {
         let is_scattered = job.axes == 1 || matches!(job.sites, Sites::Points { .. });
         let mut locators = Vec::new();
-        if is_scattered && job.splines.count() == 1 && job.rows > job.splines.view(0).point_count() {
+        if is_scattered && job.splines.count() == 1 && job.rows > job.splines.view(0).point_count()
+        {
             locators.extend(job.splines.view(0).knots.iter().map(Locator::new));
         }
         Self { job, precision, locators }
@@ -45,7 +46,8 @@ impl<'a> SiteWriter<'a> {
                     words.push_index(index as u32);
                 }
                 for axis in 0..job.axes {
-                    let t = job.resolve(spline, row, axis, job.given_parameter(spline, site, axis))?;
+                    let t =
+                        job.resolve(spline, row, axis, job.given_parameter(spline, site, axis))?;
                     self.push(spline, axis, t, &mut words);
                 }
             }

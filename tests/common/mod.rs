@@ -59,7 +59,11 @@ impl Random {
     }
 
     /// Parameters in the domain: both ends first, and about one in five on a knot.
-    pub fn parameters<const N: usize>(&mut self, spline: &Spline<N>, count: usize) -> Vec<[f64; N]> {
+    pub fn parameters<const N: usize>(
+        &mut self,
+        spline: &Spline<N>,
+        count: usize,
+    ) -> Vec<[f64; N]> {
         let breaks = spline.knots().each_ref().map(|knots| knots.breaks().collect::<Vec<_>>());
         let domain = spline.domain();
         let mut pick = |row: usize, axis: usize| match row {

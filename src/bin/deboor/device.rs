@@ -55,8 +55,10 @@ impl DeviceArgs {
             Device::Gpu => Ok(Some(gpu::Context::request()?)),
             Device::Auto if work >= WORTH_A_GPU => {
                 let adapters = gpu::adapters();
-                let hardware = adapters.iter().filter(|a| a.get_info().device_type != DeviceType::Cpu);
-                let mut contexts = hardware.filter_map(|adapter| gpu::Context::on_adapter(adapter).ok());
+                let hardware =
+                    adapters.iter().filter(|a| a.get_info().device_type != DeviceType::Cpu);
+                let mut contexts =
+                    hardware.filter_map(|adapter| gpu::Context::on_adapter(adapter).ok());
                 Ok(contexts.find(|context| context.supports(precision)))
             }
             _ => Ok(None),
@@ -96,6 +98,8 @@ mod tests {
     fn auto_takes_no_software_adapter_and_no_small_job() {
         assert!(args(Device::Auto).gpu(1000, Precision::F32).unwrap().is_none());
         let chosen = args(Device::Auto).gpu(u64::MAX, Precision::F32).unwrap();
-        assert!(chosen.is_none_or(|gpu| gpu.device().adapter_info().device_type != DeviceType::Cpu));
+        assert!(
+            chosen.is_none_or(|gpu| gpu.device().adapter_info().device_type != DeviceType::Cpu)
+        );
     }
 }

@@ -26,7 +26,10 @@ pub fn run(args: Args) -> Result<()> {
     let threads = rayon::current_num_threads();
     let adapters: Vec<Value> = gpu::adapters().iter().map(describe).collect();
     if args.json {
-        return output::print(&format!("{:#}\n", json!({ "cpu_threads": threads, "adapters": adapters })));
+        return output::print(&format!(
+            "{:#}\n",
+            json!({ "cpu_threads": threads, "adapters": adapters })
+        ));
     }
     let mut text = format!("CPU, {threads} threads\n");
     for adapter in &adapters {
@@ -37,9 +40,18 @@ pub fn run(args: Args) -> Result<()> {
         let mebibytes = |name: &str| adapter[name].as_u64().unwrap_or(0) >> 20;
         writeln!(text, "\n{} on {}, {}", field("name"), field("backend"), field("type"))?;
         writeln!(text, "  driver      {}", field("driver"))?;
-        writeln!(text, "  buffers     {} MiB, {} MiB a binding", mebibytes("max_buffer_bytes"), mebibytes("max_binding_bytes"))?;
+        writeln!(
+            text,
+            "  buffers     {} MiB, {} MiB a binding",
+            mebibytes("max_buffer_bytes"),
+            mebibytes("max_binding_bytes")
+        )?;
         writeln!(text, "  workgroups  {} an axis", field("max_workgroups"))?;
-        writeln!(text, "  timestamps  {}", if adapter["timestamps"] == true { "yes" } else { "no" })?;
+        writeln!(
+            text,
+            "  timestamps  {}",
+            if adapter["timestamps"] == true { "yes" } else { "no" }
+        )?;
         writeln!(text, "  f32 check   {}\n  f64 check   {}", field("f32"), field("f64"))?;
     }
     if adapters.is_empty() {
@@ -49,7 +61,8 @@ pub fn run(args: Args) -> Result<()> {
 }
 
 fn describe(adapter: &wgpu::Adapter) -> Value {
-    let (info, limits, context) = (adapter.get_info(), adapter.limits(), gpu::Context::on_adapter(adapter));
+    let (info, limits, context) =
+        (adapter.get_info(), adapter.limits(), gpu::Context::on_adapter(adapter));
     let verdict = |precision| match context.clone().and_then(|context| context.check(precision)) {
         Ok(()) => "passed".to_owned(),
         Err(GpuError::NoF64 { .. }) => "not offered".to_owned(),

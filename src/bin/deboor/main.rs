@@ -6,12 +6,15 @@ use clap::{Parser, Subcommand};
 
 mod closest;
 mod convert;
+mod device;
+mod devices;
 mod eval;
 mod fit;
 mod info;
 mod input;
 mod output;
 mod plot;
+mod progress;
 mod tessellate;
 
 /// Evaluate, tessellate, draw and fit B-spline and NURBS curves, surfaces and volumes.
@@ -31,6 +34,7 @@ enum Command {
     Fit(fit::Args),
     Closest(closest::Args),
     Convert(convert::Args),
+    Devices(devices::Args),
 }
 
 fn main() -> ExitCode {
@@ -44,6 +48,7 @@ fn main() -> ExitCode {
         Command::Fit(args) => fit::run(args),
         Command::Closest(args) => closest::run(args),
         Command::Convert(args) => convert::run(args),
+        Command::Devices(args) => devices::run(args),
     };
     match result {
         Ok(()) => ExitCode::SUCCESS,

@@ -36,6 +36,7 @@ struct Element {
     convert: Convert,
     /// Whether the stored bytes already are this machine's f64.
     is_native: bool,
+    is_f32: bool,
 }
 
 impl Element {
@@ -67,7 +68,12 @@ impl Element {
             "f8" => f64, "f4" => f32, "i8" => i64, "i4" => i32, "i2" => i16, "i1" => i8,
             "u8" => u64, "u4" => u32, "u2" => u16, "u1" => u8
         );
-        Ok(Self { size, convert, is_native: code == "f8" && big == native_is_big })
+        Ok(Self {
+            size,
+            convert,
+            is_f32: code == "f4",
+            is_native: code == "f8" && big == native_is_big,
+        })
     }
 }
 
@@ -100,6 +106,10 @@ pub struct Array {
 }
 
 impl Array {
+    pub fn is_f32(&self) -> bool {
+        self.element.is_f32
+    }
+
     /// Reads the header that follows [`MAGIC`].
     pub fn new(mut source: Source) -> Result<Self> {
         let header = read_header(&mut source)?;
@@ -142,7 +152,7 @@ impl Array {
     }
 
     fn fill(&mut self, out: &mut [f64]) -> io::Result<()> {
-        let Element { size, convert, is_native } = self.element;
+        let Element { size, convert, is_native, .. } = self.element;
         match (&mut self.source, self.columns_start) {
             _ if out.is_empty() => {}
             (Source::File(file), Some(start)) => {

@@ -100,6 +100,11 @@ impl TableReader {
         }
     }
 
+    /// Whether the file stores `f32`, so that its values were rounded to that.
+    pub fn is_f32(&self) -> bool {
+        matches!(&self.content, Content::Array(array) if array.is_f32())
+    }
+
     /// The names of the columns, or nothing.
     pub fn header(&self) -> &[String] {
         match &self.content {

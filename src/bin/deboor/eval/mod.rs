@@ -112,12 +112,15 @@ pub fn run(args: Args) -> Result<()> {
     output::check_not_input(&args.output, &[&args.input.model, at.unwrap_or(&args.input.model)])?;
     args.device.threads.apply()?;
     let model = args.input.read()?;
-    let shape = input::select_shape(&model, args.shape).with_context(|| input::shown(&args.input.model))?;
+    let shape =
+        input::select_shape(&model, args.shape).with_context(|| input::shown(&args.input.model))?;
     match &shape.geometry {
         Geometry::Curve(curve) => args.evaluate(curve),
         Geometry::Face(face) => {
             if face.is_trimmed() {
-                output::tell(format_args!("note: the face is trimmed; these are points of its whole surface"));
+                output::tell(format_args!(
+                    "note: the face is trimmed; these are points of its whole surface"
+                ));
             }
             args.evaluate(&face.surface)
         }
@@ -132,21 +135,36 @@ fn usage(message: &str) -> anyhow::Error {
 
 /// A flag's values as one for each axis.
 fn per_axis<T: Copy, const N: usize>(flag: &str, values: &[T]) -> Result<[T; N]> {
-    let kind = ["a curve and needs 1 number", "a surface and needs 2 numbers", "a volume and needs 3 numbers"];
-    values.try_into().map_err(|_| usage(&format!("the shape is {} for {flag}, not {}", kind[N - 1], values.len())))
+    let kind = [
+        "a curve and needs 1 number",
+        "a surface and needs 2 numbers",
+        "a volume and needs 3 numbers",
+    ];
+    values.try_into().map_err(|_| {
+        usage(&format!("the shape is {} for {flag}, not {}", kind[N - 1], values.len()))
+    })
 }
 
 impl Args {
     fn evaluate<const N: usize>(&self, spline: &Spline<N>) -> Result<()> {
-        let by_default = if self.device.device == Device::Gpu { PrecisionArg::F32 } else { PrecisionArg::F64 };
+        let by_default =
+            if self.device.device == Device::Gpu { PrecisionArg::F32 } else { PrecisionArg::F64 };
         match self.precision.unwrap_or(by_default) {
             PrecisionArg::F32 => self.stream::<f32, N>(spline, gpu::Precision::F32),
             PrecisionArg::F64 => self.stream::<f64, N>(spline, gpu::Precision::F64),
         }
     }
 
-    fn stream<T: Scalar, const N: usize>(&self, spline: &Spline<N>, precision: gpu::Precision) -> Result<()> {
-        let orders = if self.derivative.is_empty() { [0; N] } else { per_axis("--derivative", &self.derivative)? };
+    fn stream<T: Scalar, const N: usize>(
+        &self,
+        spline: &Spline<N>,
+        precision: gpu::Precision,
+    ) -> Result<()> {
+        let orders = if self.derivative.is_empty() {
+            [0; N]
+        } else {
+            per_axis("--derivative", &self.derivative)?
+        };
         let shape = self.with_quantities(Batch::grid([1; N]), orders).shape(spline);
         let [_, columns] = shape.with_context(|| input::shown(&self.input.model))?;
         let mut parameters = match (&self.at, &self.grid[..]) {
@@ -157,19 +175,25 @@ impl Args {
         let rows = parameters.row_count();
 
         let piece: u64 = spline.degrees().iter().map(|&degree| degree as u64 + 1).product();
-        let mut on_gpu = match self.device.gpu(rows.unwrap_or(0).saturating_mul(piece), precision)? {
-            Some(context) => self.device.or_fall_back(gpu::Evaluator::with_precision(&context, spline, precision))?,
-            None => None,
-        };
+        let mut on_gpu =
+            match self.device.gpu(rows.unwrap_or(0).saturating_mul(piece), precision)? {
+                Some(context) => self
+                    .device
+                    .or_fall_back(gpu::Evaluator::with_precision(&context, spline, precision))?,
+                None => None,
+            };
         let on_cpu = cpu::Evaluator::new(spline);
         let chunk_rows = (if on_gpu.is_some() { GPU_CHUNK } else { CPU_CHUNK } / columns).max(1);
 
-        let mut writer = TableWriter::<T>::create(&self.output, &self.column_names(spline, orders), rows)?;
+        let mut writer =
+            TableWriter::<T>::create(&self.output, &self.column_names(spline, orders), rows)?;
         let (progress, mut results) = (progress::Progress::new("points", rows), Vec::new());
         while let Some((batch, count)) = parameters.next_chunk(chunk_rows)? {
             let batch = self.with_quantities(batch, orders);
             results.resize(count * columns, T::default());
-            let gpu_result = on_gpu.as_ref().map(|gpu| self.device.or_fall_back(gpu.evaluate(&batch, &mut results)));
+            let gpu_result = on_gpu
+                .as_ref()
+                .map(|gpu| self.device.or_fall_back(gpu.evaluate(&batch, &mut results)));
             let result = match gpu_result {
                 Some(Ok(Some(()))) => Ok(()),
                 Some(Err(GpuError::Batch(error))) => Err(error),
@@ -186,7 +210,11 @@ impl Args {
         Ok(writer.finish()?)
     }
 
-    fn with_quantities<'a, const N: usize>(&self, batch: Batch<'a, N>, orders: [usize; N]) -> Batch<'a, N> {
+    fn with_quantities<'a, const N: usize>(
+        &self,
+        batch: Batch<'a, N>,
+        orders: [usize; N],
+    ) -> Batch<'a, N> {
         let side = if self.side == SideArg::Left { Side::Left } else { Side::Right };
         let batch = batch.derivative(orders).side([side; N]).outside(match self.outside {
             OutsideArg::Error => Outside::Error,
@@ -200,9 +228,16 @@ impl Args {
         if self.curvature { batch.curvature() } else { batch }
     }
 
-    fn explain<const N: usize>(&self, error: BatchError, parameters: &Parameters<'_, N>) -> anyhow::Error {
-        let BatchError::OutsideDomain { row, axis, value, start, end } = error else { return error.into() };
-        let (place, name) = (parameters.place(row), if N == 1 { "t" } else { ["u", "v", "w"][axis] });
+    fn explain<const N: usize>(
+        &self,
+        error: BatchError,
+        parameters: &Parameters<'_, N>,
+    ) -> anyhow::Error {
+        let BatchError::OutsideDomain { row, axis, value, start, end } = error else {
+            return error.into();
+        };
+        let (place, name) =
+            (parameters.place(row), if N == 1 { "t" } else { ["u", "v", "w"][axis] });
         let advice = match self.outside {
             _ if value.is_nan() => "--outside nan passes it on",
             OutsideArg::Error => "--outside clamp, extend, wrap or nan accepts it",
@@ -214,14 +249,21 @@ impl Args {
     fn column_names<const N: usize>(&self, spline: &Spline<N>, orders: [usize; N]) -> Vec<String> {
         let axes = if N == 1 { &["t"][..] } else { &["u", "v", "w"][..N] };
         let vector = |prefix: &str, dimension: usize, suffix: &str| -> Vec<String> {
-            let letter = |c: usize| if dimension > 3 { format!("x{c}") } else { ["x", "y", "z"][c].to_owned() };
+            let letter = |c: usize| {
+                if dimension > 3 { format!("x{c}") } else { ["x", "y", "z"][c].to_owned() }
+            };
             (0..dimension).map(|c| format!("{prefix}{}{suffix}", letter(c))).collect()
         };
-        let partial: String = axes.iter().zip(orders).map(|(axis, order)| axis.repeat(order)).collect();
+        let partial: String =
+            axes.iter().zip(orders).map(|(axis, order)| axis.repeat(order)).collect();
         let suffix = if partial.is_empty() { partial } else { format!("_{partial}") };
         let mut names = vector("", spline.dimension(), &suffix);
         for axis in axes.iter().filter(|_| self.tangents) {
-            names.extend(vector(&if N == 1 { "t".to_owned() } else { format!("t{axis}") }, spline.dimension(), ""));
+            names.extend(vector(
+                &if N == 1 { "t".to_owned() } else { format!("t{axis}") },
+                spline.dimension(),
+                "",
+            ));
         }
         if self.normals {
             names.extend(vector("n", if N == 1 { spline.dimension() } else { 3 }, ""));

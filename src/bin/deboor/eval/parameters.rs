@@ -66,10 +66,12 @@ impl<'a, const N: usize> Parameters<'a, N> {
                 for axis in (0..N).rev() {
                     let first = rest % sizes[axis];
                     let count = room.min(sizes[axis] - first);
-                    let parameter = |i: u64| knots[axis].grid_parameter(i as usize, sizes[axis] as usize);
+                    let parameter =
+                        |i: u64| knots[axis].grid_parameter(i as usize, sizes[axis] as usize);
                     lists[axis].clear();
                     lists[axis].extend((first..first + count).map(parameter));
-                    (rest, room) = (rest / sizes[axis], if count == sizes[axis] { room / count } else { 1 });
+                    (rest, room) =
+                        (rest / sizes[axis], if count == sizes[axis] { room / count } else { 1 });
                 }
                 let rows: usize = lists.iter().map(Vec::len).product();
                 *done += rows as u64;

@@ -1,0 +1,173 @@
+//! Every way to evaluate a batch, behind one call, so that a test can try them all.
+#![allow(dead_code, reason = "each test file uses some of these")]
+
+use std::sync::OnceLock;
+
+use deboor::gpu::{self, Context, GpuError, Precision};
+use deboor::{Batch, BatchError, Spline, cpu, wgpu};
+
+/// Every adapter that can compute. With none, a test fails and says what to install.
+pub fn adapters() -> &'static [wgpu::Adapter] {
+    static ADAPTERS: OnceLock<Vec<wgpu::Adapter>> = OnceLock::new();
+    ADAPTERS.get_or_init(|| {
+        let mut adapters = gpu::adapters();
+        adapters.retain(|adapter| adapter.limits().max_compute_workgroups_per_dimension > 0);
+        assert!(!adapters.is_empty(), "{}", GpuError::NoAdapter { filter: String::new() });
+        adapters
+    })
+}
+
+/// A device on each adapter.
+pub fn contexts() -> &'static [Context] {
+    static CONTEXTS: OnceLock<Vec<Context>> = OnceLock::new();
+    CONTEXTS.get_or_init(|| adapters().iter().map(|a| Context::on_adapter(a).unwrap()).collect())
+}
+
+/// A new device with the given limits, as an application would make it.
+pub fn context_with(adapter: &wgpu::Adapter, limits: wgpu::Limits) -> Result<Context, GpuError> {
+    let descriptor = wgpu::DeviceDescriptor { required_limits: limits, ..Default::default() };
+    let (device, queue) = pollster::block_on(adapter.request_device(&descriptor)).unwrap();
+    Context::new(&device, &queue)
+}
+
+pub fn buffer(context: &Context, contents: &[u8]) -> wgpu::Buffer {
+    use wgpu::util::DeviceExt;
+    let usage = wgpu::BufferUsages::STORAGE | wgpu::BufferUsages::COPY_SRC;
+    context.device().create_buffer_init(&wgpu::util::BufferInitDescriptor {
+        label: None,
+        contents,
+        usage,
+    })
+}
+
+/// Runs whatever `record` records, and then reads a buffer.
+pub fn run_and_read<T: bytemuck::Pod>(
+    context: &Context,
+    buffer: &wgpu::Buffer,
+    record: impl FnOnce(&mut wgpu::CommandEncoder),
+) -> Vec<T> {
+    let staging = context.device().create_buffer(&wgpu::BufferDescriptor {
+        label: None,
+        size: buffer.size(),
+        usage: wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST,
+        mapped_at_creation: false,
+    });
+    let mut encoder = context.device().create_command_encoder(&Default::default());
+    record(&mut encoder);
+    encoder.copy_buffer_to_buffer(buffer, 0, &staging, 0, None);
+    context.queue().submit([encoder.finish()]);
+    let (sender, mapped) = std::sync::mpsc::channel();
+    staging.map_async(wgpu::MapMode::Read, .., move |result| sender.send(result).unwrap());
+    context.device().poll(wgpu::PollType::wait_indefinitely()).unwrap();
+    mapped.recv().unwrap().unwrap();
+    bytemuck::pod_collect_to_vec(&staging.get_mapped_range(..).unwrap())
+}
+
+#[derive(Clone, Copy)]
+pub enum Path {
+    CpuOnce,
+    CpuPrepared,
+    CpuF32,
+    Gpu(&'static Context, Precision),
+}
+
+impl Path {
+    pub fn all() -> Vec<Self> {
+        let gpus = contexts().iter().flat_map(|context| {
+            let offered =
+                [Precision::F32, Precision::F64].into_iter().filter(|&p| context.supports(p));
+            offered.map(move |precision| Self::Gpu(context, precision))
+        });
+        [Self::CpuOnce, Self::CpuPrepared, Self::CpuF32].into_iter().chain(gpus).collect()
+    }
+
+    pub fn is_f32(self) -> bool {
+        matches!(self, Self::CpuF32 | Self::Gpu(_, Precision::F32))
+    }
+
+    /// The promised relative errors of a point and of a derivative.
+    pub fn bounds(self, degree: usize) -> [f64; 2] {
+        let bounds = if self.is_f32() { [2e-6, 1e-4] } else { [1e-13, 1e-11] };
+        bounds.map(|bound| if degree > 7 { 10.0 * bound } else { bound })
+    }
+
+    pub fn evaluate<const N: usize>(
+        self,
+        splines: &(impl AsRef<[Spline<N>]> + ?Sized),
+        batch: &Batch<'_, N>,
+    ) -> Result<Vec<f64>, BatchError> {
+        let [rows, columns] = batch.shape(splines)?;
+        let mut out = vec![-7.0; rows * columns];
+        match self {
+            Self::CpuOnce => cpu::evaluate(splines, batch, &mut out)?,
+            Self::CpuPrepared => cpu::Evaluator::new(splines).evaluate(batch, &mut out)?,
+            Self::CpuF32 => {
+                let mut narrow = vec![-7.0f32; out.len()];
+                cpu::evaluate(splines, batch, &mut narrow)?;
+                out = narrow.into_iter().map(f64::from).collect();
+            }
+            Self::Gpu(context, precision) => {
+                let evaluator = gpu::Evaluator::with_precision(context, splines, precision);
+                match evaluator.and_then(|evaluator| evaluator.evaluate(batch, &mut out)) {
+                    Err(GpuError::Batch(error)) => return Err(error),
+                    result => result.unwrap_or_else(|error| panic!("{self}: {error}")),
+                }
+            }
+        }
+        Ok(out)
+    }
+
+    /// Fails unless the batch gives `expected`, within `bound` times its largest number.
+    #[track_caller]
+    pub fn check<const N: usize>(
+        self,
+        splines: &(impl AsRef<[Spline<N>]> + ?Sized),
+        batch: &Batch<'_, N>,
+        expected: &[f64],
+        bound: f64,
+    ) {
+        let found = self.evaluate(splines, batch).unwrap();
+        let degrees = splines.as_ref()[0].degrees();
+        compare(&found, expected, bound, &format!("{self}, degrees {degrees:?}"));
+    }
+}
+
+#[track_caller]
+pub fn compare(found: &[f64], expected: &[f64], bound: f64, label: &str) {
+    assert_eq!(found.len(), expected.len(), "{label}");
+    let largest = expected.iter().fold(0.0, |largest: f64, x| largest.max(x.abs()));
+    let bound = bound * if largest > 0.0 { largest } else { 1.0 };
+    for (index, (a, b)) in found.iter().zip(expected).enumerate() {
+        let agree = (a - b).abs() <= bound || (a.is_nan() && b.is_nan());
+        assert!(agree, "{label}: number {index} is {a:e}, not {b:e} ± {bound:e}");
+    }
+}
+
+impl std::fmt::Display for Path {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::CpuOnce => write!(f, "CPU"),
+            Self::CpuPrepared => write!(f, "CPU, prepared"),
+            Self::CpuF32 => write!(f, "CPU, f32"),
+            Self::Gpu(context, precision) => write!(f, "{}, {precision:?}", context.adapter_name()),
+        }
+    }
+}
+
+/// The reference's derivatives at some parameters, one after another.
+pub fn reference<const N: usize>(
+    spline: &Spline<N>,
+    at: &[[f64; N]],
+    orders: [usize; N],
+) -> Vec<f64> {
+    at.iter().flat_map(|&at| spline.derivative(at, orders).unwrap()).collect()
+}
+
+/// The parameters of `Batch::grid`.
+pub fn grid<const N: usize>(spline: &Spline<N>, sizes: [usize; N]) -> Vec<[f64; N]> {
+    let at = |row: usize, axis: usize| {
+        let index = row / sizes[axis + 1..].iter().product::<usize>() % sizes[axis];
+        spline.knots()[axis].grid_parameter(index, sizes[axis])
+    };
+    (0..sizes.iter().product()).map(|row| std::array::from_fn(|axis| at(row, axis))).collect()
+}
