@@ -1,0 +1,191 @@
+//! The sides of all sheets of a part, and which of them are one edge.
+
+use glam::DVec3;
+
+use crate::tessellate::survey::{Sample, Sheet, Side};
+
+/// What sewing has made of a span.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum State {
+    /// An open border.
+    Free,
+    /// One edge with another span, which may run the other way.
+    Paired { mate: usize, is_reversed: bool },
+    /// A single point.
+    Collapsed,
+}
+
+/// A side, or the part of one between the corners of its neighbors.
+#[derive(Debug)]
+pub struct Span {
+    pub sheet: usize,
+    pub side: Side,
+    /// The span that follows in its loop. Span `i` starts at corner `i` and ends at corner `next`.
+    pub next: usize,
+    pub state: State,
+}
+
+/// Disjoint sets of points, each with the box around it.
+#[derive(Clone, Debug, Default)]
+pub struct Clusters {
+    parents: Vec<usize>,
+    sizes: Vec<usize>,
+    boxes: Vec<[DVec3; 2]>,
+}
+
+impl Clusters {
+    fn push(&mut self, point: DVec3) {
+        self.parents.push(self.parents.len());
+        self.sizes.push(1);
+        self.boxes.push([point; 2]);
+    }
+
+    pub fn root(&self, mut member: usize) -> usize {
+        while self.parents[member] != member {
+            member = self.parents[member];
+        }
+        member
+    }
+
+    fn joint_box(&self, a: usize, b: usize) -> [DVec3; 2] {
+        let [a, b] = [a, b].map(|member| self.boxes[self.root(member)]);
+        [a[0].min(b[0]), a[1].max(b[1])]
+    }
+
+    /// The diagonal of the box around the sets of two members.
+    pub fn spread(&self, a: usize, b: usize) -> f64 {
+        let [low, high] = self.joint_box(a, b);
+        low.distance(high)
+    }
+
+    pub fn join(&mut self, a: usize, b: usize) {
+        let (a, b) = (self.root(a), self.root(b));
+        if a != b {
+            let (large, small) = if self.sizes[a] < self.sizes[b] { (b, a) } else { (a, b) };
+            self.boxes[large] = self.joint_box(a, b);
+            self.sizes[large] += self.sizes[small];
+            self.parents[small] = large;
+        }
+    }
+
+    /// The one position of all members of a set.
+    pub fn center(&self, member: usize) -> DVec3 {
+        let [low, high] = self.boxes[self.root(member)];
+        low.midpoint(high)
+    }
+}
+
+/// The spans of a part and the corners at which they meet.
+#[derive(Debug, Default)]
+pub struct Seams {
+    pub spans: Vec<Span>,
+    pub corners: Clusters,
+    /// For each sheet, a span of each of its loops.
+    starts: Vec<Vec<usize>>,
+}
+
+impl Seams {
+    /// Takes the sheets' loops, with every span free.
+    pub(super) fn unsewn(sheets: &mut [Sheet<'_>]) -> Self {
+        let mut seams = Self::default();
+        for (sheet, loops) in sheets.iter_mut().map(|sheet| &mut sheet.loops).enumerate() {
+            let mut starts = Vec::with_capacity(loops.len());
+            for sides in loops.drain(..) {
+                let (first, count) = (seams.spans.len(), sides.len());
+                for (index, side) in sides.into_iter().enumerate() {
+                    seams.push(sheet, side, first + (index + 1) % count);
+                }
+                starts.push(first);
+            }
+            seams.starts.push(starts);
+        }
+        seams
+    }
+
+    fn push(&mut self, sheet: usize, side: Side, next: usize) {
+        self.corners.push(side.ends()[0].position);
+        self.spans.push(Span { sheet, side, next, state: State::Free });
+    }
+
+    /// Divides a free span at one or more points, given in order.
+    pub(super) fn divide(&mut self, index: usize, points: &[Sample]) {
+        let Span { sheet, next, ref side, .. } = self.spans[index];
+        let [start, end] = side.ends();
+        let stops = [points, &[end]].concat();
+        let first = side.part(start, points[0]);
+        let rest: Vec<Side> = stops.array_windows().map(|&[a, b]| side.part(a, b)).collect();
+        (self.spans[index].side, self.spans[index].next) = (first, self.spans.len());
+        let last = self.spans.len() + rest.len() - 1;
+        for side in rest {
+            let at = self.spans.len();
+            self.push(sheet, side, if at == last { next } else { at + 1 });
+        }
+    }
+
+    pub(super) fn collapse(&mut self, index: usize) {
+        self.spans[index].state = State::Collapsed;
+        self.corners.join(index, self.spans[index].next);
+    }
+
+    pub(super) fn pair(&mut self, a: usize, b: usize, is_reversed: bool) {
+        self.spans[a].state = State::Paired { mate: b, is_reversed };
+        self.spans[b].state = State::Paired { mate: a, is_reversed };
+        let ends = if is_reversed { [self.spans[b].next, b] } else { [b, self.spans[b].next] };
+        self.corners.join(a, ends[0]);
+        self.corners.join(self.spans[a].next, ends[1]);
+    }
+
+    pub(super) fn free(&self) -> Vec<usize> {
+        (0..self.spans.len()).filter(|&index| self.spans[index].state == State::Free).collect()
+    }
+
+    /// The spans of each loop of a sheet, in order.
+    pub fn loops(&self, sheet: usize) -> impl Iterator<Item = impl Iterator<Item = usize>> {
+        self.starts[sheet].iter().map(move |&first| {
+            let next = move |&span: &usize| Some(self.spans[span].next).filter(|&n| n != first);
+            std::iter::successors(Some(first), next)
+        })
+    }
+
+    /// The state of each span around a sheet.
+    pub fn states(&self, sheet: usize) -> impl Iterator<Item = State> {
+        self.loops(sheet).flatten().map(|span| self.spans[span].state)
+    }
+
+    /// The sheet across each sewn span of `sheet`, and whether the two agree on their front.
+    pub fn neighbors(&self, sheet: usize) -> impl Iterator<Item = (usize, bool)> {
+        self.states(sheet).filter_map(|state| match state {
+            State::Paired { mate, is_reversed } => Some((self.spans[mate].sheet, is_reversed)),
+            _ => None,
+        })
+    }
+
+    pub fn is_open(&self, sheet: usize) -> bool {
+        self.states(sheet).any(|state| state == State::Free)
+    }
+
+    /// The first span of the edge that a span belongs to.
+    pub fn leader(&self, span: usize) -> usize {
+        match self.spans[span].state {
+            State::Paired { mate, .. } => mate.min(span),
+            _ => span,
+        }
+    }
+
+    /// The spans of a leader's edge, and whether each runs against the leader.
+    pub fn members(&self, leader: usize) -> impl Iterator<Item = (usize, bool)> + Clone + use<> {
+        let mate = match self.spans[leader].state {
+            State::Paired { mate, is_reversed } => Some((mate, is_reversed)),
+            _ => None,
+        };
+        [(leader, false)].into_iter().chain(mate)
+    }
+
+    /// A span's place among the [`members`](Self::members) of its edge, and its direction.
+    pub fn membership(&self, span: usize) -> (usize, bool) {
+        match self.spans[span].state {
+            State::Paired { mate, is_reversed } if mate < span => (1, is_reversed),
+            _ => (0, false),
+        }
+    }
+}

@@ -1,0 +1,227 @@
+//! How many steps each unit of `u` and `v` needs, and the rows of vertices that follow.
+//!
+//! Over steps `h` and `k` a triangle leaves the surface by about `(L h² + 2 M h k + N k²) / 8`,
+//! where `L`, `M` and `N` are the second fundamental form. Each row of the lattice takes the `h`
+//! that needs the fewest triangles, and each of its nodes the longest `k` that is left.
+
+use glam::DVec2;
+
+use super::options::Limits;
+use super::survey::{Node, Sheet, Stations};
+
+/// A chord may cut across the surface by this fraction of the distance to the next line of
+/// vertices. More would tilt the triangles between them.
+const MAX_SWAY: f64 = 0.06;
+/// The ratio of one candidate for `h` to the next.
+const SEARCH_STEP: f64 = 0.88;
+/// Enough candidates to span every aspect ratio that the triangle limit allows.
+const MAX_CANDIDATES: i32 = 100;
+/// The share of the angle that steps are chosen for.
+const ANGLE_AIM: f64 = 0.92;
+/// A count that exceeds a whole number by less than this is not rounded up, so that noise decides
+/// nothing.
+const COUNT_SLACK: f64 = 1e-3;
+
+/// The number of steps for a demand that is not a whole number.
+pub fn steps_for(demand: f64) -> usize {
+    ((demand - COUNT_SLACK).ceil() as usize).max(1)
+}
+
+/// Bounds on the steps at one node, each scaled so that 1 is the most allowed.
+#[derive(Clone, Copy)]
+struct Needs {
+    /// The sizes of `L`, `M` and `N`.
+    bend: [f64; 3],
+    /// On a saddle the two bends have opposite signs, and do not add up.
+    is_saddle: bool,
+    /// The same form for the square of the normal's turn.
+    turn: Option<[f64; 3]>,
+    /// The least density along each axis, whatever the other's.
+    least: DVec2,
+}
+
+impl Needs {
+    fn new(node: &Node, sheet: &Sheet<'_>, limits: &Limits) -> Self {
+        let (budget, speed) = (8.0 * limits.aim(), node.speed);
+        let bend = node.bend.map(|bend| bend.abs() * budget.recip());
+        let alone = DVec2::new(bend[0].sqrt(), bend[2].sqrt());
+        let spacing = speed / alone.max(sheet.widths().recip());
+        let sideways = (8.0 * MAX_SWAY * DVec2::new(spacing.y, spacing.x)).max(DVec2::splat(budget));
+        let mut least = alone.max((node.sway / sideways).map(f64::sqrt));
+        let turn = limits.angle.filter(|_| speed.min_element() > 0.0).map(|angle| {
+            let [l, m, n] = node.bend;
+            let rates = [DVec2::new(l, m), DVec2::new(m, n)].map(|rate| rate / speed);
+            let most = speed / limits.shortest_turning(sheet.size);
+            let [u, v] = [0, 1].map(|i| (rates[i] / (ANGLE_AIM * angle)).clamp_length_max(most[i]));
+            least = least.max(DVec2::new(u.length(), v.length()));
+            [u.dot(u), u.dot(v).abs(), v.dot(v)]
+        });
+        Self { bend, is_saddle: node.bend[0] * node.bend[2] < 0.0, turn, least }
+    }
+
+    /// The density along `v` that goes with a step `h` along `u`.
+    #[inline]
+    fn density(&self, h: f64) -> f64 {
+        // The root of a h² + 2 b h k + c k² = 1, as 1 / k.
+        let solve = |[a, b, c]: [f64; 3]| {
+            let left = (1.0 - a * h * h).max(1e-6);
+            (b * h + (b * b * h * h + c * left).sqrt()) / left
+        };
+        let [l, m, n] = self.bend;
+        let bend =
+            if self.is_saddle { solve([l, m, 0.0]).max(solve([0.0, m, n])) } else { solve(self.bend) };
+        bend.max(self.least.y).max(self.turn.map_or(0.0, solve))
+    }
+}
+
+/// Steps for each unit of the parameters, at the nodes of a sheet's lattice.
+#[derive(Debug)]
+pub struct Density {
+    /// Along `u`, for each row of the lattice.
+    across: Vec<f64>,
+    /// Along `v`, for each node.
+    along: Vec<f64>,
+    /// About how many triangles that makes.
+    pub triangles: f64,
+}
+
+/// Vertices on lines of constant `u`. None lies on the border of the window.
+#[derive(Debug, Default)]
+pub struct Rows {
+    pub us: Vec<f64>,
+    vs: Vec<f64>,
+    /// Where each row starts in `vs`, and then the end of the last.
+    starts: Vec<usize>,
+}
+
+impl Rows {
+    pub fn row(&self, index: usize) -> &[f64] {
+        &self.vs[self.starts[index]..self.starts[index + 1]]
+    }
+
+    pub fn point_count(&self) -> usize {
+        self.vs.len()
+    }
+}
+
+impl Density {
+    pub fn new(sheet: &Sheet<'_>, limits: &Limits) -> Self {
+        let (lattice, widths) = (&sheet.lattice, sheet.widths());
+        let [us, vs] = lattice.stations.each_ref().map(|stations| &stations.at[..]);
+        let (mut across, mut along) = (Vec::with_capacity(us.len()), vec![0.0; lattice.nodes.len()]);
+        let (mut needs, mut per_row) = (Vec::with_capacity(vs.len()), Vec::with_capacity(us.len()));
+        let mut candidate = 0;
+        for (nodes, along) in lattice.nodes.chunks(vs.len()).zip(along.chunks_mut(vs.len())) {
+            needs.clear();
+            needs.extend(nodes.iter().map(|node| Needs::new(node, sheet, limits)));
+            let least = needs.iter().map(|needs| needs.least.x).fold(0.0, f64::max);
+            let longest = widths.x.min(least.recip());
+            let mut vertices = |candidate: i32| {
+                let h = longest * SEARCH_STEP.powi(candidate);
+                along.iter_mut().zip(&needs).for_each(|(along, needs)| *along = needs.density(h));
+                (widths.x / h + 1.0) * (integral(vs, along).max(1.0) + 1.0)
+            };
+            candidate = descend(candidate, &mut vertices);
+            per_row.push(vertices(candidate) / widths.x);
+            across.push(if candidate == 0 { least } else { SEARCH_STEP.powi(-candidate) / longest });
+        }
+        let [u_creases, v_creases] = lattice.stations.each_ref().map(|s| s.creases.len() as f64);
+        let triangles = 2.0 * (integral(us, &per_row) + u_creases * v_creases);
+        Self { across, along, triangles }
+    }
+
+    /// The density along each axis at a point.
+    #[inline]
+    pub fn at(&self, sheet: &Sheet<'_>, uv: DVec2) -> DVec2 {
+        let [(i, u), (j, v)] = [0, 1].map(|axis| sheet.lattice.stations[axis].locate(uv[axis]));
+        let along = |row: usize| mix(&self.along[row * sheet.lattice.width() + j..], v);
+        DVec2::new(mix(&self.across[i..], u), mix(&[along(i), along(i + 1)], u))
+    }
+
+    /// Factors for `u` and `v` that make well-shaped triangles near a point equilateral.
+    pub fn scales(&self, sheet: &Sheet<'_>, uv: DVec2) -> DVec2 {
+        let ([us, vs], width) = (&sheet.lattice.stations, sheet.lattice.width());
+        let nodes = &sheet.lattice.nodes[us.cell(uv.x) * width + vs.cell(uv.y)..];
+        let speed = [0, 1, width, width + 1].map(|i| nodes[i].speed).into_iter().sum::<DVec2>();
+        self.at(sheet, uv).max(speed / (4.0 * sheet.size))
+    }
+
+    /// The rows, with a row on each crease across `u` and a vertex on each crease across `v`.
+    pub fn rows(&self, sheet: &Sheet<'_>) -> Rows {
+        let [us, vs] = &sheet.lattice.stations;
+        let mut rows = Rows { starts: vec![0], ..Rows::default() };
+        spread(us, &self.across, &mut rows.us);
+        let ([start, end], width) = (us.ends(), vs.at.len());
+        let mut density = vec![0.0; width];
+        for (index, &u) in rows.us.iter().enumerate() {
+            // A row serves the strips on both sides of it.
+            let before = u.midpoint(index.checked_sub(1).map_or(start, |index| rows.us[index]));
+            let after = u.midpoint(*rows.us.get(index + 1).unwrap_or(&end));
+            density.fill(0.0);
+            for (cell, within) in [before, u, after].map(|u| us.locate(u)) {
+                let (low, high) = self.along[cell * width..].split_at(width);
+                for (density, (&low, &high)) in density.iter_mut().zip(low.iter().zip(high)) {
+                    *density = density.max(mix(&[low, high], within));
+                }
+            }
+            spread(vs, &density, &mut rows.vs);
+            rows.starts.push(rows.vs.len());
+        }
+        rows
+    }
+}
+
+/// Walks from `start` to the nearest candidate with the least cost.
+fn descend(start: i32, cost: &mut impl FnMut(i32) -> f64) -> i32 {
+    let (mut best, mut least) = (start, cost(start));
+    for direction in [1, -1] {
+        while (0..=MAX_CANDIDATES).contains(&(best + direction)) {
+            match cost(best + direction) {
+                next if next < least * (1.0 - 1e-6) => (best, least) = (best + direction, next),
+                _ => break,
+            }
+        }
+        if best != start {
+            break;
+        }
+    }
+    best
+}
+
+#[inline]
+fn mix(values: &[f64], fraction: f64) -> f64 {
+    values[0] + (values[1] - values[0]) * fraction
+}
+
+fn integral(at: &[f64], values: &[f64]) -> f64 {
+    let cells = at.array_windows().zip(values.array_windows());
+    cells.map(|([from, to], [a, b])| (to - from) * (a + b)).sum::<f64>() / 2.0
+}
+
+/// Adds the creases, and between them parameters with an equal share of the density each.
+fn spread(stations: &Stations, density: &[f64], out: &mut Vec<f64>) {
+    let mut start = 0;
+    for &crease in &stations.creases {
+        let end = stations.cell(crease);
+        spread_evenly(&stations.at[start..=end], &density[start..=end], out);
+        out.push(crease);
+        start = end;
+    }
+    spread_evenly(&stations.at[start..], &density[start..], out);
+}
+
+fn spread_evenly(at: &[f64], density: &[f64], out: &mut Vec<f64>) {
+    let total = integral(at, density);
+    let steps = steps_for(total);
+    let (share, end) = (total / steps as f64, out.len() + steps - 1);
+    let mut wanted = share;
+    for (&[from, to], &[a, b]) in at.array_windows().zip(density.array_windows()) {
+        let (held, slope) = ((to - from) * (a + b) / 2.0, (b - a) / (to - from));
+        while wanted < held && out.len() < end {
+            let root = (a * a + 2.0 * slope * wanted).max(0.0).sqrt();
+            out.push(from + 2.0 * wanted / (a + root).max(f64::MIN_POSITIVE));
+            wanted += share;
+        }
+        wanted -= held;
+    }
+}

@@ -1,0 +1,101 @@
+//! Every decision about a model's mesh.
+
+use glam::{DMat3, DVec3};
+use rayon::prelude::*;
+
+use super::part::{Measured, Planned, Surveyed};
+use super::space::Extent;
+use super::{Note, Options, TessellateError};
+use crate::model::Model;
+
+/// The default tolerance, as a fraction of the bounding-box diagonal.
+const DEFAULT_TOLERANCE: f64 = 1e-3;
+
+/// A model cut into triangles and polylines, whose vertices are still to be evaluated.
+///
+/// The faces of a part are sewn where they meet. Each shell is wound one way, outward if it is
+/// closed. A shape that cannot be meshed gets a [`Note`], and the rest goes on.
+#[derive(Debug)]
+pub struct Plan<'a> {
+    pub(super) model: &'a Model,
+    pub(super) parts: Vec<Planned<'a>>,
+    tolerance: f64,
+    notes: Vec<Note>,
+}
+
+impl<'a> Plan<'a> {
+    /// Plans on the CPU, with faces in parallel. A tolerance that f32 vertices cannot hold, or
+    /// that would take too many triangles, is refused before any triangle is made.
+    pub fn new(model: &'a Model, options: &Options) -> Result<Self, TessellateError> {
+        options.check()?;
+        let mut scales = vec![0.0f64; model.parts().len()];
+        for instance in model.instances() {
+            let scale = &mut scales[instance.part];
+            *scale = scale.max(magnification(instance.transform.matrix3));
+        }
+        let survey = |(part, &scale): (&crate::model::Part, &f64)| {
+            Surveyed::new(model, if scale > 0.0 { part.shapes.clone() } else { 0..0 })
+        };
+        let parts: Vec<_> = model.parts().par_iter().zip(&scales).map(survey).collect();
+        let parts = parts.into_iter().collect::<Result<Vec<_>, _>>()?;
+        let tolerance = options.tolerance.unwrap_or_else(|| default_tolerance(model, &parts));
+
+        let measure = |(part, &scale): (Surveyed<'a>, &f64)| {
+            part.measure(options, tolerance, if scale > 0.0 { scale } else { 1.0 })
+        };
+        let parts: Vec<_> = parts.into_par_iter().zip(&scales).map(measure).collect();
+        let parts = parts.into_iter().collect::<Result<Vec<_>, _>>()?;
+        options.check_count(parts.iter().map(Measured::estimate).sum())?;
+
+        let parts: Vec<_> = parts.into_par_iter().map(Measured::plan).collect();
+        let problems = parts.iter().flat_map(|part| &part.problems);
+        let notes = problems.map(|&(shape, problem)| Note::new(model, shape, problem)).collect();
+        let plan = Self { model, parts, tolerance, notes };
+        let polylines = plan.parts.iter().flat_map(|part| &part.polylines);
+        let segments: usize = polylines.map(|(_, points)| points.len() - 1).sum();
+        options.check_count((plan.triangle_count() + segments) as f64)?;
+        Ok(plan)
+    }
+
+    /// The tolerance that was given, or the default for this model.
+    pub fn tolerance(&self) -> f64 {
+        self.tolerance
+    }
+
+    /// The shapes that are left out or fall short, in the model's order.
+    pub fn notes(&self) -> &[Note] {
+        &self.notes
+    }
+
+    /// The number of triangles, counting each part once however often it is placed.
+    pub fn triangle_count(&self) -> usize {
+        self.parts.iter().flat_map(|part| &part.faces).map(|face| face.patch.triangles.len()).sum()
+    }
+
+    /// The number of vertices to evaluate.
+    pub fn vertex_count(&self) -> usize {
+        self.parts.iter().flat_map(|part| &part.faces).map(|face| face.patch.uv.len()).sum()
+    }
+}
+
+fn default_tolerance(model: &Model, parts: &[Surveyed<'_>]) -> f64 {
+    let extents: Vec<Extent> = parts.iter().map(Surveyed::extent).collect();
+    let placed = model.instances().iter().flat_map(|instance| {
+        extents[instance.part].points().map(|point| instance.transform.transform_point3(point))
+    });
+    let placed: Extent = placed.collect();
+    // A model that is a single point has no size to go by.
+    let sizes = [placed.diagonal(), placed.reach(DVec3::ZERO)];
+    DEFAULT_TOLERANCE * sizes.into_iter().find(|size| size.is_normal()).unwrap_or(1.0)
+}
+
+/// A bound on how much a matrix lengthens any vector: exact for rotations and for scaling along
+/// the axes, and otherwise within 2%.
+fn magnification(matrix: DMat3) -> f64 {
+    const SQUARINGS: i32 = 4;
+    let largest = |matrix: DMat3| matrix.to_cols_array().into_iter().map(f64::abs).fold(0.0, f64::max);
+    let unit = matrix / largest(matrix);
+    let power = (0..SQUARINGS).fold(unit.transpose() * unit, |power, _| power * power);
+    let norm = (0..3).map(|axis| power.col(axis).abs().element_sum()).fold(0.0, f64::max);
+    largest(matrix) * norm.powf(0.5f64.powi(SQUARINGS + 1))
+}

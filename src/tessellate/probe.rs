@@ -1,0 +1,292 @@
+//! Quick evaluation of one point at a time.
+//!
+//! Planning decides where to look next from what it has just seen, so it cannot fill batches.
+
+use glam::{DVec2, DVec3, DVec4};
+
+use crate::{Curve, Knots, MAX_DEGREE, SplineView, Surface};
+
+const MAX_ORDER: usize = MAX_DEGREE + 1;
+
+/// The B-splines of one axis, as polynomials in a variable that runs from -1 to 1 in each span.
+#[derive(Debug)]
+struct Axis {
+    order: usize,
+    /// Where each span but the first starts.
+    starts: Vec<f64>,
+    spans: Vec<Span>,
+    /// For each span and each power, the coefficient of each B-spline.
+    powers: Vec<f64>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Span {
+    first_point: usize,
+    start: f64,
+    scale: f64,
+}
+
+impl Span {
+    #[inline(always)]
+    fn local(&self, t: f64) -> f64 {
+        (t - self.start) * self.scale - 1.0
+    }
+}
+
+impl Axis {
+    fn new(knots: &Knots) -> Self {
+        let (order, values) = (knots.degree() + 1, knots.values());
+        let span = |i: usize| Span {
+            first_point: i + 1 - order,
+            start: values[i],
+            scale: 2.0 / (values[i + 1] - values[i]),
+        };
+        let spans: Vec<Span> = knots.spans().map(span).collect();
+        let mut powers = vec![0.0; spans.len() * order * order];
+        for (index, table) in knots.spans().zip(powers.chunks_exact_mut(order * order)) {
+            tabulate(values, index, order, table);
+        }
+        Self { order, starts: spans[1..].iter().map(|span| span.start).collect(), spans, powers }
+    }
+
+    #[inline(always)]
+    fn locate(&self, t: f64) -> usize {
+        self.starts.partition_point(|&start| start <= t)
+    }
+
+    #[inline(always)]
+    fn table(&self, span: usize, order: usize) -> &[f64] {
+        &self.powers[span * order * order..][..order * order]
+    }
+
+    /// The first control point that counts at `t`, and the B-splines' first `D` Taylor terms.
+    #[inline(always)]
+    fn basis<const CAP: usize, const D: usize>(
+        &self,
+        order: usize,
+        t: f64,
+    ) -> (usize, [[f64; CAP]; D]) {
+        let index = self.locate(t);
+        let (span, table) = (self.spans[index], self.table(index, order));
+        let x = span.local(t);
+        let mut terms = [[0.0; CAP]; D];
+        terms[0][..order].copy_from_slice(&table[(order - 1) * order..]);
+        for power in (0..order - 1).rev() {
+            for i in 0..order {
+                for d in (1..D).rev() {
+                    terms[d][i] = terms[d][i] * x + terms[d - 1][i] * span.scale;
+                }
+                terms[0][i] = terms[0][i] * x + table[power * order + i];
+            }
+        }
+        (span.first_point, terms)
+    }
+}
+
+/// The Cox-de Boor recurrence on polynomials.
+fn tabulate(knots: &[f64], span: usize, order: usize, table: &mut [f64]) {
+    let half = (knots[span + 1] - knots[span]) / 2.0;
+    table[0] = 1.0;
+    for level in 1..order {
+        for j in (0..level).rev() {
+            let (low, high) = (knots[span + 1 + j - level], knots[span + 1 + j]);
+            let (offset, slope) = ((knots[span] - low + half) / (high - low), half / (high - low));
+            let mut lower = 0.0;
+            for row in table.chunks_exact_mut(order).take(level + 1) {
+                let passed = offset * row[j] + slope * lower;
+                lower = row[j];
+                row[j] -= passed;
+                row[j + 1] += passed;
+            }
+        }
+    }
+}
+
+/// Weighted control points, measured from the first so that differences keep their digits.
+fn homogeneous(spline: SplineView<'_>) -> (DVec3, Vec<DVec4>) {
+    let (anchor, unit) = (spline.control_point_in_space(0), spline.weight(0));
+    let point =
+        |i| (spline.control_point_in_space(i) - anchor).extend(1.0) * (spline.weight(i) / unit);
+    (anchor, (0..spline.point_count()).map(point).collect())
+}
+
+#[inline(always)]
+fn project(anchor: DVec3, point: DVec4) -> DVec3 {
+    anchor + point.truncate() * point.w.recip()
+}
+
+#[inline(always)]
+fn blend(weights: &[f64], points: &[DVec4]) -> DVec4 {
+    let rest = weights[1..].iter().zip(&points[1..]);
+    rest.fold(points[0] * weights[0], |sum, (&weight, &point)| sum + point * weight)
+}
+
+/// A curve, ready to be asked for points.
+#[derive(Debug)]
+pub struct CurveProbe {
+    axis: Axis,
+    anchor: DVec3,
+    net: Vec<DVec4>,
+}
+
+impl CurveProbe {
+    pub fn new(curve: &Curve) -> Self {
+        let (anchor, net) = homogeneous(curve.view());
+        Self { axis: Axis::new(&curve.knots()[0]), anchor, net }
+    }
+
+    pub fn point(&self, t: f64) -> DVec3 {
+        match self.axis.order {
+            2 => self.point_of_order::<2>(2, t),
+            3 => self.point_of_order::<3>(3, t),
+            4 => self.point_of_order::<4>(4, t),
+            order => self.point_of_order::<MAX_ORDER>(order, t),
+        }
+    }
+
+    #[inline(always)]
+    fn point_of_order<const CAP: usize>(&self, order: usize, t: f64) -> DVec3 {
+        let (first, [basis]) = self.axis.basis::<CAP, 1>(order, t);
+        project(self.anchor, blend(&basis[..order], &self.net[first..][..order]))
+    }
+}
+
+/// A point of a surface with its first and second derivatives.
+#[derive(Clone, Copy, Debug)]
+pub struct Jet {
+    pub position: DVec3,
+    pub first: [DVec3; 2],
+    /// Along `uu`, `uv` and `vv`.
+    pub second: [DVec3; 3],
+}
+
+/// A surface, ready to be asked for points and derivatives.
+#[derive(Debug)]
+pub struct Probe {
+    axes: [Axis; 2],
+    stride: usize,
+    anchor: DVec3,
+    net: Vec<DVec4>,
+}
+
+impl Probe {
+    pub fn new(surface: &Surface) -> Self {
+        let (anchor, net) = homogeneous(surface.view());
+        let axes = surface.knots().each_ref().map(Axis::new);
+        Self { axes, stride: surface.sizes()[1], anchor, net }
+    }
+
+    pub fn point(&self, uv: DVec2) -> DVec3 {
+        project(self.anchor, self.taylor::<1>(uv)[0][0])
+    }
+
+    /// The denominator of a rational surface, up to a constant factor.
+    pub fn weight(&self, uv: DVec2) -> f64 {
+        self.taylor::<1>(uv)[0][0].w
+    }
+
+    /// The unit normal, or zero where `du x dv` vanishes.
+    pub fn normal(&self, uv: DVec2) -> DVec3 {
+        let [[point, dv], [du, _]] = self.taylor::<2>(uv);
+        let tangent = |d: DVec4| d.truncate() * point.w - point.truncate() * d.w;
+        tangent(du).cross(tangent(dv)).normalize_or_zero()
+    }
+
+    pub fn jet(&self, uv: DVec2) -> Jet {
+        let [[point, v, vv], [u, mixed, _], [uu, ..]] = self.taylor::<3>(uv);
+        let inverse = point.w.recip();
+        let offset = point.truncate() * inverse;
+        let rest = |d: DVec4| d.truncate() - offset * d.w;
+        let first = [rest(u) * inverse, rest(v) * inverse];
+        let second = [
+            (rest(uu) - first[0] * u.w) * (2.0 * inverse),
+            (rest(mixed) - first[0] * v.w - first[1] * u.w) * inverse,
+            (rest(vv) - first[1] * v.w) * (2.0 * inverse),
+        ];
+        Jet { position: self.anchor + offset, first, second }
+    }
+
+    /// The curve along which `u` is constant, whose points cost a fraction of the surface's.
+    pub fn row(&self, u: f64) -> Row<'_> {
+        let (first, [across]) = self.axes[0].basis::<MAX_ORDER, 1>(self.axes[0].order, u);
+        let (span, powers) = (self.axes[1].spans[0], [DVec4::ZERO; MAX_ORDER]);
+        Row { probe: self, first, across, span, covers: [f64::NAN; 2], powers }
+    }
+
+    #[inline(always)]
+    fn taylor<const D: usize>(&self, uv: DVec2) -> [[DVec4; D]; D] {
+        match [self.axes[0].order, self.axes[1].order] {
+            [2, 2] => self.taylor_of_orders::<2, D>([2, 2], uv),
+            [4, 4] => self.taylor_of_orders::<4, D>([4, 4], uv),
+            orders @ [..=8, ..=8] => self.taylor_of_orders::<8, D>(orders, uv),
+            orders => self.taylor_of_orders::<MAX_ORDER, D>(orders, uv),
+        }
+    }
+
+    /// The Taylor terms of the weighted surface whose total order is below `D`.
+    #[inline(always)]
+    fn taylor_of_orders<const CAP: usize, const D: usize>(
+        &self,
+        [rows, columns]: [usize; 2],
+        uv: DVec2,
+    ) -> [[DVec4; D]; D] {
+        let (first_row, across) = self.axes[0].basis::<CAP, D>(rows, uv.x);
+        let (first_column, along) = self.axes[1].basis::<CAP, D>(columns, uv.y);
+        let mut terms = [[DVec4::ZERO; D]; D];
+        for row in 0..rows {
+            let points = &self.net[(first_row + row) * self.stride + first_column..][..columns];
+            for (j, along) in along.iter().enumerate() {
+                let sum = blend(&along[..columns], points);
+                for (terms, across) in terms.iter_mut().zip(&across).take(D - j) {
+                    terms[j] += sum * across[row];
+                }
+            }
+        }
+        terms
+    }
+}
+
+/// A curve of constant `u` that remembers the polynomial piece it last visited.
+#[derive(Debug)]
+pub struct Row<'a> {
+    probe: &'a Probe,
+    first: usize,
+    across: [f64; MAX_ORDER],
+    span: Span,
+    covers: [f64; 2],
+    powers: [DVec4; MAX_ORDER],
+}
+
+impl Row<'_> {
+    #[inline(always)]
+    pub fn point(&mut self, v: f64) -> DVec3 {
+        if !(self.covers[0]..self.covers[1]).contains(&v) {
+            self.enter(v);
+        }
+        let x = self.span.local(v);
+        // Unused powers are zero, so the usual degrees share one unrolled loop.
+        let mut sum = self.powers[self.probe.axes[1].order.max(4) - 1];
+        for power in (3..self.probe.axes[1].order - 1).rev() {
+            sum = sum * x + self.powers[power];
+        }
+        let [a, b, c, ..] = &self.powers;
+        project(self.probe.anchor, ((sum * x + *c) * x + *b) * x + *a)
+    }
+
+    fn enter(&mut self, v: f64) {
+        let Probe { axes: [across, along], stride, net, .. } = self.probe;
+        let index = along.locate(v);
+        self.span = along.spans[index];
+        self.covers = [self.span.start, *along.starts.get(index).unwrap_or(&f64::INFINITY)];
+        let (powers, table) = (&mut self.powers[..along.order], along.table(index, along.order));
+        powers.fill(DVec4::ZERO);
+        for column in 0..along.order {
+            let points = net[self.first * stride + self.span.first_point + column..].iter();
+            let terms = points.step_by(*stride).zip(&self.across[..across.order]);
+            let point: DVec4 = terms.map(|(&point, &weight)| point * weight).sum();
+            for (power, row) in powers.iter_mut().zip(table.chunks_exact(along.order)) {
+                *power += point * row[column];
+            }
+        }
+    }
+}

@@ -1,0 +1,72 @@
+//! The surfaces that stand for a shape.
+
+use std::borrow::Cow;
+
+use crate::{Knots, SplineError, Surface, Volume};
+
+/// Opposite sides of a volume that differ by less than this fraction of its size are one seam.
+const SEAM: f64 = 1e-9;
+
+/// The surface with three coordinates.
+pub fn in_space(surface: Cow<'_, Surface>) -> Result<Cow<'_, Surface>, SplineError> {
+    if surface.dimension() == 3 { Ok(surface) } else { surface.with_dimension(3).map(Cow::Owned) }
+}
+
+/// The sides of a volume, with whether `du x dv` points into it. Where the volume closes on
+/// itself, the two sides that meet are not part of its boundary.
+pub fn boundary(volume: &Volume) -> Result<Vec<(Surface, bool)>, SplineError> {
+    let volume = volume.with_dimension(3)?;
+    let (near, is_mirrored) = (SEAM * volume.bounds().diagonal(), is_mirrored(&volume)?);
+    let mut sides = Vec::new();
+    for (axis, [start, end]) in volume.domain().into_iter().enumerate() {
+        let (first, last) = (volume.iso_surface(axis, start)?, volume.iso_surface(axis, end)?);
+        let mut coordinates = first.coordinates().iter().zip(last.coordinates());
+        if coordinates.any(|(a, b)| (a - b).abs() > near) {
+            let is_inward = (axis == 1) == is_mirrored;
+            sides.extend([(first, is_inward), (last, !is_inward)]);
+        } else if near == 0.0 || is_flat(&volume, axis, near) {
+            sides.push((first, false));
+        }
+    }
+    Ok(sides)
+}
+
+/// Whether the volume does not move along an axis at all.
+fn is_flat(volume: &Volume, axis: usize, near: f64) -> bool {
+    let view = volume.view();
+    let (stride, size) = (view.strides()[axis], volume.sizes()[axis]);
+    (0..view.point_count()).all(|index| {
+        let first = index - (index / stride % size) * stride;
+        view.control_point_in_space(index).distance(view.control_point_in_space(first)) <= near
+    })
+}
+
+/// Whether the volume's axes are left-handed.
+fn is_mirrored(volume: &Volume) -> Result<bool, SplineError> {
+    let at = volume.domain().map(|[start, end]| start + (end - start) * 0.46);
+    let along = |orders| volume.derivative_as::<glam::DVec3>(at, orders);
+    Ok(along([1, 0, 0])?.cross(along([0, 1, 0])?).dot(along([0, 0, 1])?) < 0.0)
+}
+
+/// The pieces of a surface between the knots at which it may tear.
+pub fn unbroken(surface: Cow<'_, Surface>) -> Result<Vec<Cow<'_, Surface>>, SplineError> {
+    let mut pieces = vec![surface];
+    for axis in 0..2 {
+        let stops = stops(&pieces[0].knots()[axis]);
+        if stops.len() > 2 && !pieces[0].degrees().contains(&0) {
+            let ranges = |piece| stops.array_windows().map(move |&range| (piece, range));
+            let parts = pieces.iter().flat_map(ranges);
+            let parts = parts.map(|(piece, range)| piece.restrict(axis, range).map(Cow::Owned));
+            pieces = parts.collect::<Result<_, _>>()?;
+        }
+    }
+    Ok(pieces)
+}
+
+/// The ends of the domain, and between them the knots that are repeated more than the degree.
+fn stops(knots: &Knots) -> Vec<f64> {
+    let [start, end] = knots.domain();
+    let full = knots.multiplicities().filter(|&(_, count)| count > knots.degree());
+    let inner = full.map(|(knot, _)| knot).filter(|&knot| start < knot && knot < end);
+    [start].into_iter().chain(inner).chain([end]).collect()
+}

@@ -1,0 +1,91 @@
+//! Looking a face over, before the tolerance is known.
+
+mod lattice;
+mod outline;
+mod side;
+mod stations;
+
+use std::borrow::Cow;
+
+use glam::DVec2;
+
+pub use lattice::{Lattice, Node};
+pub use side::{Sample, Side};
+pub use stations::Stations;
+
+use super::Problem;
+use super::probe::Probe;
+use super::space::Extent;
+use crate::Surface;
+use crate::model::Face;
+use outline::Outline;
+
+/// Weights further apart than this leave too few digits in the denominator.
+const MAX_WEIGHT_RATIO: f64 = 1e12;
+
+/// One unbroken piece of surface to mesh: a face, or a side of a volume.
+#[derive(Debug)]
+pub struct Sheet<'a> {
+    pub shape: usize,
+    pub surface: Cow<'a, Surface>,
+    /// Whether the model puts the front opposite to `du x dv`.
+    pub is_reversed: bool,
+    pub is_trimmed: bool,
+    pub probe: Probe,
+    pub lattice: Lattice,
+    pub extent: Extent,
+    /// The diagonal of the extent.
+    pub size: f64,
+    /// The outer loop, anticlockwise, and the holes, clockwise. Sewing takes them.
+    pub loops: Vec<Vec<Side>>,
+}
+
+impl<'a> Sheet<'a> {
+    /// Surveys `surface`, which is that of `face` if there is one.
+    pub fn new(
+        shape: usize,
+        surface: Cow<'a, Surface>,
+        face: Option<&Face>,
+        is_reversed: bool,
+    ) -> Result<Self, Problem> {
+        let weights = surface.weights().unwrap_or(&[1.0]).iter().copied();
+        if weights.clone().fold(0.0, f64::max) > MAX_WEIGHT_RATIO * weights.fold(f64::MAX, f64::min)
+        {
+            return Err(Problem::IllConditioned);
+        }
+        let probe = Probe::new(&surface);
+        let trimmed = face.filter(|face| face.is_trimmed());
+        let outline = Outline::new(&surface, &probe, trimmed)?;
+        let stations = Stations::of_surface(&surface, &probe, outline.window);
+        let loops = outline.trace(&probe, &stations);
+        let samples = || loops.iter().flatten().flat_map(Side::samples);
+        if !samples().all(|sample| sample.position.is_finite()) {
+            return Err(Problem::IllConditioned);
+        }
+        let mut extent = samples().map(|sample| sample.position).collect();
+        let lattice = Lattice::new(&probe, stations, trimmed.map(|_| &loops[..]), &mut extent)?;
+        Ok(Self {
+            shape,
+            surface,
+            is_reversed,
+            is_trimmed: trimmed.is_some(),
+            probe,
+            lattice,
+            size: extent.diagonal(),
+            extent,
+            loops,
+        })
+    }
+
+    /// The corners of the box around the face in the parameter plane.
+    pub fn window(&self) -> [DVec2; 2] {
+        let [u, v] = self.lattice.stations.each_ref().map(Stations::ends);
+        [DVec2::new(u[0], v[0]), DVec2::new(u[1], v[1])]
+    }
+
+    /// The width of the window along each axis.
+    pub fn widths(&self) -> DVec2 {
+        let [low, high] = self.window();
+        high - low
+    }
+}

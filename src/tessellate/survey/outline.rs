@@ -1,0 +1,202 @@
+//! From a face's loops to closed chains of sides that run the right way round.
+
+use std::sync::Arc;
+
+use glam::DVec2;
+
+use super::side::Path;
+use super::{Side, Stations};
+use crate::model::{Face, Loop};
+use crate::tessellate::Problem;
+use crate::tessellate::probe::{CurveProbe, Probe};
+use crate::tessellate::space::{around, turn};
+use crate::{Curve, Surface};
+
+/// The cosine of 10 degrees. A sharper turn inside one trim curve becomes a vertex; a milder one
+/// may be a polyline standing in for a smooth curve.
+const CORNER: f64 = 0.985;
+/// The fewest guides along a curved edge, so that its direction and its box come out right.
+const MIN_GUIDES: usize = 4;
+/// Parameters closer than this fraction of the window are the same but for a file's rounding.
+const SAME: f64 = 1e-9;
+
+/// A path with a few points along it.
+struct Stretch {
+    path: Path,
+    guides: Vec<(f64, DVec2)>,
+    is_bridge: bool,
+}
+
+/// The loops of a face, not yet traced.
+pub struct Outline {
+    loops: Vec<Vec<Stretch>>,
+    /// The corners of the box around the outer loop.
+    pub window: [DVec2; 2],
+}
+
+impl Outline {
+    pub fn new(surface: &Surface, probe: &Probe, face: Option<&Face>) -> Result<Self, Problem> {
+        let [u, v] = surface.domain();
+        let domain = [DVec2::new(u[0], v[0]), DVec2::new(u[1], v[1])];
+        let follow = |trim: &Loop, is_outer: bool| {
+            let curves = trim.edges().iter().map(|edge| edge.on_surface());
+            let mut all: Vec<_> = curves.flat_map(|curve| stretches(curve, probe, domain)).collect();
+            if (area(&all) > 0.0) != is_outer {
+                all.reverse();
+                all.iter_mut().for_each(Stretch::reverse);
+            }
+            all
+        };
+        let corners = [[u[0], v[0]], [u[1], v[0]], [u[1], v[1]], [u[0], v[1]]].map(DVec2::from);
+        let outer = match face.and_then(|face| face.outer.as_ref()) {
+            Some(outer) => follow(outer, true),
+            None => around(&corners).map(Stretch::line).collect(),
+        };
+        let window = points(&outer)
+            .fold([DVec2::MAX, DVec2::MIN], |[low, high], uv| [low.min(uv), high.max(uv)]);
+        if area(&outer) <= SAME * (window[1] - window[0]).element_product() {
+            return Err(Problem::NothingEnclosed);
+        }
+        let holes = face.iter().flat_map(|face| &face.holes).map(|hole| follow(hole, false));
+        let same = SAME * (window[1] - window[0]);
+        let loops = [outer].into_iter().chain(holes).map(|chain| bridged(chain, same)).collect();
+        Ok(Self { loops, window })
+    }
+
+    /// Traces each loop, with a corner wherever it crosses a crease.
+    pub fn trace(self, probe: &Probe, stations: &[Stations; 2]) -> Vec<Vec<Side>> {
+        let same = SAME * (self.window[1] - self.window[0]);
+        let trace_loop = |chain: Vec<Stretch>| {
+            let mut sides = Vec::with_capacity(chain.len());
+            for mut stretch in chain {
+                for axis in 0..2 {
+                    stretch.meet(axis, &stations[axis].creases, same[axis]);
+                }
+                let (guides, mut start) = (&stretch.guides, 0);
+                for end in 1..guides.len() {
+                    let changes = |axis: usize| {
+                        let t = guides[end].1[axis];
+                        stations[axis].is_crease(t)
+                            && (guides[end - 1].1[axis] != t || guides[end + 1].1[axis] != t)
+                    };
+                    if end + 1 == guides.len() || changes(0) || changes(1) {
+                        let path = stretch.path.clone();
+                        let mut side = Side::trace(path, &guides[start..=end], probe, stations);
+                        side.is_bridge = stretch.is_bridge;
+                        sides.push(side);
+                        start = end;
+                    }
+                }
+            }
+            sides
+        };
+        self.loops.into_iter().map(trace_loop).collect()
+    }
+}
+
+impl Stretch {
+    fn line(ends: [DVec2; 2]) -> Self {
+        let guides = vec![(0.0, ends[0]), (1.0, ends[1])];
+        Self { path: Path::Line(ends), guides, is_bridge: false }
+    }
+
+    fn reverse(&mut self) {
+        match &mut self.path {
+            Path::Line([start, end]) => *self = Self::line([*end, *start]),
+            Path::Spline { direction, .. } => {
+                *direction = -*direction;
+                self.guides.reverse();
+                self.guides.iter_mut().for_each(|guide| guide.0 = -guide.0);
+            }
+        }
+    }
+
+    /// Adds a guide wherever the path crosses one of some lines, and puts it exactly on the line.
+    fn meet(&mut self, axis: usize, lines: &[f64], same: f64) {
+        if lines.is_empty() {
+            return;
+        }
+        for (_, uv) in &mut self.guides {
+            let next = lines.get(lines.partition_point(|&line| line < uv[axis] - same));
+            uv[axis] = next.copied().filter(|&line| line <= uv[axis] + same).unwrap_or(uv[axis]);
+        }
+        let mut crossings = Vec::new();
+        for &[(from, a), (to, b)] in self.guides.array_windows() {
+            let (low, high) = (a.min(b)[axis], a.max(b)[axis]);
+            let first = lines.partition_point(|&line| line <= low);
+            for &line in lines[first..].iter().take_while(|&&line| line < high) {
+                let [mut before, mut after] = [from, to];
+                for _ in 0..f64::MANTISSA_DIGITS {
+                    let t = before.midpoint(after);
+                    let has_crossed = (self.path.at(t)[axis] < line) != (a[axis] < line);
+                    *(if has_crossed { &mut after } else { &mut before }) = t;
+                }
+                let mut uv = self.path.at(after);
+                uv[axis] = line;
+                crossings.push((after, uv));
+            }
+        }
+        self.guides.append(&mut crossings);
+        self.guides.sort_by(|a, b| a.0.total_cmp(&b.0));
+    }
+}
+
+/// A trim curve, cut at its corners and jumps.
+fn stretches(curve: &Curve, probe: &Probe, domain: [DVec2; 2]) -> Vec<Stretch> {
+    let knots = &curve.knots()[0];
+    let path = Path::Spline { curve: Arc::new(CurveProbe::new(curve)), direction: 1.0, domain };
+    let breaks: Vec<f64> = knots.breaks().collect();
+    let [start, end] = knots.domain();
+    let inner = knots.multiplicities().filter(|&(knot, _)| start < knot && knot < end);
+    let steps = match knots.degree() {
+        0 | 1 => 1,
+        degree => MIN_GUIDES.div_ceil(breaks.len() - 1).max(degree / 2),
+    };
+    let (mut all, mut guides) = (Vec::new(), Vec::new());
+    for (span, (to, multiplicity)) in inner.chain([(end, 0)]).enumerate() {
+        let from = breaks[span];
+        let parameters = (0..steps).map(|step| from + (to - from) * (step as f64 / steps as f64));
+        guides.extend(parameters.map(|t| (t, path.at(t))));
+        let may_jump = multiplicity > knots.degree();
+        let is_corner = || is_corner(&path, probe, [from, to, breaks[span + 2]]);
+        if to == end || may_jump || (multiplicity == knots.degree() && is_corner()) {
+            let last = if may_jump { to.next_down() } else { to };
+            guides.push((last, path.at(last)));
+            let guides = std::mem::take(&mut guides);
+            all.push(match guides[..] {
+                [(_, a), (_, b)] if knots.degree() < 2 => Stretch::line([a, b]),
+                _ => Stretch { path: path.clone(), guides, is_bridge: false },
+            });
+        }
+    }
+    all
+}
+
+fn is_corner(path: &Path, probe: &Probe, [before, at, after]: [f64; 3]) -> bool {
+    let near = |t: f64| path.sample(probe, at + (t - at) * 1e-3).position;
+    let [a, b, c] = [before, at, after].map(near);
+    (b - a).dot(c - b) <= CORNER * a.distance(b) * b.distance(c)
+}
+
+fn points(chain: &[Stretch]) -> impl Iterator<Item = DVec2> + Clone + '_ {
+    chain.iter().flat_map(|stretch| &stretch.guides).map(|guide| guide.1)
+}
+
+fn area(chain: &[Stretch]) -> f64 {
+    let first = chain[0].guides[0].1;
+    points(chain).zip(points(chain).skip(1)).map(|(a, b)| turn(first, a, b)).sum::<f64>() / 2.0
+}
+
+/// Closes the gaps of a chain with straight lines.
+fn bridged(chain: Vec<Stretch>, same: DVec2) -> Vec<Stretch> {
+    let starts: Vec<DVec2> = chain.iter().map(|stretch| stretch.guides[0].1).collect();
+    let mut closed = Vec::with_capacity(chain.len());
+    for (stretch, [_, next]) in chain.into_iter().zip(around(&starts)) {
+        let end = stretch.guides[stretch.guides.len() - 1].1;
+        closed.push(stretch);
+        if (next - end).abs().cmpgt(same).any() {
+            closed.push(Stretch { is_bridge: true, ..Stretch::line([end, next]) });
+        }
+    }
+    closed
+}

@@ -1,0 +1,243 @@
+//! A stretch of a face's border between two corners, and finding points on it.
+
+use std::sync::Arc;
+
+use glam::{DVec2, DVec3};
+
+use super::Stations;
+use crate::tessellate::probe::{CurveProbe, Probe};
+use crate::tessellate::space::{distance_to_segment, locate};
+
+/// A step of the trace is halved while its middle lies further than this fraction of its length
+/// from its chord: a turn of about 14 degrees.
+const MAX_SAG: f64 = 0.03;
+/// It is also halved while the two halves differ in length by more than this factor.
+const MAX_UNEVENNESS: f64 = 1.5;
+/// Ends the halving at cusps and where the speed vanishes.
+const MAX_HALVINGS: usize = 6;
+/// Ends the halving towards stations that crowd together.
+const MAX_DEPTH: usize = 48;
+/// Newton's method starts close, so it needs no more steps than this.
+const MAX_NEWTON_STEPS: usize = 8;
+
+/// A curve in the parameter plane.
+#[derive(Clone, Debug)]
+pub enum Path {
+    /// From the first point at 0 to the second at 1.
+    Line([DVec2; 2]),
+    /// The curve at `direction * t`, kept inside the domain.
+    Spline { curve: Arc<CurveProbe>, direction: f64, domain: [DVec2; 2] },
+}
+
+impl Path {
+    pub fn is_line(&self) -> bool {
+        matches!(self, Self::Line(_))
+    }
+
+    #[inline]
+    pub fn at(&self, t: f64) -> DVec2 {
+        match self {
+            Self::Line([_, end]) if t == 1.0 => *end,
+            Self::Line([start, end]) => *start + (*end - *start) * t,
+            Self::Spline { curve, direction, domain: [low, high] } => {
+                curve.point(direction * t).truncate().max(*low).min(*high)
+            }
+        }
+    }
+
+    #[inline]
+    pub fn sample(&self, probe: &Probe, t: f64) -> Sample {
+        Sample::new(probe, t, self.at(t))
+    }
+}
+
+/// A point of a path, in the parameter plane and in space.
+#[derive(Clone, Copy, Debug)]
+pub struct Sample {
+    pub t: f64,
+    pub uv: DVec2,
+    pub position: DVec3,
+}
+
+impl Sample {
+    #[inline]
+    pub fn new(probe: &Probe, t: f64, uv: DVec2) -> Self {
+        Self { t, uv, position: probe.point(uv) }
+    }
+}
+
+/// A path with its trace: samples close enough to show every bend.
+#[derive(Clone, Debug)]
+pub struct Side {
+    pub path: Path,
+    /// Whether it only bridges a gap between two edges of a loop.
+    pub is_bridge: bool,
+    samples: Vec<Sample>,
+    /// The length of the trace up to each sample.
+    lengths: Vec<f64>,
+}
+
+impl Side {
+    /// Traces the path through `guides`: two or more pairs of `t` and its point.
+    pub fn trace(
+        path: Path,
+        guides: &[(f64, DVec2)],
+        probe: &Probe,
+        stations: &[Stations; 2],
+    ) -> Self {
+        let guide = |&(t, uv): &(f64, DVec2)| Sample::new(probe, t, uv);
+        let mut samples = Vec::with_capacity(32);
+        samples.push(guide(&guides[0]));
+        let mut tracer = Tracer { path: &path, probe, stations, samples };
+        for next in &guides[1..] {
+            tracer.reach(guide(next), 0, 0);
+        }
+        let samples = tracer.samples;
+        Self::new(path, samples)
+    }
+
+    fn new(path: Path, samples: Vec<Sample>) -> Self {
+        let (mut length, mut last) = (0.0, samples[0].position);
+        let advance = |sample: &Sample| {
+            length += std::mem::replace(&mut last, sample.position).distance(sample.position);
+            length
+        };
+        let lengths = samples.iter().map(advance).collect();
+        Self { path, is_bridge: false, samples, lengths }
+    }
+
+    /// The stretch between two of its points.
+    pub fn part(&self, from: Sample, to: Sample) -> Self {
+        let samples = [&[from], self.between(from.t, to.t), &[to]].concat();
+        Self { is_bridge: self.is_bridge, ..Self::new(self.path.clone(), samples) }
+    }
+
+    pub fn samples(&self) -> &[Sample] {
+        &self.samples
+    }
+
+    pub fn lengths(&self) -> &[f64] {
+        &self.lengths
+    }
+
+    pub fn ends(&self) -> [Sample; 2] {
+        [self.samples[0], self.samples[self.samples.len() - 1]]
+    }
+
+    pub fn length(&self) -> f64 {
+        self.lengths[self.lengths.len() - 1]
+    }
+
+    /// The samples strictly between two parameters.
+    #[inline]
+    pub fn between(&self, from: f64, to: f64) -> &[Sample] {
+        let rest = &self.samples[self.samples.partition_point(|sample| sample.t <= from)..];
+        &rest[..rest.iter().take_while(|sample| sample.t < to).count()]
+    }
+
+    /// The step of the trace that holds a fraction of the length, and how far through it that is.
+    #[inline]
+    pub fn locate(&self, fraction: f64) -> (usize, f64) {
+        locate(&self.lengths, fraction * self.length())
+    }
+
+    /// About the parameter at a fraction of the length.
+    pub fn parameter_at(&self, fraction: f64) -> f64 {
+        let (step, within) = self.locate(fraction);
+        self.parameter_in(step, within)
+    }
+
+    #[inline]
+    pub fn parameter_in(&self, step: usize, within: f64) -> f64 {
+        self.samples[step].t + (self.samples[step + 1].t - self.samples[step].t) * within
+    }
+
+    /// For each step of the trace, the integral of the square root of the curvature. Over the
+    /// square root of 8 times a tolerance, that is how many segments the step needs.
+    pub fn bending(&self) -> impl Iterator<Item = f64> + '_ {
+        let steps = self.samples.len() - 1;
+        let curvature = move |corner: usize| {
+            let corner = corner.clamp(1, steps.max(2) - 1);
+            let Some([a, b, c]) = self.samples[corner - 1..].first_chunk() else { return 0.0 };
+            let [before, at, after] = [corner - 1, corner, corner + 1].map(|i| self.lengths[i]);
+            let turn = (c.position - b.position) * (at - before)
+                - (b.position - a.position) * (after - at);
+            let scale = (at - before) * (after - at) * (after - before);
+            if scale > 0.0 { 2.0 * turn.length() / scale } else { 0.0 }
+        };
+        let mut before = curvature(0);
+        (0..steps).map(move |step| {
+            let after = curvature(step + 1);
+            let mean = std::mem::replace(&mut before, after).midpoint(after);
+            (self.lengths[step + 1] - self.lengths[step]) * mean.sqrt()
+        })
+    }
+
+    /// The point nearest to `target` around the parameter `guess`, within `range`.
+    pub fn nearest(&self, probe: &Probe, target: DVec3, guess: f64, range: [f64; 2]) -> Sample {
+        let inside = |t: f64| t.max(range[0]).min(range[1]);
+        let mut best = self.path.sample(probe, inside(guess));
+        let close = (1e-9 * self.length()).powi(2);
+        if best.position.distance_squared(target) <= close {
+            return best;
+        }
+        let inner = &self.samples[1..self.samples.len() - 1];
+        let step = inner.partition_point(|sample| sample.t <= best.t);
+        let [a, b] = [self.samples[step], self.samples[step + 1]];
+        let mut velocity = (b.position - a.position) / (b.t - a.t);
+        for _ in 0..MAX_NEWTON_STEPS {
+            let advance = (target - best.position).dot(velocity) / velocity.length_squared();
+            let t = inside(best.t + advance);
+            if !advance.is_finite() || (velocity * (t - best.t)).length_squared() <= close {
+                break;
+            }
+            let next = self.path.sample(probe, t);
+            velocity = (next.position - best.position) / (next.t - best.t);
+            if next.position.distance_squared(target) < best.position.distance_squared(target) {
+                best = next;
+            } else {
+                // The step overshot: a larger velocity makes the next one shorter.
+                velocity *= 2.0;
+            }
+        }
+        best
+    }
+}
+
+struct Tracer<'a> {
+    path: &'a Path,
+    probe: &'a Probe,
+    stations: &'a [Stations; 2],
+    samples: Vec<Sample>,
+}
+
+impl Tracer<'_> {
+    fn reach(&mut self, to: Sample, depth: usize, halvings: usize) {
+        let from = self.samples[self.samples.len() - 1];
+        let t = from.t.midpoint(to.t);
+        if t <= from.t || t >= to.t {
+            return self.samples.push(to);
+        }
+        let middle = self.path.sample(self.probe, t);
+        let skips_cells = depth < MAX_DEPTH
+            && self.stations.iter().enumerate().any(|(axis, stations)| {
+                stations.cell(from.uv[axis]).abs_diff(stations.cell(to.uv[axis])) > 2
+            });
+        if skips_cells || (halvings < MAX_HALVINGS && is_bent(from, middle, to)) {
+            let halvings = halvings + usize::from(!skips_cells);
+            self.reach(middle, depth + 1, halvings);
+            self.reach(to, depth + 1, halvings);
+        } else {
+            self.samples.extend([middle, to]);
+        }
+    }
+}
+
+fn is_bent(from: Sample, middle: Sample, to: Sample) -> bool {
+    let [a, b, c] = [from.position, middle.position, to.position];
+    let (first, second) = (a.distance(b), b.distance(c));
+    let is_noise = first + second <= 1e-12 * a.abs().max_element();
+    !is_noise
+        && (distance_to_segment(b, a, c) > MAX_SAG * (first + second)
+            || first.max(second) > MAX_UNEVENNESS * first.min(second))
+}

@@ -1,0 +1,134 @@
+//! The parameters along one axis at which a surface is looked at.
+
+use glam::DVec2;
+
+use crate::tessellate::probe::Probe;
+use crate::tessellate::space::locate;
+use crate::{Knots, Surface};
+
+/// The fewest cells along an axis of degree 1, and of a higher degree.
+const MIN_CELLS: [usize; 2] = [4, 8];
+/// Where the denominator changes by more than this factor, a rational surface moves in a rush.
+const MAX_WEIGHT_STEP: f64 = 1.5;
+/// Enough halvings to follow the most uneven weights that are accepted.
+const MAX_HALVINGS: usize = 40;
+/// The sine of the smallest angle that counts as a crease. Exporters leave smaller ones by
+/// accident, and shading does not show them.
+const CREASE: f64 = 0.005;
+
+/// Increasing parameters, a few in every polynomial piece.
+#[derive(Debug)]
+pub struct Stations {
+    /// A joint has two: the knot and the number just below it.
+    pub at: Vec<f64>,
+    /// The knots at which the second derivative may jump.
+    pub joints: Vec<f64>,
+    /// The joints at which the normal jumps.
+    pub creases: Vec<f64>,
+}
+
+impl Stations {
+    pub fn of_surface(surface: &Surface, probe: &Probe, [low, high]: [DVec2; 2]) -> [Self; 2] {
+        let knots = surface.knots();
+        let mut both = [0, 1].map(|axis| Self::new(&knots[axis], [low[axis], high[axis]]));
+        for axis in 0..2 {
+            let uv = |t, other| if axis == 0 { DVec2::new(t, other) } else { DVec2::new(other, t) };
+            let [this, other] = both.get_disjoint_mut([axis, 1 - axis]).expect("two axes");
+            if has_uneven_weights(surface) {
+                this.halve_while(|a, b| {
+                    other.at.iter().any(|&across| {
+                        let [a, b] = [a, b].map(|t| probe.weight(uv(t, across)));
+                        a.max(b) > MAX_WEIGHT_STEP * a.min(b)
+                    })
+                });
+            }
+            let is_crease = |&knot: &f64| {
+                other.at.windows(2).map(|cell| cell[0].midpoint(cell[1])).any(|across| {
+                    let [a, b] = [knot.next_down(), knot].map(|t| probe.normal(uv(t, across)));
+                    a.distance_squared(b) > CREASE * CREASE
+                })
+            };
+            this.creases = this.joints.iter().copied().filter(is_crease).collect();
+        }
+        both
+    }
+
+    fn new(knots: &Knots, [start, end]: [f64; 2]) -> Self {
+        let inner = || knots.multiplicities().filter(|&(knot, _)| start < knot && knot < end);
+        let fewest = MIN_CELLS[usize::from(knots.degree() > 1)];
+        let cells = fewest.div_ceil(inner().count() + 1).max(knots.degree().div_ceil(2));
+        let (mut at, mut joints, mut from) = (Vec::with_capacity(2 * fewest), Vec::new(), start);
+        for (to, multiplicity) in inner().chain([(end, 0)]) {
+            at.extend((0..cells).map(|cell| from + (to - from) * (cell as f64 / cells as f64)));
+            if to < end && multiplicity + 2 > knots.degree() {
+                at.push(to.next_down());
+                joints.push(to);
+            }
+            from = to;
+        }
+        at.push(end);
+        at.dedup_by(|next, kept| next <= kept);
+        Self { at, joints, creases: Vec::new() }
+    }
+
+    fn halve_while(&mut self, is_too_wide: impl Fn(f64, f64) -> bool) {
+        let mut ahead: Vec<(f64, usize)> = self.at.drain(1..).rev().map(|t| (t, 0)).collect();
+        while let Some((to, depth)) = ahead.pop() {
+            let from = self.at[self.at.len() - 1];
+            let middle = from.midpoint(to);
+            if depth < MAX_HALVINGS && from < middle && middle < to && is_too_wide(from, to) {
+                ahead.extend([(to, depth + 1), (middle, depth + 1)]);
+            } else {
+                self.at.push(to);
+            }
+        }
+    }
+
+    pub fn ends(&self) -> [f64; 2] {
+        [self.at[0], self.at[self.at.len() - 1]]
+    }
+
+    /// The index of the station that starts the cell of `t`, or the nearest cell.
+    #[inline]
+    pub fn cell(&self, t: f64) -> usize {
+        self.at[1..self.at.len() - 1].partition_point(|&station| station <= t)
+    }
+
+    /// The cell of `t`, and how far through it `t` lies.
+    #[inline]
+    pub fn locate(&self, t: f64) -> (usize, f64) {
+        locate(&self.at, t)
+    }
+
+    /// Whether a cell is only the step across a joint.
+    #[inline]
+    pub fn is_joint(&self, cell: usize) -> bool {
+        self.at[cell].next_up() == self.at[cell + 1]
+    }
+
+    #[inline]
+    pub fn has_joint_between(&self, low: f64, high: f64) -> bool {
+        let first = self.joints.partition_point(|&joint| joint <= low);
+        self.joints.get(first).is_some_and(|&joint| joint < high)
+    }
+
+    pub fn is_crease(&self, t: f64) -> bool {
+        self.creases.binary_search_by(|crease| crease.total_cmp(&(t + 0.0))).is_ok()
+    }
+
+    /// The stations and the middles of cells that lie strictly between two parameters.
+    pub fn between(&self, low: f64, high: f64) -> impl Iterator<Item = f64> + '_ {
+        let cells = (self.cell(low)..self.at.len() - 1).take_while(move |&i| self.at[i] < high);
+        let pairs = cells.filter(|&cell| !self.is_joint(cell));
+        pairs
+            .flat_map(|cell| [self.at[cell], self.at[cell].midpoint(self.at[cell + 1])])
+            .filter(move |&t| low < t && t < high)
+    }
+}
+
+fn has_uneven_weights(surface: &Surface) -> bool {
+    // The weights of circles, and their products, stay within this.
+    const EVEN: f64 = 2.01;
+    let weights = surface.weights().unwrap_or(&[]).iter().copied();
+    weights.clone().fold(0.0, f64::max) > EVEN * weights.fold(f64::MAX, f64::min)
+}

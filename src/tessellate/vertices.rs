@@ -1,0 +1,156 @@
+//! Evaluating a plan's vertices in batches, on either device, and putting the meshes together.
+
+use glam::{DVec2, DVec3, Vec3};
+use rayon::prelude::*;
+
+use super::part::{Planned, PlannedFace};
+use super::{Plan, TessellateError};
+use crate::mesh::{Group, Mesh, MeshedModel, Vertex};
+use crate::model::{Model, Part};
+use crate::{Batch, Outside, cpu};
+
+/// The most vertices in one batch on the CPU, which bounds the memory for their f64 results.
+const CPU_BATCH: usize = 1 << 16;
+
+impl Plan<'_> {
+    /// Evaluates the vertices on the CPU.
+    pub fn mesh(&self) -> Result<MeshedModel, TessellateError> {
+        self.assemble(|_, face, origin, vertices| {
+            let batches = vertices.par_chunks_mut(CPU_BATCH).zip(face.patch.uv.par_chunks(CPU_BATCH));
+            batches.try_for_each(|(vertices, uv)| {
+                let mut rows = vec![DVec3::ZERO; 2 * uv.len()];
+                let batch = Batch::points(uv).normals().outside(Outside::Clamp);
+                cpu::evaluate(&*face.surface, &batch, &mut rows)?;
+                for (vertex, &[position, normal]) in vertices.iter_mut().zip(rows.as_chunks().0) {
+                    (vertex.position, vertex.normal) = ((position - origin).as_vec3(), normal.as_vec3());
+                }
+                Ok(())
+            })
+        })
+    }
+
+    /// Builds the meshes. `evaluate` gets the number of vertices before a face's in the whole
+    /// plan, the face and its part's origin, and writes positions and normals.
+    fn assemble(&self, evaluate: impl Evaluate) -> Result<MeshedModel, TessellateError> {
+        let mut before = 0;
+        let count = |part: &Planned<'_>| part.faces.iter().map(|face| face.patch.uv.len()).sum::<usize>();
+        let advance = |part| {
+            let next = before + count(part);
+            std::mem::replace(&mut before, next)
+        };
+        let firsts: Vec<usize> = self.parts.iter().map(advance).collect();
+        let parts = self.parts.par_iter().zip(self.model.parts()).zip(firsts);
+        let meshes = parts.map(|((planned, part), first)| {
+            let mut mesh = planned.triangles(first, &evaluate)?;
+            mesh.polylines = planned.polylines.iter().map(|(_, points)| points.clone()).collect();
+            let faces = planned.faces.iter().map(|face| (face.shape, face.patch.triangles.len()));
+            label(&mut mesh, self.model, part, faces, planned.polylines.iter().map(|line| line.0));
+            Ok(mesh)
+        });
+        let meshes = meshes.collect::<Result<_, TessellateError>>()?;
+        Ok(placed(self.model, meshes, Some(self.tolerance())))
+    }
+}
+
+trait Evaluate:
+    Fn(usize, &PlannedFace<'_>, DVec3, &mut [Vertex]) -> Result<(), TessellateError> + Sync
+{
+}
+
+impl<F> Evaluate for F where
+    F: Fn(usize, &PlannedFace<'_>, DVec3, &mut [Vertex]) -> Result<(), TessellateError> + Sync
+{
+}
+
+impl Planned<'_> {
+    fn triangles(&self, first: usize, evaluate: &impl Evaluate) -> Result<Mesh, TessellateError> {
+        let patches = || self.faces.iter().map(|face| &face.patch);
+        let mut mesh = Mesh {
+            origin: self.origin,
+            vertices: bytemuck::zeroed_vec(patches().map(|patch| patch.uv.len()).sum()),
+            triangles: bytemuck::zeroed_vec(patches().map(|patch| patch.triangles.len()).sum()),
+            ..Mesh::default()
+        };
+        let (mut vertices, mut triangles) = (&mut mesh.vertices[..], &mut mesh.triangles[..]);
+        let (mut jobs, mut base) = (Vec::with_capacity(self.faces.len()), 0);
+        for face in &self.faces {
+            let own_vertices = vertices.split_off_mut(..face.patch.uv.len());
+            let own_triangles = triangles.split_off_mut(..face.patch.triangles.len());
+            jobs.push((face, base, own_vertices.unwrap_or_default(), own_triangles.unwrap_or_default()));
+            base += face.patch.uv.len();
+        }
+        jobs.into_par_iter().try_for_each(|(face, base, vertices, triangles)| {
+            evaluate(first + base, face, self.origin, vertices)?;
+            face.complete(vertices);
+            for (triangle, &[a, b, c]) in triangles.iter_mut().zip(&face.patch.triangles) {
+                let [b, c] = if face.is_flipped { [c, b] } else { [b, c] };
+                *triangle = [a + base as u32, b + base as u32, c + base as u32];
+            }
+            Ok::<(), TessellateError>(())
+        })?;
+        Ok(mesh)
+    }
+}
+
+impl PlannedFace<'_> {
+    /// Overrides what the plan has fixed, and adds texture coordinates.
+    fn complete(&self, vertices: &mut [Vertex]) {
+        let patch = &self.patch;
+        patch.shared.iter().for_each(|&(i, position)| vertices[i as usize].position = position);
+        patch.poles.iter().for_each(|&(i, normal)| vertices[i as usize].normal = normal);
+        let has_normal = |vertex: &Vertex| vertex.normal.length_squared() > 0.5;
+        if !vertices.iter().all(has_normal) {
+            // The surface has collapsed there, so the triangles must tell.
+            for corners in patch.triangles.iter().map(|corners| corners.map(|i| i as usize)) {
+                let [a, b, c] = corners.map(|i| vertices[i].position.as_dvec3());
+                for i in corners {
+                    if !has_normal(&vertices[i]) {
+                        vertices[i].normal = (b - a).cross(c - a).normalize_or(DVec3::Z).as_vec3();
+                    }
+                }
+            }
+        }
+        let [u, v] = self.surface.domain();
+        let (start, scale) = (DVec2::new(u[0], v[0]), DVec2::new(u[1] - u[0], v[1] - v[0]).recip());
+        let side = if self.is_flipped { Vec3::NEG_ONE } else { Vec3::ONE };
+        for (vertex, &uv) in vertices.iter_mut().zip(&patch.uv) {
+            vertex.normal *= side;
+            vertex.uv = ((uv - start) * scale).as_vec2();
+        }
+    }
+}
+
+/// Names a mesh and groups it by shape, given each face's shape and number of triangles, and each
+/// polyline's shape, all in the order of the shapes.
+pub fn label(
+    mesh: &mut Mesh,
+    model: &Model,
+    part: &Part,
+    faces: impl Iterator<Item = (usize, usize)>,
+    polylines: impl Iterator<Item = usize>,
+) {
+    let (mut faces, mut polylines) = (faces.peekable(), polylines.peekable());
+    let (mut triangle, mut polyline) = (0, 0);
+    mesh.name.clone_from(&part.name);
+    mesh.groups.clear();
+    for shape in part.shapes.clone() {
+        let starts = (triangle, polyline);
+        while let Some((_, count)) = faces.next_if(|face| face.0 == shape) {
+            triangle += count;
+        }
+        while polylines.next_if_eq(&shape).is_some() {
+            polyline += 1;
+        }
+        if starts != (triangle, polyline) {
+            let (name, color) = (model.shapes()[shape].name.clone(), model.shapes()[shape].color);
+            let (triangles, polylines) = (starts.0..triangle, starts.1..polyline);
+            mesh.groups.push(Group { shape, name, color, triangles, polylines });
+        }
+    }
+}
+
+/// The meshes of a model's parts with its instances and its unit.
+pub fn placed(model: &Model, meshes: Vec<Mesh>, tolerance: Option<f64>) -> MeshedModel {
+    let (instances, metres_per_unit) = (model.instances().to_vec(), model.metres_per_unit());
+    MeshedModel { meshes, instances, metres_per_unit, tolerance }
+}
