@@ -6,7 +6,7 @@ use crate::model::Model;
 use crate::{BatchError, SplineError};
 
 /// Why a model could not be tessellated.
-#[derive(Debug, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message documents its variant")]
 pub enum TessellateError {
@@ -27,6 +27,9 @@ pub enum TessellateError {
     Batch(#[from] BatchError),
     #[error(transparent)]
     Spline(#[from] SplineError),
+    #[cfg(feature = "gpu")]
+    #[error(transparent)]
+    Gpu(#[from] crate::gpu::GpuError),
 }
 
 /// What is wrong with one shape.

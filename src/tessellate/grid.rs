@@ -20,7 +20,7 @@ pub fn grid(model: &Model, sizes: [usize; 2]) -> Result<MeshedModel, TessellateE
 
 type Mesher<'a> = &'a dyn Fn(&[Surface]) -> Result<Mesh, TessellateError>;
 
-fn grid_with(
+pub fn grid_with(
     model: &Model,
     sizes: [usize; 2],
     mesher: Mesher<'_>,

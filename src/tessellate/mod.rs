@@ -23,6 +23,8 @@
 mod border;
 mod density;
 mod error;
+#[cfg(feature = "gpu")]
+mod gpu;
 mod grid;
 mod interior;
 mod options;
@@ -39,6 +41,8 @@ mod vertices;
 use glam::DVec3;
 
 pub use error::{Note, Problem, TessellateError};
+#[cfg(feature = "gpu")]
+pub use gpu::grid_on_gpu;
 pub use grid::grid;
 pub use options::{MAX_TRIANGLES, Options};
 pub use plan::Plan;

@@ -12,10 +12,14 @@ use crate::{Batch, Outside, cpu};
 /// The most vertices in one batch on the CPU, which bounds the memory for their f64 results.
 const CPU_BATCH: usize = 1 << 16;
 
+/// Writes the positions and normals of a face, given the number of vertices before it in the whole
+/// plan, the face, and its part's origin.
+type Evaluate<'a> = &'a (dyn Fn(usize, &PlannedFace<'_>, DVec3, &mut [Vertex]) -> Result<(), TessellateError> + Sync);
+
 impl Plan<'_> {
     /// Evaluates the vertices on the CPU.
     pub fn mesh(&self) -> Result<MeshedModel, TessellateError> {
-        self.assemble(|_, face, origin, vertices| {
+        self.assemble(&|_, face, origin, vertices| {
             let batches = vertices.par_chunks_mut(CPU_BATCH).zip(face.patch.uv.par_chunks(CPU_BATCH));
             batches.try_for_each(|(vertices, uv)| {
                 let mut rows = vec![DVec3::ZERO; 2 * uv.len()];
@@ -29,9 +33,7 @@ impl Plan<'_> {
         })
     }
 
-    /// Builds the meshes. `evaluate` gets the number of vertices before a face's in the whole
-    /// plan, the face and its part's origin, and writes positions and normals.
-    fn assemble(&self, evaluate: impl Evaluate) -> Result<MeshedModel, TessellateError> {
+    pub(super) fn assemble(&self, evaluate: Evaluate<'_>) -> Result<MeshedModel, TessellateError> {
         let mut before = 0;
         let count = |part: &Planned<'_>| part.faces.iter().map(|face| face.patch.uv.len()).sum::<usize>();
         let advance = |part| {
@@ -41,7 +43,7 @@ impl Plan<'_> {
         let firsts: Vec<usize> = self.parts.iter().map(advance).collect();
         let parts = self.parts.par_iter().zip(self.model.parts()).zip(firsts);
         let meshes = parts.map(|((planned, part), first)| {
-            let mut mesh = planned.triangles(first, &evaluate)?;
+            let mut mesh = planned.triangles(first, evaluate)?;
             mesh.polylines = planned.polylines.iter().map(|(_, points)| points.clone()).collect();
             let faces = planned.faces.iter().map(|face| (face.shape, face.patch.triangles.len()));
             label(&mut mesh, self.model, part, faces, planned.polylines.iter().map(|line| line.0));
@@ -52,18 +54,8 @@ impl Plan<'_> {
     }
 }
 
-trait Evaluate:
-    Fn(usize, &PlannedFace<'_>, DVec3, &mut [Vertex]) -> Result<(), TessellateError> + Sync
-{
-}
-
-impl<F> Evaluate for F where
-    F: Fn(usize, &PlannedFace<'_>, DVec3, &mut [Vertex]) -> Result<(), TessellateError> + Sync
-{
-}
-
 impl Planned<'_> {
-    fn triangles(&self, first: usize, evaluate: &impl Evaluate) -> Result<Mesh, TessellateError> {
+    fn triangles(&self, first: usize, evaluate: Evaluate<'_>) -> Result<Mesh, TessellateError> {
         let patches = || self.faces.iter().map(|face| &face.patch);
         let mut mesh = Mesh {
             origin: self.origin,
