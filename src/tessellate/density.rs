@@ -46,7 +46,8 @@ impl Needs {
         let bend = node.bend.map(|bend| bend.abs() * budget.recip());
         let alone = DVec2::new(bend[0].sqrt(), bend[2].sqrt());
         let spacing = speed / alone.max(sheet.widths().recip());
-        let sideways = (8.0 * MAX_SWAY * DVec2::new(spacing.y, spacing.x)).max(DVec2::splat(budget));
+        let sideways =
+            (8.0 * MAX_SWAY * DVec2::new(spacing.y, spacing.x)).max(DVec2::splat(budget));
         let mut least = alone.max((node.sway / sideways).map(f64::sqrt));
         let turn = limits.angle.filter(|_| speed.min_element() > 0.0).map(|angle| {
             let [l, m, n] = node.bend;
@@ -68,8 +69,11 @@ impl Needs {
             (b * h + (b * b * h * h + c * left).sqrt()) / left
         };
         let [l, m, n] = self.bend;
-        let bend =
-            if self.is_saddle { solve([l, m, 0.0]).max(solve([0.0, m, n])) } else { solve(self.bend) };
+        let bend = if self.is_saddle {
+            solve([l, m, 0.0]).max(solve([0.0, m, n]))
+        } else {
+            solve(self.bend)
+        };
         bend.max(self.least.y).max(self.turn.map_or(0.0, solve))
     }
 }
@@ -108,7 +112,8 @@ impl Density {
     pub fn new(sheet: &Sheet<'_>, limits: &Limits) -> Self {
         let (lattice, widths) = (&sheet.lattice, sheet.widths());
         let [us, vs] = lattice.stations.each_ref().map(|stations| &stations.at[..]);
-        let (mut across, mut along) = (Vec::with_capacity(us.len()), vec![0.0; lattice.nodes.len()]);
+        let (mut across, mut along) =
+            (Vec::with_capacity(us.len()), vec![0.0; lattice.nodes.len()]);
         let (mut needs, mut per_row) = (Vec::with_capacity(vs.len()), Vec::with_capacity(us.len()));
         let mut candidate = 0;
         for (nodes, along) in lattice.nodes.chunks(vs.len()).zip(along.chunks_mut(vs.len())) {
@@ -123,7 +128,11 @@ impl Density {
             };
             candidate = descend(candidate, &mut vertices);
             per_row.push(vertices(candidate) / widths.x);
-            across.push(if candidate == 0 { least } else { SEARCH_STEP.powi(-candidate) / longest });
+            across.push(if candidate == 0 {
+                least
+            } else {
+                SEARCH_STEP.powi(-candidate) / longest
+            });
         }
         let [u_creases, v_creases] = lattice.stations.each_ref().map(|s| s.creases.len() as f64);
         let triangles = 2.0 * (integral(us, &per_row) + u_creases * v_creases);
@@ -152,7 +161,7 @@ impl Density {
         let mut rows = Rows { starts: vec![0], ..Rows::default() };
         spread(us, &self.across, &mut rows.us);
         let ([start, end], width) = (us.ends(), vs.at.len());
-        let mut density = vec![0.0; width];
+        let mut density = vec![0.0f64; width];
         for (index, &u) in rows.us.iter().enumerate() {
             // A row serves the strips on both sides of it.
             let before = u.midpoint(index.checked_sub(1).map_or(start, |index| rows.us[index]));

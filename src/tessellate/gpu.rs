@@ -29,7 +29,9 @@ impl Plan<'_> {
             Evaluator::new(context, &surfaces)?.evaluate(&batch, &mut rows)?;
         }
         self.assemble(&|first, _, _, vertices| {
-            for (vertex, &[position, normal]) in vertices.iter_mut().zip(&rows.as_chunks().0[first..]) {
+            for (vertex, &[position, normal]) in
+                vertices.iter_mut().zip(&rows.as_chunks().0[first..])
+            {
                 (vertex.position, vertex.normal) = (position, normal);
             }
             Ok(())

@@ -44,7 +44,8 @@ pub fn shells(sheets: &[Sheet<'_>], seams: &Seams) -> Shells {
             }
         }
         let is_closed = !members.iter().any(|&sheet| seams.is_open(sheet));
-        let extent: Extent = members.iter().flat_map(|&sheet| sheets[sheet].extent.points()).collect();
+        let extent: Extent =
+            members.iter().flat_map(|&sheet| sheets[sheet].extent.points()).collect();
         shells.push(Shell { sheets: members, is_closed, bounds: extent.corners() });
     }
     Shells { shells, places: places.into_iter().flatten().collect() }
@@ -101,7 +102,8 @@ impl Shells {
                 let Ok(Patch { uv, triangles, .. }) = &patches[sheet] else { continue };
                 let ray = |&uv| (sheets[sheet].probe.point(uv) - point).normalize_or_zero();
                 let rays: Vec<DVec3> = uv.iter().map(ray).collect();
-                let angles = triangles.iter().map(|corners| solid_angle(corners.map(|i| rays[i as usize])));
+                let angles =
+                    triangles.iter().map(|corners| solid_angle(corners.map(|i| rays[i as usize])));
                 angle += sign(self.places[sheet].1) * angles.sum::<f64>();
                 *work += triangles.len();
             }

@@ -90,7 +90,8 @@ impl<'a> Surveyed<'a> {
             }
             Geometry::Face(face) => {
                 let surface = source::in_space(Cow::Borrowed(&face.surface))?;
-                let pieces = if face.is_trimmed() { vec![surface] } else { source::unbroken(surface)? };
+                let pieces =
+                    if face.is_trimmed() { vec![surface] } else { source::unbroken(surface)? };
                 sheets.extend(pieces.into_iter().map(|piece| (piece, Some(face), face.reversed)));
             }
             Geometry::Volume(volume) => {
@@ -183,8 +184,11 @@ impl<'a> Measured<'a> {
         let patches: Vec<_> = (0..sheets.len()).into_par_iter().with_max_len(1).map(fill).collect();
         let flips = shells.flips(&sheets, &patches);
         let mut faces = Vec::with_capacity(sheets.len());
-        for ((Sheet { shape, surface, .. }, patch), is_flipped) in sheets.into_iter().zip(patches).zip(flips) {
-            let problem = patch.as_ref().map_or_else(|&problem| Some(problem), |patch| patch.problem);
+        for ((Sheet { shape, surface, .. }, patch), is_flipped) in
+            sheets.into_iter().zip(patches).zip(flips)
+        {
+            let problem =
+                patch.as_ref().map_or_else(|&problem| Some(problem), |patch| patch.problem);
             problems.extend(problem.map(|problem| (shape, problem)));
             faces.extend(patch.map(|patch| PlannedFace { shape, surface, patch, is_flipped }));
         }

@@ -93,7 +93,8 @@ fn default_tolerance(model: &Model, parts: &[Surveyed<'_>]) -> f64 {
 /// the axes, and otherwise within 2%.
 fn magnification(matrix: DMat3) -> f64 {
     const SQUARINGS: i32 = 4;
-    let largest = |matrix: DMat3| matrix.to_cols_array().into_iter().map(f64::abs).fold(0.0, f64::max);
+    let largest =
+        |matrix: DMat3| matrix.to_cols_array().into_iter().map(f64::abs).fold(0.0, f64::max);
     let unit = matrix / largest(matrix);
     let power = (0..SQUARINGS).fold(unit.transpose() * unit, |power, _| power * power);
     let norm = (0..3).map(|axis| power.col(axis).abs().element_sum()).fold(0.0, f64::max);

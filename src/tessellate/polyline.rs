@@ -42,7 +42,8 @@ impl Pieces {
         let curve = curve.to_bezier_form();
         let (view, knots) = (curve.view(), &curve.knots()[0]);
         let indices = knots.spans().flat_map(|span| span - knots.degree()..=span);
-        let points: Vec<_> = indices.map(|i| view.control_point_in_space(i).extend(view.weight(i))).collect();
+        let points: Vec<_> =
+            indices.map(|i| view.control_point_in_space(i).extend(view.weight(i))).collect();
         let (order, mut extent, mut stack) = (knots.degree() + 1, Extent::EMPTY, Vec::new());
         for piece in points.chunks(order) {
             extent.add(piece[0].truncate());
@@ -87,7 +88,13 @@ impl Pieces {
         polylines.split_off(1)
     }
 
-    fn flatten(&self, piece: &[DVec4], limits: &Limits, stack: &mut Vec<DVec4>, fine: &mut Vec<Stop>) {
+    fn flatten(
+        &self,
+        piece: &[DVec4],
+        limits: &Limits,
+        stack: &mut Vec<DVec4>,
+        fine: &mut Vec<Stop>,
+    ) {
         let shortest = limits.shortest_turning(self.extent.diagonal());
         subdivide(piece, stack, |part, depth| {
             let [start, end] = [part[0], part[part.len() - 1]].map(DVec4::truncate);
@@ -105,7 +112,11 @@ impl Pieces {
 
 /// Halves a piece by de Casteljau's algorithm, from its start to its end, until `is_done` says so
 /// of each part and its depth.
-fn subdivide(piece: &[DVec4], stack: &mut Vec<DVec4>, mut is_done: impl FnMut(&[DVec4], usize) -> bool) {
+fn subdivide(
+    piece: &[DVec4],
+    stack: &mut Vec<DVec4>,
+    mut is_done: impl FnMut(&[DVec4], usize) -> bool,
+) {
     let (order, mut depths) = (piece.len(), vec![0]);
     stack.extend(piece);
     while let Some(depth) = depths.pop() {
@@ -157,7 +168,9 @@ fn simplify(mut fine: &[Stop], limits: &Limits, out: &mut Vec<DVec3>) {
         let reaches = |end: usize| {
             let (a, b) = (fine[0].position, fine[end].position);
             limits.angle.is_none_or(|angle| fine[end].turned - fine[0].turned <= angle)
-                && fine[1..end].iter().all(|stop| distance_to_segment(stop.position, a, b) <= allowed)
+                && fine[1..end]
+                    .iter()
+                    .all(|stop| distance_to_segment(stop.position, a, b) <= allowed)
         };
         let (mut good, mut bad) = (1, fine.len());
         while good + 1 < bad {

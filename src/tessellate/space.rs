@@ -173,7 +173,8 @@ impl Scanlines {
         let mut crossings = Vec::new();
         for [a, b] in segments {
             let first = lines.partition_point(|&u| u < a.x.min(b.x));
-            for (line, &u) in (first..).zip(lines[first..].iter().take_while(|&&u| u < a.x.max(b.x)))
+            for (line, &u) in
+                (first..).zip(lines[first..].iter().take_while(|&&u| u < a.x.max(b.x)))
             {
                 let v = a.y + (b.y - a.y) * ((u - a.x) / (b.x - a.x));
                 crossings.push((line, v, if a.x < b.x { 1 } else { -1 }));
@@ -190,7 +191,8 @@ impl Scanlines {
 
     /// Whether the chains wind anticlockwise around the point at `v` on a line.
     pub fn is_inside(&self, line: usize, v: f64) -> bool {
-        let passed = self.crossings.partition_point(|crossing| (crossing.0, crossing.1) < (line, v));
+        let passed =
+            self.crossings.partition_point(|crossing| (crossing.0, crossing.1) < (line, v));
         passed > 0 && self.crossings[passed - 1].2 > 0
     }
 }

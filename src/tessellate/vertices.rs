@@ -14,19 +14,23 @@ const CPU_BATCH: usize = 1 << 16;
 
 /// Writes the positions and normals of a face, given the number of vertices before it in the whole
 /// plan, the face, and its part's origin.
-type Evaluate<'a> = &'a (dyn Fn(usize, &PlannedFace<'_>, DVec3, &mut [Vertex]) -> Result<(), TessellateError> + Sync);
+type Evaluate<'a> = &'a (
+        dyn Fn(usize, &PlannedFace<'_>, DVec3, &mut [Vertex]) -> Result<(), TessellateError> + Sync
+    );
 
 impl Plan<'_> {
     /// Evaluates the vertices on the CPU.
     pub fn mesh(&self) -> Result<MeshedModel, TessellateError> {
         self.assemble(&|_, face, origin, vertices| {
-            let batches = vertices.par_chunks_mut(CPU_BATCH).zip(face.patch.uv.par_chunks(CPU_BATCH));
+            let batches =
+                vertices.par_chunks_mut(CPU_BATCH).zip(face.patch.uv.par_chunks(CPU_BATCH));
             batches.try_for_each(|(vertices, uv)| {
                 let mut rows = vec![DVec3::ZERO; 2 * uv.len()];
                 let batch = Batch::points(uv).normals().outside(Outside::Clamp);
                 cpu::evaluate(&*face.surface, &batch, &mut rows)?;
                 for (vertex, &[position, normal]) in vertices.iter_mut().zip(rows.as_chunks().0) {
-                    (vertex.position, vertex.normal) = ((position - origin).as_vec3(), normal.as_vec3());
+                    (vertex.position, vertex.normal) =
+                        ((position - origin).as_vec3(), normal.as_vec3());
                 }
                 Ok(())
             })
@@ -35,7 +39,8 @@ impl Plan<'_> {
 
     pub(super) fn assemble(&self, evaluate: Evaluate<'_>) -> Result<MeshedModel, TessellateError> {
         let mut before = 0;
-        let count = |part: &Planned<'_>| part.faces.iter().map(|face| face.patch.uv.len()).sum::<usize>();
+        let count =
+            |part: &Planned<'_>| part.faces.iter().map(|face| face.patch.uv.len()).sum::<usize>();
         let advance = |part| {
             let next = before + count(part);
             std::mem::replace(&mut before, next)
@@ -68,7 +73,12 @@ impl Planned<'_> {
         for face in &self.faces {
             let own_vertices = vertices.split_off_mut(..face.patch.uv.len());
             let own_triangles = triangles.split_off_mut(..face.patch.triangles.len());
-            jobs.push((face, base, own_vertices.unwrap_or_default(), own_triangles.unwrap_or_default()));
+            jobs.push((
+                face,
+                base,
+                own_vertices.unwrap_or_default(),
+                own_triangles.unwrap_or_default(),
+            ));
             base += face.patch.uv.len();
         }
         jobs.into_par_iter().try_for_each(|(face, base, vertices, triangles)| {

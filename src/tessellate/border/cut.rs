@@ -109,7 +109,8 @@ impl<'a> Cutter<'a> {
         let scaled = |uv: DVec2| uv / self.sheets[span.sheet].widths();
         let (a, b) = (scaled(from.uv), scaled(to.uv));
         let on_curve = |f: f64| scaled(span.side.path.at(from.t + (to.t - from.t) * f));
-        let area = [0.3, 0.7].map(|f| turn(a, b, on_curve(f)).abs()).into_iter().fold(0.0, f64::max);
+        let area =
+            [0.3, 0.7].map(|f| turn(a, b, on_curve(f)).abs()).into_iter().fold(0.0, f64::max);
         if area > STRAIGHT * a.distance_squared(b) { area / a.distance(b) } else { 0.0 }
     }
 }
@@ -181,7 +182,8 @@ impl Edge<'_> {
             let here = side.path.sample(&sheet.probe, side.parameter_in(step, within));
             let there = self.mate.map_or(here, |mate| {
                 let [from, to] = [side.lengths()[step], side.lengths()[step + 1]];
-                let fraction = flip((from + (to - from) * within) / side.length(), mate.is_reversed);
+                let fraction =
+                    flip((from + (to - from) * within) / side.length(), mate.is_reversed);
                 let range = [cut.samples[index - 1][1], last.samples[1]];
                 mate.nearest(here.position, mate.side.parameter_at(fraction), range)
             });
@@ -207,13 +209,15 @@ impl Edge<'_> {
         if self.mate.is_some() {
             let range = [from.samples[1 - member], to.samples[1 - member]];
             let other = members[1 - member];
-            samples[1 - member] = other.nearest(here.position, other.guess(here.position, range), range);
+            samples[1 - member] =
+                other.nearest(here.position, other.guess(here.position, range), range);
         }
         Some(self.vertex(samples))
     }
 
     fn holds(&self, cut: &Cut) -> bool {
-        (1..cut.positions.len()).all(|end| self.fault([cut.vertex(end - 1), cut.vertex(end)]).is_none())
+        (1..cut.positions.len())
+            .all(|end| self.fault([cut.vertex(end - 1), cut.vertex(end)]).is_none())
     }
 
     /// The member and the parameter at which a segment must be divided.
@@ -227,7 +231,8 @@ impl Edge<'_> {
 
     /// Divides segments until they hold.
     fn mend(&self, cut: &mut Cut) {
-        let mut ahead: Vec<Vertex> = (1..cut.positions.len()).rev().map(|i| cut.vertex(i)).collect();
+        let mut ahead: Vec<Vertex> =
+            (1..cut.positions.len()).rev().map(|i| cut.vertex(i)).collect();
         let most = MAX_ADDED + 8 * (ahead.len() + self.leader.side.samples().len());
         cut.positions.truncate(1);
         cut.samples.truncate(1);
@@ -312,11 +317,12 @@ impl Member<'_> {
         for sample in quarters.iter().chain(self.side.between(from.t.min(to.t), from.t.max(to.t))) {
             consider_line(sample.t, sample.uv, sample.position);
         }
-        let turns = limits.angle.is_some() && a.distance(b) > limits.shortest_turning(self.sheet.size) && {
-            let [first, last] = [1e-6, 1.0 - 1e-6].map(|f| probe.normal(path.at(parameter(f))));
-            let middle = probe.normal(quarters[0].uv);
-            [(first, last), (first, middle)].iter().any(|&(a, b)| limits.turns_too_far(a, b))
-        };
+        let turns =
+            limits.angle.is_some() && a.distance(b) > limits.shortest_turning(self.sheet.size) && {
+                let [first, last] = [1e-6, 1.0 - 1e-6].map(|f| probe.normal(path.at(parameter(f))));
+                let middle = probe.normal(quarters[0].uv);
+                [(first, last), (first, middle)].iter().any(|&(a, b)| limits.turns_too_far(a, b))
+            };
         fault.or(turns.then_some(quarters[0].t))
     }
 }

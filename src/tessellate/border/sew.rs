@@ -124,7 +124,8 @@ impl Seams {
             let there = b.side.nearest(probe_b, here.position, guess, ends.map(|end| end.t));
             distance = distance.max(here.position.distance(there.position));
             // The two sides of a narrow face are near each other, and yet no seam.
-            let is_narrow = || probe_a.point(here.uv.midpoint(there.uv)).distance(here.position) < gap;
+            let is_narrow =
+                || probe_a.point(here.uv.midpoint(there.uv)).distance(here.position) < gap;
             if a.sheet == b.sheet && fraction == 0.5 && distance > exact && is_narrow() {
                 return None;
             }
@@ -136,7 +137,8 @@ impl Seams {
     fn close_pinholes(&mut self, max_gap: f64) {
         let (free, mut holes) = (self.free(), self.corners.clone());
         free.iter().for_each(|&index| holes.join(index, self.spans[index].next));
-        let (mut is_sewn, mut is_large) = (vec![false; self.spans.len()], vec![false; self.spans.len()]);
+        let (mut is_sewn, mut is_large) =
+            (vec![false; self.spans.len()], vec![false; self.spans.len()]);
         for (index, span) in self.spans.iter().enumerate() {
             match span.state {
                 State::Paired { .. } => {
@@ -172,7 +174,8 @@ fn touching_points(side: &Side, sheet: &Sheet<'_>, corners: &PointTree, gap: f64
     /// The steps of the trace that share one search.
     const RUN: usize = 8;
     let (ends, samples) = (side.ends(), side.samples());
-    let is_apart = |point: DVec3| ends.iter().all(|end| end.position.distance_squared(point) > gap * gap);
+    let is_apart =
+        |point: DVec3| ends.iter().all(|end| end.position.distance_squared(point) > gap * gap);
     let mut points = Vec::new();
     for first in (0..samples.len() - 1).step_by(RUN) {
         let last = (first + RUN).min(samples.len() - 1);
@@ -180,7 +183,10 @@ fn touching_points(side: &Side, sheet: &Sheet<'_>, corners: &PointTree, gap: f64
         let length = |step: usize| side.lengths()[step + 1] - side.lengths()[step];
         let margin = gap + TRACE_SAG * (first..last).map(length).fold(0.0, f64::max);
         corners.visit([low - margin, high + margin], |corner, _| {
-            for step in (first..if is_apart(corner) { last } else { first }) {
+            if !is_apart(corner) {
+                return;
+            }
+            for step in first..last {
                 let [a, b] = [samples[step].position, samples[step + 1].position];
                 if distance_to_segment(corner, a, b) <= gap + TRACE_SAG * length(step) {
                     let guess = side.parameter_in(step, fraction_along(corner, a, b));

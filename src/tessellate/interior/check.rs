@@ -50,8 +50,14 @@ impl<'a> Checker<'a> {
     /// The quick check, from the surface at the middle of each edge: the error over a small
     /// triangle is nearly a quadratic, whose largest value has a closed form.
     #[inline(always)]
-    pub fn clearly_holds(&self, uv: [DVec2; 3], [a, b, c]: [DVec3; 3], middles: [DVec3; 3]) -> bool {
-        let (low, high) = (least(least(uv[0], uv[1]), uv[2]), -least(least(-uv[0], -uv[1]), -uv[2]));
+    pub fn clearly_holds(
+        &self,
+        uv: [DVec2; 3],
+        [a, b, c]: [DVec3; 3],
+        middles: [DVec3; 3],
+    ) -> bool {
+        let (low, high) =
+            (least(least(uv[0], uv[1]), uv[2]), -least(least(-uv[0], -uv[1]), -uv[2]));
         let [us, vs] = &self.job.sheet.lattice.stations;
         if us.has_joint_between(low.x, high.x) || vs.has_joint_between(low.y, high.y) {
             return false;
@@ -60,7 +66,8 @@ impl<'a> Checker<'a> {
         let room = self.limit - (h * h * (uuu * h + uuv * k) + k * k * (uvv * h + vvv * k));
         let normal = (b - a).cross(c - a);
         let square = normal.length_squared();
-        let errors = [middles[0] - (a + b) * 0.5, middles[1] - (b + c) * 0.5, middles[2] - (c + a) * 0.5];
+        let errors =
+            [middles[0] - (a + b) * 0.5, middles[1] - (b + c) * 0.5, middles[2] - (c + a) * 0.5];
         let [x, y, z] = [errors[0].dot(normal), errors[1].dot(normal), errors[2].dot(normal)];
         let (on_edges, total) = (larger(larger(x.abs(), y.abs()), z.abs()), (x + y + z).abs());
         let peaks_inside = total > 2.0 * on_edges;
@@ -201,9 +208,11 @@ impl Triangle<'_> {
         }
         let area = turn(a, b, c);
         for u in stations[0].between(a.min(b).min(c).x, a.max(b).max(c).x) {
-            let crossed = [(a, b), (b, c), (c, a)].into_iter().filter(|(p, q)| (p.x < u) != (q.x < u));
+            let crossed =
+                [(a, b), (b, c), (c, a)].into_iter().filter(|(p, q)| (p.x < u) != (q.x < u));
             let vs = crossed.map(|(p, q)| p.y + (q.y - p.y) * ((u - p.x) / (q.x - p.x)));
-            let (low, high) = vs.fold((f64::MAX, f64::MIN), |(low, high), v| (low.min(v), high.max(v)));
+            let (low, high) =
+                vs.fold((f64::MAX, f64::MIN), |(low, high), v| (low.min(v), high.max(v)));
             for uv in stations[1].between(low, high).map(|v| DVec2::new(u, v)) {
                 let weights = DVec3::new(turn(uv, b, c), turn(a, uv, c), turn(a, b, uv)) / area;
                 if weights.cmpgt(DVec3::splat(NEAR_EDGE)).all() {

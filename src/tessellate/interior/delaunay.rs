@@ -52,10 +52,12 @@ impl Plane {
     fn new(job: Job<'_>) -> Self {
         let (points, widths) = (&job.border.points, job.sheet.widths());
         let some = points.iter().step_by(points.len() / 16 + 1);
-        let steps = some.map(|point| job.density.scales(job.sheet, point.uv)).sum::<DVec2>() * widths;
+        let steps =
+            some.map(|point| job.density.scales(job.sheet, point.uv)).sum::<DVec2>() * widths;
         // A power of two stretches without rounding. The offset keeps round ratios off the ties.
         let power = ((steps.y / steps.x).log2() + 0.01).round();
-        let stretch = if power.is_nan() { 1.0 } else { power.clamp(-MAX_STRETCH, MAX_STRETCH).exp2() };
+        let stretch =
+            if power.is_nan() { 1.0 } else { power.clamp(-MAX_STRETCH, MAX_STRETCH).exp2() };
         Self { low: job.sheet.window()[0], widths, stretch }
     }
 
@@ -81,7 +83,9 @@ fn uncrossed(job: Job<'_>, plane: &Plane, facets: &mut Facets) -> Vec<(usize, [u
         }
         stops.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
         let mut stops = stops.into_iter().peekable();
-        for (index, (segment, [mut from, to])) in std::mem::take(&mut pieces).into_iter().enumerate() {
+        for (index, (segment, [mut from, to])) in
+            std::mem::take(&mut pieces).into_iter().enumerate()
+        {
             while let Some((.., stop)) = stops.next_if(|stop| stop.0 == index) {
                 pieces.push((segment, [std::mem::replace(&mut from, stop), stop]));
             }
@@ -103,14 +107,17 @@ struct Filling {
 
 impl Filling {
     fn new(plane: &Plane, uv: &[DVec2]) -> Result<Self, Problem> {
-        let key = |(index, &uv): (usize, &DVec2)| (plane.rounded(uv).as_i64vec2().to_array(), index);
+        let key =
+            |(index, &uv): (usize, &DVec2)| (plane.rounded(uv).as_i64vec2().to_array(), index);
         let mut keys: Vec<_> = uv.iter().enumerate().map(key).collect();
         keys.sort_unstable();
         let mut handles = vec![FixedVertexHandle::from_index(0); uv.len()];
-        let (mut points, mut vertices) = (Vec::with_capacity(uv.len()), Vec::with_capacity(uv.len()));
+        let (mut points, mut vertices) =
+            (Vec::with_capacity(uv.len()), Vec::with_capacity(uv.len()));
         for same in keys.chunk_by(|a, b| a.0 == b.0) {
             let ([x, y], first) = same[0];
-            same.iter().for_each(|key| handles[key.1] = FixedVertexHandle::from_index(points.len()));
+            same.iter()
+                .for_each(|key| handles[key.1] = FixedVertexHandle::from_index(points.len()));
             points.push(Point2::new(x as f64, y as f64 * plane.stretch));
             vertices.push(first as u32);
         }
@@ -134,7 +141,8 @@ impl Filling {
         facets: &mut Facets,
     ) -> Result<(), Problem> {
         let mut chain = Vec::new();
-        for (pieces, [start, end]) in pieces.chunk_by(|a, b| a.0 == b.0).zip(job.border.segments()) {
+        for (pieces, [start, end]) in pieces.chunk_by(|a, b| a.0 == b.0).zip(job.border.segments())
+        {
             chain.clear();
             chain.push(self.vertices[self.handles[start].index()]);
             for piece in pieces {
@@ -158,9 +166,12 @@ impl Filling {
 
     fn follow_creases(&mut self, job: Job<'_>, uv: &[DVec2]) {
         for (axis, stations) in job.sheet.lattice.stations.iter().enumerate() {
-            let mut on: Vec<usize> = (0..uv.len()).filter(|&i| stations.is_crease(uv[i][axis])).collect();
+            let mut on: Vec<usize> =
+                (0..uv.len()).filter(|&i| stations.is_crease(uv[i][axis])).collect();
             on.sort_by(|&a, &b| {
-                uv[a][axis].total_cmp(&uv[b][axis]).then(uv[a][1 - axis].total_cmp(&uv[b][1 - axis]))
+                uv[a][axis]
+                    .total_cmp(&uv[b][axis])
+                    .then(uv[a][1 - axis].total_cmp(&uv[b][1 - axis]))
             });
             for &[a, b] in on.array_windows().filter(|&&[a, b]| uv[a][axis] == uv[b][axis]) {
                 self.constrain([a, b]);

@@ -30,7 +30,8 @@ pub struct Patch {
 
 pub fn finish(job: Job<'_>, mut facets: Facets) -> Result<Patch, Problem> {
     facets.triangles.append(&mut facets.slivers);
-    let mut rounded: Vec<Vec3> = facets.positions.iter().map(|p| (p - job.origin).as_vec3()).collect();
+    let mut rounded: Vec<Vec3> =
+        facets.positions.iter().map(|p| (p - job.origin).as_vec3()).collect();
     if !rounded.iter().all(|position| position.is_finite()) {
         return Err(Problem::IllConditioned);
     }
@@ -80,7 +81,11 @@ fn pole_normals(
             let reach = pole.position.distance((p + q + r) / 3.0);
             let inset = (POLE_CLEARANCE * size / reach).clamp(POLE_INSET, 1.0);
             let uv = pole.uv.lerp((a + b + c) / 3.0, inset);
-            let normal = job.sheet.probe.normal(uv).normalize_or((q - p).cross(r - p).normalize_or(DVec3::Z));
+            let normal = job
+                .sheet
+                .probe
+                .normal(uv)
+                .normalize_or((q - p).cross(r - p).normalize_or(DVec3::Z));
             let copy = facets.add_vertex(uv, pole.position);
             rounded.push(rounded[vertex as usize]);
             shared.push(copy);
@@ -92,7 +97,12 @@ fn pole_normals(
 }
 
 /// Gives the triangles before a crease their own vertices on it, just before the knot.
-fn split_creases(job: Job<'_>, facets: &mut Facets, shared: &mut Vec<u32>, rounded: &mut Vec<Vec3>) {
+fn split_creases(
+    job: Job<'_>,
+    facets: &mut Facets,
+    shared: &mut Vec<u32>,
+    rounded: &mut Vec<Vec3>,
+) {
     let mut copies: HashMap<(u32, [bool; 2]), u32> = HashMap::new();
     for triangle in 0..facets.triangles.len() {
         let uvs @ [a, b, c] = facets.uv_of(facets.triangles[triangle]);
@@ -105,13 +115,14 @@ fn split_creases(job: Job<'_>, facets: &mut Facets, shared: &mut Vec<u32>, round
                 continue;
             }
             let vertex = facets.triangles[triangle][corner];
-            facets.triangles[triangle][corner] = *copies.entry((vertex, is_before)).or_insert_with(|| {
-                let before = DVec2::select(is_before.into(), uv.map(f64::next_down), uv);
-                let copy = facets.add_vertex(before, facets.positions[vertex as usize]);
-                rounded.push(rounded[vertex as usize]);
-                shared.extend([vertex, copy]);
-                copy
-            });
+            facets.triangles[triangle][corner] =
+                *copies.entry((vertex, is_before)).or_insert_with(|| {
+                    let before = DVec2::select(is_before.into(), uv.map(f64::next_down), uv);
+                    let copy = facets.add_vertex(before, facets.positions[vertex as usize]);
+                    rounded.push(rounded[vertex as usize]);
+                    shared.extend([vertex, copy]);
+                    copy
+                });
         }
     }
     shared.sort_unstable();

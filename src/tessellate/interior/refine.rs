@@ -20,7 +20,8 @@ const MAX_FLIPS: usize = 4;
 
 pub fn refine(job: Job<'_>, checker: &Checker<'_>, facets: &mut Facets) {
     let mut suspects = std::mem::take(&mut facets.suspects);
-    let fails = |&i: &u32| checker.fault(facets, facets.triangles[i as usize], [false; 3]).is_some();
+    let fails =
+        |&i: &u32| checker.fault(facets, facets.triangles[i as usize], [false; 3]).is_some();
     let Some(first) = suspects.iter().position(fails) else { return };
     let most = MAX_ADDED + GROWTH * (facets.uv.len() + job.sheet.lattice.nodes.len());
     let mut web = Web::new(job, facets);
@@ -88,7 +89,9 @@ impl<'a> Web<'a> {
         for edge in 0..starts.len() as u32 {
             let [a, b] = ends(edge);
             match find(&latest, &earlier, [b, a]) {
-                NONE => earlier[edge as usize] = std::mem::replace(&mut latest[a.min(b) as usize], edge),
+                NONE => {
+                    earlier[edge as usize] = std::mem::replace(&mut latest[a.min(b) as usize], edge)
+                }
                 twin => (twins[edge as usize], twins[twin as usize]) = (twin, edge),
             }
         }
@@ -172,7 +175,8 @@ impl<'a> Web<'a> {
     /// Edge 0 of each faces the corner that faced the old edge.
     fn improve(&mut self, edge: u32) -> Option<[u32; 2]> {
         let twin = Some(self.twin(edge)).filter(|&twin| twin != NONE)?;
-        let rims = [next(edge), next(next(edge)), next(twin), next(next(twin))].map(|e| self.rim(e));
+        let rims =
+            [next(edge), next(next(edge)), next(twin), next(next(twin))].map(|e| self.rim(e));
         let [b, c, a, d] = rims.map(|rim| self.uv(rim.0));
         let stations = &self.job.sheet.lattice.stations;
         let is_crease = (0..2).any(|axis| a[axis] == b[axis] && stations[axis].is_crease(a[axis]));
@@ -192,6 +196,7 @@ impl<'a> Web<'a> {
 
 /// Whether zero lies clearly inside the circle through an anticlockwise triangle.
 fn is_in_circle([a, b, c]: [DVec2; 3]) -> bool {
-    let terms = [(a, b, c), (b, c, a), (c, a, b)].map(|(p, q, r)| p.length_squared() * q.perp_dot(r));
+    let terms =
+        [(a, b, c), (b, c, a), (c, a, b)].map(|(p, q, r)| p.length_squared() * q.perp_dot(r));
     terms.iter().sum::<f64>() > 1e-4 * terms.iter().map(|term| term.abs()).sum::<f64>()
 }

@@ -25,7 +25,8 @@ pub fn plant(job: Job<'_>, rows: &Rows, facets: &mut Facets) {
     for (row, &u) in rows.us.iter().enumerate() {
         let mut curve = job.sheet.probe.row(u);
         for (&v, &is_crowded) in rows.row(row).iter().zip(&is_crowded[row]) {
-            if (us.is_crease(u) && vs.is_crease(v)) || (!is_crowded && scanlines.is_inside(row, v)) {
+            if (us.is_crease(u) && vs.is_crease(v)) || (!is_crowded && scanlines.is_inside(row, v))
+            {
                 facets.add_vertex(DVec2::new(u, v), curve.point(v));
             }
         }
@@ -40,7 +41,8 @@ fn mark_crowded(rows: &Rows, [low, high]: [DVec2; 2], [a, b]: [DVec2; 2], marks:
             continue;
         }
         let v_at = |u: f64| a.y + (b.y - a.y) * ((u - a.x) / (b.x - a.x));
-        let ends = [if from > a.x { v_at(from) } else { a.y }, if to < b.x { v_at(to) } else { b.y }];
+        let ends =
+            [if from > a.x { v_at(from) } else { a.y }, if to < b.x { v_at(to) } else { b.y }];
         let (least, most, vs) = (ends[0].min(ends[1]), ends[0].max(ends[1]), rows.row(row));
         for column in reached(vs, [least, most]) {
             let [from, to] = clearance(vs, column, [low.y, high.y]);

@@ -79,7 +79,8 @@ impl Lattice {
                 }
                 let mut widen = |slot: usize, before: [DVec3; 3], step: f64| {
                     for (slot, term) in [(slot, 0), (slot + 2, 2)] {
-                        let square = jet.second[term].distance_squared(before[term]) / (step * step);
+                        let square =
+                            jet.second[term].distance_squared(before[term]) / (step * step);
                         squares[slot] = squares[slot].max(square);
                     }
                 };

@@ -40,7 +40,8 @@ impl Outline {
         let domain = [DVec2::new(u[0], v[0]), DVec2::new(u[1], v[1])];
         let follow = |trim: &Loop, is_outer: bool| {
             let curves = trim.edges().iter().map(|edge| edge.on_surface());
-            let mut all: Vec<_> = curves.flat_map(|curve| stretches(curve, probe, domain)).collect();
+            let mut all: Vec<_> =
+                curves.flat_map(|curve| stretches(curve, probe, domain)).collect();
             if (area(&all) > 0.0) != is_outer {
                 all.reverse();
                 all.iter_mut().for_each(Stretch::reverse);
