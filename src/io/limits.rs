@@ -17,7 +17,7 @@ pub const MAX_COLUMNS: u64 = 1 << 20;
 pub const MAX_REUSED_POINTS: u64 = 4_000_000;
 
 /// How deep entities may be nested in each other: assemblies, groups, composite curves.
-pub const MAX_NESTING: u64 = 64;
+pub const MAX_NESTING: u64 = 128;
 
 /// The most instances of a model, once nested assemblies are flattened.
 pub const MAX_INSTANCES: u64 = 1_000_000;

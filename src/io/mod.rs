@@ -15,6 +15,7 @@ mod escape;
 mod format;
 mod g2;
 mod geomdl;
+mod iges;
 mod limits;
 mod mesh;
 mod model;

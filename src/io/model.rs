@@ -11,7 +11,7 @@ use super::note::Notes;
 use super::output::write_with;
 use super::text::Text;
 use super::{
-    FileError, MAX_FLATTENED, MAX_MODEL_BYTES, ModelFormat, Note, g2, geomdl, obj, patches,
+    FileError, MAX_FLATTENED, MAX_MODEL_BYTES, ModelFormat, Note, g2, geomdl, iges, obj, patches,
 };
 use crate::model::Model;
 
@@ -61,7 +61,7 @@ pub fn parse_model(bytes: &[u8], hint: Option<ModelFormat>) -> Result<(Model, Ve
         ModelFormat::Obj => obj::read(&content, &mut notes),
         ModelFormat::G2 => g2::read(&content, &mut notes),
         ModelFormat::Patches => patches::read(&content, &mut notes),
-        ModelFormat::Iges => Err(FileError::unsupported("IGES is not read yet")),
+        ModelFormat::Iges => iges::read(&content, &mut notes),
     }?;
     if model.shapes().is_empty() {
         let nothing = || FileError::malformed("the file holds no curve, surface or volume");

@@ -21,6 +21,12 @@ pub enum ModelError {
     NoSuchPart { index: usize, count: usize },
     #[error("an instance's transform must be finite and must not flatten its part")]
     InvalidTransform,
+    #[error("the surface is endless, and its borders enclose no finite part of it")]
+    Unbounded,
+    #[error("a border lies as far as {distance:.3e} from its surface")]
+    BorderOffSurface { distance: f64 },
+    #[error("a border winds round its surface in a way that encloses no face")]
+    TangledBorder,
     #[error(transparent)]
     Spline(#[from] SplineError),
 }

@@ -2,6 +2,7 @@
 
 use glam::DVec3;
 
+use super::trim::point_and_slope;
 use super::{Edge, Loop, ModelError};
 use crate::Curve;
 
@@ -19,10 +20,7 @@ pub type Link = (usize, bool);
 
 /// Where a curve starts and ends, with zeros for the coordinates it lacks.
 pub fn ends(curve: &Curve) -> [DVec3; 2] {
-    curve.domain()[0].map(|t| {
-        let point = curve.point(t).unwrap_or_default();
-        DVec3::from_array(std::array::from_fn(|c| point.get(c).copied().unwrap_or(0.0)))
-    })
+    curve.domain()[0].map(|t| point_and_slope(curve, t).0)
 }
 
 /// The order and directions in which pieces with these ends make a closed chain. They stay as
@@ -46,7 +44,7 @@ fn gap(ends: &[[DVec3; 2]], (from, from_back): Link, (to, to_back): Link) -> f64
     ends[from][usize::from(!from_back)].distance(ends[to][usize::from(to_back)])
 }
 
-fn total_gap(ends: &[[DVec3; 2]], links: &[Link]) -> f64 {
+pub fn total_gap(ends: &[[DVec3; 2]], links: &[Link]) -> f64 {
     links.iter().zip(links.iter().cycle().skip(1)).map(|(&from, &to)| gap(ends, from, to)).sum()
 }
 

@@ -1,6 +1,6 @@
 //! Surfaces with trimming loops.
 
-use glam::DAffine3;
+use glam::{DAffine3, DVec2};
 
 use super::ModelError;
 use crate::{Curve, SplineError, Surface};
@@ -36,6 +36,24 @@ impl Edge {
     /// The curve in space, if there is one.
     pub fn in_space(&self) -> Option<&Curve> {
         self.in_space.as_ref()
+    }
+
+    /// Where it starts and ends in the parameter plane.
+    pub(super) fn ends(&self) -> [DVec2; 2] {
+        super::ends(&self.on_surface).map(|end| end.truncate())
+    }
+
+    /// The same stretch, traced the other way.
+    pub(super) fn reverse(&self) -> Result<Self, SplineError> {
+        let in_space = self.in_space.as_ref().map(|curve| curve.reverse(0)).transpose()?;
+        Ok(Self { on_surface: self.on_surface.reverse(0)?, in_space })
+    }
+
+    /// The same stretch, whole periods away in the parameter plane.
+    pub(super) fn shift(&self, offset: DVec2) -> Result<Self, SplineError> {
+        let on_surface =
+            self.on_surface.transform(DAffine3::from_translation(offset.extend(0.0)))?;
+        Ok(Self { on_surface, in_space: self.in_space.clone() })
     }
 }
 

@@ -6,10 +6,11 @@ mod chain;
 mod face;
 mod outline;
 mod shape;
+pub(crate) mod trim;
 
 pub use assembly::{Instance, Model, ModelError, Part};
 pub use face::{Edge, Face, Loop};
 pub use shape::{Color, Geometry, Shape};
 
 pub(crate) use chain::ends;
-pub(crate) use outline::Outline;
+pub(crate) use outline::{Outline, sample_parameters};

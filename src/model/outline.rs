@@ -3,6 +3,7 @@
 use glam::DVec2;
 
 use super::Loop;
+use super::trim::point_and_slope;
 use crate::Curve;
 
 /// Samples for each span of a curved edge.
@@ -28,15 +29,18 @@ impl Outline {
         let mut corners = Vec::new();
         for curve in curves {
             let per_span = if curve.degrees() == [1] { 1 } else { SAMPLES_PER_SPAN };
-            let points =
-                sample_parameters(curve, per_span).into_iter().map(|t| curve.point_as::<DVec2>(t));
-            corners.extend(points.flatten());
+            let parameters = sample_parameters(curve, per_span).into_iter();
+            corners.extend(parameters.map(|t| point_and_slope(curve, t).0.truncate()));
         }
         let bounds =
             corners.iter().fold([DVec2::INFINITY, DVec2::NEG_INFINITY], |[low, high], &p| {
                 [low.min(p), high.max(p)]
             });
         Self { corners, bounds }
+    }
+
+    pub fn corners(&self) -> &[DVec2] {
+        &self.corners
     }
 
     fn sides(&self) -> impl Iterator<Item = (DVec2, DVec2)> {

@@ -1,0 +1,96 @@
+//! The transform, colour and name of an entity.
+
+use glam::{DAffine3, DMat3, DVec3};
+
+use super::Reader;
+use super::sections::Entity;
+use crate::io::error::{Result, malformed};
+use crate::model::Color;
+
+/// Colour numbers 1 to 8.
+const PALETTE: [Color; 8] = [
+    [0.0, 0.0, 0.0],
+    [1.0, 0.0, 0.0],
+    [0.0, 1.0, 0.0],
+    [0.0, 0.0, 1.0],
+    [1.0, 1.0, 0.0],
+    [1.0, 0.0, 1.0],
+    [0.0, 1.0, 1.0],
+    [1.0, 1.0, 1.0],
+];
+
+/// A name is cut to this many characters, since every instance and face gets a copy.
+const LONGEST_NAME: usize = 256;
+
+/// The most properties of one entity among which its name is looked for.
+const MOST_PROPERTIES: usize = 32;
+
+pub fn tidy_name(name: &str) -> Option<String> {
+    Some(name.trim().chars().take(LONGEST_NAME).collect()).filter(|name: &String| !name.is_empty())
+}
+
+impl Reader<'_> {
+    /// From the entity's own coordinates to those of whatever holds it.
+    pub(super) fn transform(&mut self, entity: &Entity) -> Result<DAffine3> {
+        if entity.transform == 0 {
+            return Ok(DAffine3::IDENTITY);
+        }
+        self.follow(entity.transform, |reader, matrix| {
+            if matrix.kind != 124 {
+                malformed!("it is used as a transformation matrix, and is none");
+            }
+            reader.budget.spend(0)?;
+            let (mut parameters, mut rows) = (matrix.parameters()?, [[0.0; 4]; 3]);
+            for (index, value) in rows.as_flattened_mut().iter_mut().enumerate() {
+                *value = parameters.number_or(f64::from(u8::from(index % 5 == 0)))?;
+            }
+            let column = |column: usize| DVec3::from_array(rows.map(|row| row[column]));
+            let own = DAffine3::from_mat3_translation(
+                DMat3::from_cols(column(0), column(1), column(2)),
+                column(3),
+            );
+            Ok(reader.transform(matrix)? * own)
+        })
+    }
+
+    pub(super) fn color(&self, entity: &Entity) -> Option<Color> {
+        if entity.color >= 0 {
+            return PALETTE.get(usize::try_from(entity.color - 1).ok()?).copied();
+        }
+        let definition =
+            self.file.get(-entity.color).filter(|definition| definition.kind == 314)?;
+        let percent = definition.parameters().ok()?.point().ok()?;
+        Some((percent / 100.0).clamp(DVec3::ZERO, DVec3::ONE).as_vec3().to_array())
+    }
+
+    /// The name property, or else the label of eight characters.
+    pub(super) fn name(&self, entity: &Entity) -> Option<String> {
+        self.name_property(entity).or_else(|| tidy_name(&entity.label))
+    }
+
+    /// Properties come last among an entity's parameters, after their count.
+    fn name_property(&self, entity: &Entity) -> Option<String> {
+        let mut parameters = entity.parameters().ok().filter(|_| self.has_names)?;
+        let words: Vec<&str> = std::iter::from_fn(|| parameters.word()).collect();
+        let tail: Vec<i64> = words
+            .iter()
+            .rev()
+            .take(MOST_PROPERTIES + 1)
+            .map_while(|word| word.parse().ok())
+            .collect();
+        let is_property = |pointer: &i64| {
+            self.file
+                .get(*pointer)
+                .is_some_and(|entity| matches!(entity.kind, 212 | 312 | 322 | 406 | 422))
+        };
+        let count = (1..tail.len())
+            .find(|&count| tail[count] == count as i64 && tail[..count].iter().all(is_property))?;
+        let mut properties = tail[..count].iter().filter_map(|&pointer| self.file.get(pointer));
+        let mut name = properties
+            .find(|property| (property.kind, property.form) == (406, 15))?
+            .parameters()
+            .ok()?;
+        name.skip(1).ok()?;
+        tidy_name(name.word()?)
+    }
+}

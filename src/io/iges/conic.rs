@@ -1,0 +1,103 @@
+//! Circular arcs (100) and conic arcs (104).
+
+use std::f64::consts::{FRAC_PI_2, TAU};
+
+use glam::{DAffine2, DAffine3, DMat2, DVec2, DVec3};
+
+use super::curves::Traced;
+use super::parameters::Parameters;
+use crate::Curve;
+use crate::io::error::{Result, malformed};
+use crate::model::trim::Warp;
+
+/// Ends closer than this fraction of the radius are one point, and the arc is whole. An angle this
+/// little below zero is zero, and not a whole turn.
+const END_NOISE: f64 = 1e-9;
+
+/// A quadratic coefficient below this fraction of the other is zero, and the conic a parabola.
+const PARABOLA_NOISE: f64 = 1e-12;
+
+pub fn circular_arc(parameters: &mut Parameters<'_>) -> Result<Traced> {
+    let (z, center) = (parameters.number()?, parameters.pair()?);
+    let ends = [parameters.pair()? - center, parameters.pair()? - center];
+    let arc = ellipse(DVec2::splat(ends[0].length()), ends)?;
+    placed(arc, DAffine2::from_translation(center), z)
+}
+
+/// `A x² + B xy + C y² + D x + E y + F = 0`. The standard asks for a conic centred on the axes,
+/// but older files have any.
+pub fn conic_arc(parameters: &mut Parameters<'_>, form: i64) -> Result<Traced> {
+    let [a, b, c, d, e, f, z] = parameters.numbers(7)?[..] else {
+        malformed!("its coefficients are missing")
+    };
+    let ends = [parameters.pair()?, parameters.pair()?];
+    let turn = DMat2::from_angle(if b == 0.0 { 0.0 } else { (b / (a - c)).atan() / 2.0 });
+    let along = |axis: DVec2| a * axis.x * axis.x + b * axis.x * axis.y + c * axis.y * axis.y;
+    let squares = DVec2::new(along(turn.x_axis), along(turn.y_axis));
+    let (linear, ends) =
+        (turn.transpose() * DVec2::new(d, e), ends.map(|end| turn.transpose() * end));
+    let flatness = squares.abs().min_element() / squares.abs().max_element();
+    let (arc, frame) = if flatness <= PARABOLA_NOISE || form == 3 {
+        (parabola(squares, linear, ends)?, DAffine2::IDENTITY)
+    } else {
+        let center = -linear / (2.0 * squares);
+        let radii_squared = (squares.dot(center * center) - f) / squares;
+        let (radii, ends) = (radii_squared.abs().map(f64::sqrt), ends.map(|end| end - center));
+        let arc = match radii_squared.to_array().map(|square| square > 0.0) {
+            [true, true] => ellipse(radii, ends)?,
+            [true, false] => hyperbola(radii, ends, DMat2::IDENTITY)?,
+            [false, true] => hyperbola(radii, ends, DMat2::from_cols(DVec2::Y, DVec2::X))?,
+            [false, false] => malformed!("its coefficients describe no real conic"),
+        };
+        (arc, DAffine2::from_translation(center))
+    };
+    placed(arc, DAffine2::from_mat2(turn) * frame, z)
+}
+
+fn placed(arc: Traced, frame: DAffine2, z: f64) -> Result<Traced> {
+    let [x, y] = [frame.matrix2.x_axis, frame.matrix2.y_axis].map(|axis| axis.extend(0.0));
+    let map = DAffine3::from_cols(x, y, DVec3::Z, frame.translation.extend(z));
+    Ok(Traced { curve: arc.curve.transform(map)?, ..arc })
+}
+
+/// Anticlockwise about the origin. Its parameter is the angle, which starts in the first turn.
+fn ellipse(radii: DVec2, ends: [DVec2; 2]) -> Result<Traced> {
+    let [start, end] = ends.map(|end| (end / radii).to_angle());
+    let start = if start < -END_NOISE { start + TAU } else { start };
+    let is_whole = ((ends[1] - ends[0]) / radii).length() <= END_NOISE;
+    let angles =
+        Warp::angles(start, if is_whole { start } else { start + (end - start).rem_euclid(TAU) });
+    Ok(Traced { curve: Curve::elliptic_arc(DVec2::ZERO, radii, angles)?, warp: Warp::arc(angles) })
+}
+
+/// Its parameter is the coordinate across its axis, negated if that falls.
+fn parabola(squares: DVec2, linear: DVec2, [start, end]: [DVec2; 2]) -> Result<Traced> {
+    let (across, along) = if squares.x.abs() > squares.y.abs() { (0, 1) } else { (1, 0) };
+    let slope = -(2.0 * squares[across] * start[across] + linear[across]) / linear[along];
+    let mut middle = (start + end) / 2.0;
+    middle[along] = start[along] + slope * (middle[across] - start[across]);
+    let sign = (end[across] - start[across]).signum();
+    let curve = Curve::bezier(&[start, middle, end])?;
+    Ok(curve.reparametrize(0, [sign * start[across], sign * end[across]])?.into())
+}
+
+/// The branch `(a sec t, b tan t)` through the ends, in a frame whose x axis crosses it.
+fn hyperbola(radii: DVec2, ends: [DVec2; 2], frame: DMat2) -> Result<Traced> {
+    let (radii, ends) = (frame * radii, ends.map(|end| frame * end));
+    let mirror = DVec2::new(ends[0].x.signum(), (ends[1].y - ends[0].y).signum());
+    let range = ends.map(|end| (mirror.y * end.y / radii.y).asinh());
+    let curve = Curve::hyperbola(DVec2::ZERO, radii, range)?;
+    let (breaks, domain) =
+        (curve.knots()[0].breaks().collect::<Vec<_>>(), range.map(|a| a.sinh().atan()));
+    let curve = curve.reparametrize(0, domain)?;
+    let warp = Warp::new(move |t| {
+        // As for a circle, the rational parameter is linear in the tangent of half the angle.
+        let angle = t.max(-FRAC_PI_2).min(FRAC_PI_2).tan().asinh();
+        let next = breaks.partition_point(|&joint| joint < angle).clamp(1, breaks.len() - 1);
+        let (middle, half) =
+            ((breaks[next] + breaks[next - 1]) / 2.0, (breaks[next] - breaks[next - 1]) / 2.0);
+        let own = middle + half * ((angle - middle) / 2.0).tanh() / (half / 2.0).tanh();
+        domain[0] + (domain[1] - domain[0]) * (own - range[0]) / (range[1] - range[0])
+    });
+    placed(Traced { curve, warp }, DAffine2::from_mat2(frame * DMat2::from_diagonal(mirror)), 0.0)
+}

@@ -1,0 +1,307 @@
+//! Trimmed faces: entities 141 to 144, bounded planes, and the loops and faces of shells.
+
+use std::f64::consts::{FRAC_PI_2, TAU};
+use std::rc::Rc;
+
+use glam::{DAffine3, DVec2, DVec3};
+
+use super::Reader;
+use super::sections::Entity;
+use crate::Curve;
+use crate::io::error::{Result, malformed};
+use crate::model::trim::{Analytic, Border, Borders, Outer, Support, Trace, trim};
+use crate::model::{Face, Outline};
+
+/// A curve whose ends miss an edge's vertices by this fraction of its length is not cut to them.
+const VERTEX_NOISE: f64 = 1e-3;
+
+/// One item of a loop (508).
+pub struct LoopEdge {
+    is_vertex: bool,
+    pub list: i64,
+    index: i64,
+    is_forwards: bool,
+    pub on_surface: Vec<i64>,
+}
+
+pub fn loop_edges(entity: &Entity) -> Result<Vec<LoopEdge>> {
+    let mut p = entity.parameters()?;
+    let count = p.count()?;
+    let edge = |_| {
+        let (is_vertex, list, index, is_forwards) =
+            (p.integer()? == 1, p.integer()?, p.integer()?, p.integer()? != 0);
+        let on_surface = p
+            .count()
+            .and_then(|count| p.integers(2 * count))?
+            .into_iter()
+            .skip(1)
+            .step_by(2)
+            .collect();
+        Ok(LoopEdge { is_vertex, list, index, is_forwards, on_surface })
+    };
+    (0..count).map(edge).collect()
+}
+
+/// The items of a boundary (141): a curve in space, whether it runs forwards, and its parameter
+/// curves.
+pub fn boundary_curves(entity: &Entity) -> Result<Vec<(i64, bool, Vec<i64>)>> {
+    let mut p = entity.parameters()?;
+    p.skip(3)?;
+    (0..p.count()?).map(|_| Ok((p.integer()?, p.integer()? != 2, p.list()?))).collect()
+}
+
+/// The shells of a solid (186) or the faces of a shell (514), and whether each keeps its front.
+pub fn oriented_members(entity: &Entity) -> Result<Vec<(i64, bool)>> {
+    let mut p = entity.parameters()?;
+    let mut values = if entity.kind == 186 { p.integers(2)? } else { Vec::new() };
+    let count = if entity.kind == 186 { p.optional_pointer()?.max(0) as usize } else { p.count()? };
+    values.extend(p.integers(count.saturating_mul(2))?);
+    Ok(values.chunks(2).map(|pair| (pair[0], pair[1] != 0)).collect())
+}
+
+impl Reader<'_> {
+    /// The faces of a surface, trimmed or not, in the coordinates of whatever holds it.
+    pub(super) fn faces(&mut self, entity: &Entity) -> Result<Vec<Face>> {
+        let (surface, outer, pointers) = self.face_parts(entity)?;
+        let support = self.support(surface, outer != Outer::None)?;
+        let list =
+            pointers.into_iter().map(|pointer| self.border(pointer)).collect::<Result<_>>()?;
+        let mut borders = Borders { list, outer, are_oriented: entity.kind == 510 };
+        if let Support::Analytic(analytic) = support {
+            to_radians(analytic, &mut borders)?;
+        }
+        let mut repairs = Vec::new();
+        let faces = trim(&support, borders, &mut repairs)?;
+        repairs.into_iter().for_each(|repair| self.notes.repaired(repair));
+        let own = if surface == entity.number as i64 {
+            DAffine3::IDENTITY
+        } else {
+            self.transform(entity)?
+        };
+        let place = |face: Face| {
+            let edges = face.loops().flat_map(|border| border.edges());
+            self.budget.spend(
+                edges.map(|edge| edge.on_surface().point_count()).sum::<usize>()
+                    + face.surface.point_count(),
+            )?;
+            Ok(if own == DAffine3::IDENTITY { face } else { face.transform(own)? })
+        };
+        faces.into_iter().map(place).collect()
+    }
+
+    /// The surface of a face, which border is the outer one, and the borders.
+    fn face_parts(&mut self, entity: &Entity) -> Result<(i64, Outer, Vec<i64>)> {
+        let (mut p, itself) = (entity.parameters()?, entity.number as i64);
+        let (surface, outer, pointers) = match entity.kind {
+            143 => (p.integers(2)?[1], Outer::Unknown, p.list()?),
+            144 => {
+                let (surface, _, count, outer) =
+                    (p.integer()?, p.integer()?, p.count()?, p.optional_pointer()?);
+                let pointers =
+                    [outer].into_iter().filter(|&outer| outer != 0).chain(p.integers(count)?);
+                (surface, if outer == 0 { Outer::None } else { Outer::First }, pointers.collect())
+            }
+            402 => {
+                let (_, count) = (p.integer()?, p.count()?);
+                (p.integer()?, Outer::None, p.integers(count)?)
+            }
+            510 => {
+                let (surface, count, has_outer) = (p.integer()?, p.count()?, p.integer()? != 0);
+                (surface, if has_outer { Outer::First } else { Outer::Unknown }, p.integers(count)?)
+            }
+            _ => (itself, Outer::None, Vec::new()),
+        };
+        // A bounded plane brings its own outer border.
+        if outer == Outer::None && self.file.entity(surface)?.kind == 108 {
+            return Ok((surface, Outer::First, [vec![surface], pointers].concat()));
+        }
+        Ok((surface, if pointers.is_empty() { Outer::None } else { outer }, pointers))
+    }
+
+    fn border(&mut self, pointer: i64) -> Result<Border> {
+        self.follow(pointer, |reader, entity| {
+            let mut border = Border::default();
+            match entity.kind {
+                108 => {
+                    let mut p = entity.parameters()?;
+                    match p.skip(4).and_then(|()| p.optional_pointer())? {
+                        0 => return Err(crate::model::ModelError::Unbounded.into()),
+                        curve => border.in_space = reader.curves(&[curve])?,
+                    }
+                }
+                141 => {
+                    let items = boundary_curves(entity)?;
+                    let flat: Vec<_> = items.iter().map(|(.., flat)| flat.as_slice()).collect();
+                    border = reader.either(&flat, |reader| {
+                        let directed = |&(curve, is_forwards, _): &(i64, bool, _)| {
+                            directed(reader.curves(&[curve])?, is_forwards)
+                        };
+                        Ok(items.iter().map(directed).collect::<Result<Vec<_>>>()?.concat())
+                    })?;
+                }
+                142 => {
+                    let pointers = entity.parameters()?.integers(4)?;
+                    border = reader
+                        .either(&[&pointers[2..3]], |reader| reader.curves(&pointers[3..]))?;
+                }
+                508 => {
+                    let edges = loop_edges(entity)?;
+                    let is_listed =
+                        |edge: &&LoopEdge| !edge.is_vertex || !edge.on_surface.is_empty();
+                    let flat: Vec<_> = edges
+                        .iter()
+                        .filter(is_listed)
+                        .map(|edge| edge.on_surface.as_slice())
+                        .collect();
+                    border = reader.either(&flat, |reader| {
+                        let curves = edges
+                            .iter()
+                            .filter(|edge| !edge.is_vertex)
+                            .map(|edge| reader.edge(edge));
+                        Ok(curves.collect::<Result<Vec<_>>>()?.concat())
+                    })?;
+                }
+                _ => return Ok(Border { in_space: reader.curves(&[pointer])?, ..border }),
+            }
+            let transform = reader.transform(entity)?;
+            if transform != DAffine3::IDENTITY {
+                border.in_space = border
+                    .in_space
+                    .iter()
+                    .map(|curve| curve.transform(transform))
+                    .collect::<std::result::Result<_, _>>()?;
+            }
+            Ok(border)
+        })
+    }
+
+    /// A border from the parameter curves of its items, if every item has some, and from its
+    /// curves in space. Where one description is broken the other serves.
+    fn either(
+        &mut self,
+        flat: &[&[i64]],
+        in_space: impl FnOnce(&mut Self) -> Result<Vec<Curve>>,
+    ) -> Result<Border> {
+        let is_complete = flat.iter().all(|pointers| pointers.iter().any(|&pointer| pointer != 0));
+        let on_surface =
+            self.curves(&if is_complete { flat.concat() } else { Vec::new() }).and_then(|curves| {
+                curves.iter().map(|curve| Ok(curve.with_dimension(2)?)).collect::<Result<Vec<_>>>()
+            });
+        match (on_surface, in_space(self)) {
+            (Ok(on_surface), Ok(in_space)) => Ok(Border { on_surface, in_space }),
+            (Err(error), Ok(in_space)) if !in_space.is_empty() && !error.is_fatal() => {
+                self.notes
+                    .repaired(format!("{error}; the border's curves in space are used instead"));
+                Ok(Border { in_space, ..Border::default() })
+            }
+            (Ok(on_surface), Err(error)) if !on_surface.is_empty() && !error.is_fatal() => {
+                self.notes
+                    .repaired(format!("{error}; the border's parameter curves are used instead"));
+                Ok(Border { on_surface, ..Border::default() })
+            }
+            (_, Err(error)) | (Err(error), _) => Err(error),
+        }
+    }
+
+    /// The simple curves of some curves. A pointer of 0 means none.
+    fn curves(&mut self, pointers: &[i64]) -> Result<Vec<Curve>> {
+        let mut curves = Vec::new();
+        for &pointer in pointers.iter().filter(|&&pointer| pointer != 0) {
+            curves.extend(self.pieces(pointer)?.into_iter().map(|piece| piece.curve));
+        }
+        Ok(curves)
+    }
+
+    /// The curves of an edge, from vertex to vertex in the direction of its loop.
+    fn edge(&mut self, edge: &LoopEdge) -> Result<Vec<Curve>> {
+        let [curve, start_list, start, end_list, end] =
+            self.list_item(edge.list, edge.index)?.map(|value| value as i64);
+        let mut curves = self.curves(&[curve])?;
+        let vertices = [self.list_item(start_list, start)?, self.list_item(end_list, end)?]
+            .map(DVec3::from_array);
+        if let [whole] = &curves[..] {
+            curves = between(whole, vertices)?;
+        }
+        directed(curves, edge.is_forwards)
+    }
+
+    /// An item of a vertex list (502), which has 3 numbers, or of an edge list (504), which has 5.
+    fn list_item<const WIDTH: usize>(&mut self, pointer: i64, index: i64) -> Result<[f64; WIDTH]> {
+        self.follow(pointer, |reader, list| {
+            if list.kind != if WIDTH == 3 { 502 } else { 504 } {
+                malformed!("it is used as a list of vertices or edges, and is not that");
+            }
+            if !reader.lists.contains_key(&list.number) {
+                let mut p = list.parameters()?;
+                // A list that fails is remembered as empty, so that it is parsed only once.
+                reader.lists.insert(list.number, Rc::new([]));
+                reader.lists.insert(
+                    list.number,
+                    p.count().and_then(|count| p.numbers(WIDTH * count))?.into(),
+                );
+            }
+            let items = reader.lists[&list.number].as_chunks().0;
+            match usize::try_from(index.saturating_sub(1)).ok().and_then(|index| items.get(index)) {
+                Some(item) => Ok(*item),
+                None => malformed!("it has no readable item {index}"),
+            }
+        })
+    }
+}
+
+fn directed(curves: Vec<Curve>, is_forwards: bool) -> Result<Vec<Curve>> {
+    if is_forwards {
+        Ok(curves)
+    } else {
+        curves.iter().rev().map(|curve| Ok(curve.reverse(0)?)).collect()
+    }
+}
+
+/// The stretch of a curve between two vertices, which should be its ends but not always are.
+fn between(curve: &Curve, vertices: [DVec3; 2]) -> Result<Vec<Curve>> {
+    let (trace, [[start, end]]) = (Trace::new(curve), curve.domain());
+    let (ends, noise) = (trace.ends(), VERTEX_NOISE * trace.length());
+    let is_closed = ends[0].distance(ends[1]) <= noise;
+    let parameter = |which: usize| match vertices[which] {
+        vertex if vertex.distance(ends[which]) <= noise => ([start, end][which], 0.0),
+        vertex => trace.nearest(vertex),
+    };
+    let ((from, miss), (to, other_miss)) = (parameter(0), parameter(1));
+    let cut = |range: [f64; 2]| (range[0] < range[1]).then(|| curve.restrict(0, range));
+    let pieces: Vec<_> = match (from < to, is_closed) {
+        _ if miss.max(other_miss) > noise || [from, to] == [start, end] => {
+            return Ok(vec![curve.clone()]);
+        }
+        (true, _) => cut([from, to]).into_iter().collect(),
+        (false, true) => cut([from, end]).into_iter().chain(cut([start, to])).collect(),
+        (false, false) => cut([to, from]).map(|piece| piece?.reverse(0)).into_iter().collect(),
+    };
+    Ok(pieces.into_iter().collect::<std::result::Result<_, _>>()?)
+}
+
+/// Puts parameter curves on an analytic surface into the parameters of [`Analytic`]. The standard
+/// measures angles in degrees, and on a torus gives the tube's first and runs the other backwards.
+fn to_radians(analytic: Analytic, borders: &mut Borders) -> Result<()> {
+    let is_angle = match analytic {
+        Analytic::Plane(_) => return Ok(()),
+        Analytic::Cone { .. } => DVec2::X,
+        _ => DVec2::ONE,
+    };
+    // Some writers use radians, which shows when a border ends exactly on a quarter turn.
+    let [low, high] =
+        Outline::along(borders.list.iter().flat_map(|border| &border.on_surface)).bounds;
+    let reach = (low.abs().max(high.abs()) * is_angle).max_element();
+    let quarters = reach / FRAC_PI_2;
+    let is_radians =
+        (0.5..2.0 * TAU).contains(&reach) && (quarters - quarters.round()).abs() < 1e-5;
+    let scale =
+        if is_radians { DVec2::ONE } else { DVec2::ONE + is_angle * (1f64.to_radians() - 1.0) };
+    for curve in borders.list.iter_mut().flat_map(|border| &mut border.on_surface) {
+        *curve = curve.map_points(2, |point, image| {
+            let at = scale * DVec2::from_slice(point);
+            let is_torus = matches!(analytic, Analytic::Torus { .. });
+            if is_torus { DVec2::new(TAU - at.y, at.x) } else { at }.write_to_slice(image);
+        })?;
+    }
+    Ok(())
+}

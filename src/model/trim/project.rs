@@ -1,0 +1,155 @@
+//! Finding the parameters of a curve that is given only in space.
+
+use glam::{DMat2, DVec2, DVec3};
+
+use super::chart::{Chart, on_axis};
+use super::trace::{Trace, point_at};
+use super::{ACCURACY, approximate};
+use crate::model::{Edge, ModelError};
+use crate::{Curve, SplineError};
+
+/// A curve that strays from its surface is followed only to this fraction of how far it strays.
+const STRAY_SHARE: f64 = 0.05;
+
+/// A point this many times farther from the surface than the last one means that the track is lost.
+const LOST: f64 = 10.0;
+
+/// A curve's direction at a pole is read this far from it, as a fraction of the way to the next
+/// sample. At the pole itself one parameter is arbitrary.
+const POLE_OFFSET: f64 = 1e-3;
+
+/// The edges under a curve, and how far the curve strays from the surface. There are several if
+/// it passes through a pole, and none if it is a point.
+pub fn project(chart: &Chart<'_>, curve: &Curve) -> Result<(Vec<Edge>, f64), ModelError> {
+    let (mut edges, mut stray) = (Vec::new(), 0.0f64);
+    for piece in split_at_poles(chart, curve)? {
+        let trace = Trace::new(&piece);
+        let is_at_pole = trace.samples.iter().all(|&(_, point)| chart.pole_at(point).is_some());
+        if trace.length() > 1e-3 * ACCURACY * chart.size && !is_at_pole {
+            let (on_surface, distance) =
+                onto_plane(chart, &trace).unwrap_or_else(|| onto_curved(chart, &trace))?;
+            stray = stray.max(distance);
+            edges.push(Edge::new(on_surface)?.with_curve_in_space(piece));
+        }
+    }
+    Ok((edges, stray))
+}
+
+fn split_at_poles(chart: &Chart<'_>, curve: &Curve) -> Result<Vec<Curve>, SplineError> {
+    let mut pieces = vec![curve.clone()];
+    for pole in &chart.poles {
+        for index in (0..pieces.len()).rev() {
+            let trace = Trace::new(&pieces[index]);
+            let (t, _) = trace.nearest(pole.point);
+            let is_there = |point| chart.pole_at(point) == Some(*pole);
+            if is_there(point_at(trace.curve, t)) && !trace.ends().into_iter().any(is_there) {
+                let halves = trace.curve.split(0, t)?;
+                pieces.splice(index..=index, halves);
+            }
+        }
+    }
+    Ok(pieces)
+}
+
+/// On a parallelogram, parameters are an affine function of position, and the result is exact.
+fn onto_plane(chart: &Chart<'_>, trace: &Trace<'_>) -> Option<Result<(Curve, f64), SplineError>> {
+    let surface = chart.surface;
+    if surface.sizes() != [2, 2] || surface.degrees() != [1, 1] || surface.is_rational() {
+        return None;
+    }
+    let [origin, up, across, far] = [0, 1, 2, 3].map(|i| surface.view().control_point_in_space(i));
+    let (u, v) = (across - origin, up - origin);
+    let gram = DMat2::from_cols_array(&[u.dot(u), u.dot(v), u.dot(v), v.dot(v)]);
+    if (origin + u + v).distance(far) > 1e-2 * ACCURACY * chart.size
+        || !gram.determinant().is_normal()
+    {
+        return None;
+    }
+    let (inverse, normal) = (gram.inverse(), u.cross(v).normalize());
+    let stray = trace
+        .samples
+        .iter()
+        .map(|(_, point)| normal.dot(*point - origin).abs())
+        .fold(0.0, f64::max);
+    let flat = trace.curve.map_points(2, |point, image| {
+        let offset = DVec3::from_slice(point) - origin;
+        (chart.low + chart.extent() * (inverse * DVec2::new(offset.dot(u), offset.dot(v))))
+            .write_to_slice(image);
+    });
+    Some(flat.map(|curve| (curve, stray)))
+}
+
+fn onto_curved(chart: &Chart<'_>, trace: &Trace<'_>) -> Result<(Curve, f64), SplineError> {
+    let track = Track::new(chart, trace);
+    let tolerance = (ACCURACY * chart.size).max(STRAY_SHARE * track.stray);
+    let is_close = |a: DVec2, b: DVec2| chart.point(a).distance(chart.point(b)) <= tolerance;
+    let [first, middle, last] = [0, track.at.len() / 2, track.at.len() - 1].map(|i| track.at[i]);
+    for axis in 0..2 {
+        let flatten = |at: DVec2| on_axis(axis, middle[axis], at[1 - axis]);
+        let heading = last[1 - axis] - first[1 - axis];
+        let is_one_way =
+            track.at.windows(2).all(|pair| (pair[1] - pair[0])[1 - axis] * heading > 0.0);
+        if is_one_way && track.at.iter().all(|&at| is_close(at, flatten(at))) {
+            return Ok((Curve::line(flatten(first), flatten(last))?, track.stray));
+        }
+    }
+    let function = |t: f64| track.parameters(t).extend(0.0);
+    let curve = approximate(&trace.curve.knots()[0], function, |a, b| {
+        is_close(a.truncate(), b.truncate())
+    })?;
+    Ok((curve.with_dimension(2)?, track.stray))
+}
+
+/// The parameters under each sample of a curve, running on across seams without a jump.
+struct Track<'a> {
+    chart: &'a Chart<'a>,
+    trace: &'a Trace<'a>,
+    at: Vec<DVec2>,
+    stray: f64,
+}
+
+impl<'a> Track<'a> {
+    fn new(chart: &'a Chart<'a>, trace: &'a Trace<'a>) -> Self {
+        let (count, middle) = (trace.samples.len(), trace.samples.len() / 2);
+        let mut found = vec![chart.locate(trace.samples[middle].1); count];
+        let outwards =
+            (middle + 1..count).map(|i| (i - 1, i)).chain((0..middle).rev().map(|i| (i + 1, i)));
+        for (from, to) in outwards {
+            let ((guess, last_stray), (t, target)) = (found[from], trace.samples[to]);
+            let pole = chart.pole_at(target);
+            let beside_pole =
+                |_| point_at(trace.curve, t + POLE_OFFSET * (trace.samples[from].0 - t));
+            let target = pole.map_or(target, beside_pole);
+            found[to] = chart.descend(target, guess);
+            if found[to].1 > LOST * last_stray.max(ACCURACY * chart.size) {
+                let (at, distance) = chart.locate(target);
+                if distance < found[to].1 / 2.0 {
+                    found[to] = (at - chart.whole_periods(at - guess), distance);
+                }
+            }
+            if let Some(pole) = pole.filter(|_| to == 0 || to == count - 1) {
+                found[to].0[pole.axis] = pole.parameter;
+            }
+        }
+        let stray = found.iter().map(|&(_, distance)| distance).fold(0.0, f64::max);
+        Self { chart, trace, at: found.into_iter().map(|(at, _)| at).collect(), stray }
+    }
+
+    fn parameters(&self, t: f64) -> DVec2 {
+        let samples = &self.trace.samples;
+        let next = samples.partition_point(|&(sample, _)| sample <= t).clamp(1, samples.len() - 1);
+        let share = (t - samples[next - 1].0) / (samples[next].0 - samples[next - 1].0);
+        match share {
+            ..=0.0 => self.at[next - 1],
+            1.0.. => self.at[next],
+            _ => {
+                self.chart
+                    .descend(
+                        point_at(self.trace.curve, t),
+                        self.at[next - 1].lerp(self.at[next], share),
+                    )
+                    .0
+            }
+        }
+    }
+}

@@ -1,0 +1,227 @@
+//! Deciding which part of a surface a set of borders encloses.
+
+use glam::DVec2;
+
+use super::Outer;
+use super::chart::{Chart, on_axis};
+use super::seam::{Strip, best_cut, repeat};
+use super::unwrap::Circuit;
+use crate::Surface;
+use crate::model::{Face, Loop, ModelError};
+
+/// A border may overshoot the domain by this fraction of it without having crossed a seam.
+const OVERSHOOT: f64 = 1e-5;
+
+/// What a file says about its borders.
+#[derive(Clone, Copy)]
+pub struct Hints {
+    pub outer: Outer,
+    pub are_oriented: bool,
+    pub is_endless: bool,
+}
+
+pub fn faces(
+    chart: &Chart<'_>,
+    mut circuits: Vec<Circuit>,
+    hints: Hints,
+) -> Result<Vec<Face>, ModelError> {
+    if circuits.iter().any(Circuit::is_ring) {
+        return between_rings(chart, circuits, hints);
+    }
+    match outer_index(chart, &circuits, hints) {
+        Some(index) => {
+            let outer = circuits.remove(index);
+            Ok(vec![inside_outer(chart, outer, circuits)?])
+        }
+        None if hints.is_endless => Err(ModelError::Unbounded),
+        None => around_holes(chart, circuits),
+    }
+}
+
+fn outer_index(chart: &Chart<'_>, circuits: &[Circuit], hints: Hints) -> Option<usize> {
+    let area = |index: usize| circuits[index].outline.signed_area();
+    let largest = (0..circuits.len()).max_by(|&a, &b| area(a).abs().total_cmp(&area(b).abs()))?;
+    // On a sphere or a torus, a border encloses what is on either side of it equally well.
+    let has_no_edge =
+        chart.is_closed == [true; 2] || (chart.is_closed.contains(&true) && chart.poles.len() == 2);
+    let is_small = area(largest).abs() < 0.99 * chart.extent().element_product();
+    match hints.outer {
+        Outer::None => None,
+        _ if has_no_edge && hints.are_oriented && area(largest) < 0.0 && is_small => None,
+        Outer::First if !circuits[largest].outline.surrounds(&circuits[0].outline) => Some(0),
+        _ => Some(largest),
+    }
+}
+
+/// The periods that bring a range of parameters into the domain, or as near as they can.
+fn into_domain(chart: &Chart<'_>, center: DVec2) -> DVec2 {
+    chart.whole_periods((chart.low + chart.high) / 2.0 - center)
+}
+
+/// The surface, repeated along a closed axis if `range` reaches across its seam.
+fn covering(
+    chart: &Chart<'_>,
+    surface: Surface,
+    axis: usize,
+    range: [f64; 2],
+) -> Result<Surface, ModelError> {
+    if crosses_seam(chart, axis, range) { repeat(&surface, axis, range) } else { Ok(surface) }
+}
+
+fn crosses_seam(chart: &Chart<'_>, axis: usize, [from, to]: [f64; 2]) -> bool {
+    let slack = OVERSHOOT * chart.extent()[axis];
+    chart.is_closed[axis] && (from < chart.low[axis] - slack || to > chart.high[axis] + slack)
+}
+
+fn range_of<'a>(circuits: impl IntoIterator<Item = &'a Circuit>, axis: usize) -> [f64; 2] {
+    let ranges =
+        circuits.into_iter().map(|circuit| circuit.outline.bounds.map(|corner| corner[axis]));
+    ranges.fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], [from, to]| {
+        [low.min(from), high.max(to)]
+    })
+}
+
+/// A range with room for what a border bulges between its samples.
+fn padded(chart: &Chart<'_>, axis: usize, range @ [from, to]: [f64; 2]) -> [f64; 2] {
+    let room = if crosses_seam(chart, axis, range) { 0.01 * (to - from) } else { 0.0 };
+    [from - room, to + room]
+}
+
+fn inside_outer(
+    chart: &Chart<'_>,
+    outer: Circuit,
+    holes: Vec<Circuit>,
+) -> Result<Face, ModelError> {
+    let offset = into_domain(chart, outer.center());
+    let outer = outer.shift(offset)?;
+    let mut face = Face::new(chart.surface.clone());
+    for axis in 0..2 {
+        face.surface =
+            covering(chart, face.surface, axis, padded(chart, axis, range_of([&outer], axis)))?;
+    }
+    for hole in holes {
+        let offset = chart.whole_periods(outer.center() - hole.center());
+        face.holes.push(Loop::new(hole.shift(offset)?.edges)?);
+    }
+    Ok(Face { outer: Some(Loop::new(outer.edges)?), ..face })
+}
+
+/// The whole surface less some holes, with its seams moved out of their way.
+fn around_holes(chart: &Chart<'_>, holes: Vec<Circuit>) -> Result<Vec<Face>, ModelError> {
+    let mut holes = shifted(holes, |hole| into_domain(chart, hole.center()))?;
+    let crossed =
+        [0, 1].map(|axis| !holes.is_empty() && crosses_seam(chart, axis, range_of(&holes, axis)));
+    let mut surface = chart.surface.clone();
+    if crossed == [true; 2] {
+        let (cut, period) = (best_cut(chart, 1, &holes), chart.extent().y);
+        surface = repeat(&surface, 1, [cut, cut + period])?;
+        holes = shifted(holes, |hole| {
+            DVec2::Y * chart.whole_periods(DVec2::Y * (cut + period / 2.0) - hole.center())
+        })?;
+    }
+    let Some(axis) = crossed.iter().position(|&crossed| crossed) else {
+        let holes =
+            holes.into_iter().map(|hole| Loop::new(hole.edges)).collect::<Result<_, _>>()?;
+        return Ok(vec![Face { holes, ..Face::new(surface) }]);
+    };
+    cut_open(chart, surface, axis, &holes, true)
+}
+
+fn shifted(
+    circuits: Vec<Circuit>,
+    offset: impl Fn(&Circuit) -> DVec2,
+) -> Result<Vec<Circuit>, ModelError> {
+    let shift = |circuit: Circuit| {
+        let offset = offset(&circuit);
+        circuit.shift(offset)
+    };
+    circuits.into_iter().map(shift).collect()
+}
+
+/// A face with borders that go round the surface: a band, or a cap.
+fn between_rings(
+    chart: &Chart<'_>,
+    mut circuits: Vec<Circuit>,
+    hints: Hints,
+) -> Result<Vec<Face>, ModelError> {
+    circuits.sort_by_key(|circuit| !circuit.is_ring());
+    let rings = circuits.partition_point(Circuit::is_ring);
+    let (axis, across) = if circuits[0].winding.x != 0.0 { (0, 1) } else { (1, 0) };
+    let one_turn = on_axis(axis, chart.extent()[axis], 0.0);
+    if circuits[..rings].iter().any(|ring| ring.winding.abs() != one_turn) {
+        return Err(ModelError::TangledBorder);
+    }
+    let mut surface = chart.surface.clone();
+    if chart.is_closed[across] && rings > 1 {
+        circuits = stack_on_torus(chart, circuits, axis)?;
+        surface =
+            covering(chart, surface, across, padded(chart, across, range_of(&circuits, across)))?;
+    }
+    let low_end_inside =
+        rings % 2 == 1 && is_low_end_inside(chart, &circuits[..rings], axis, hints)?;
+    cut_open(chart, surface, axis, &circuits, low_end_inside)
+}
+
+/// Whether the face lies towards higher parameters from a ring, if it is on the ring's left.
+fn faces_up(ring: &Circuit, axis: usize) -> bool {
+    (ring.winding[axis] > 0.0) == (axis == 0)
+}
+
+/// Puts all the borders on a torus within one period from the first ring, on its left.
+fn stack_on_torus(
+    chart: &Chart<'_>,
+    circuits: Vec<Circuit>,
+    axis: usize,
+) -> Result<Vec<Circuit>, ModelError> {
+    let (across, first) = (on_axis(axis, 0.0, 1.0), circuits[0].center());
+    let side = if faces_up(&circuits[0], axis) { 0.5 } else { -0.5 };
+    let middle = first + side * chart.extent();
+    let stacked = shifted(circuits, |circuit| match circuit.center() {
+        center if center == first => DVec2::ZERO,
+        center => across * chart.whole_periods(middle - center),
+    })?;
+    let [from, to] = range_of(&stacked, 1 - axis);
+    shifted(stacked, |_| across * into_domain(chart, DVec2::splat((from + to) / 2.0)))
+}
+
+/// With an odd number of rings the face takes in one end of the surface. This tells which.
+fn is_low_end_inside(
+    chart: &Chart<'_>,
+    rings: &[Circuit],
+    axis: usize,
+    hints: Hints,
+) -> Result<bool, ModelError> {
+    let across = 1 - axis;
+    let ([from, to], slack) = (range_of(rings, across), OVERSHOOT * chart.extent()[across]);
+    let poles: Vec<_> = chart.poles.iter().filter(|pole| pole.axis == across).collect();
+    let lowest = rings.iter().min_by(|a, b| a.center()[across].total_cmp(&b.center()[across]));
+    Ok(match poles[..] {
+        [] if hints.is_endless => return Err(ModelError::Unbounded),
+        _ if to < chart.low[across] + slack => false,
+        _ if from > chart.high[across] - slack => true,
+        [pole] if hints.outer != Outer::None || hints.is_endless => !pole.is_high,
+        _ => lowest.is_some_and(|ring| !faces_up(ring, axis)),
+    })
+}
+
+/// Cuts a surface open along a line on which the parameter of `axis` is constant.
+fn cut_open(
+    chart: &Chart<'_>,
+    surface: Surface,
+    axis: usize,
+    circuits: &[Circuit],
+    low_end_inside: bool,
+) -> Result<Vec<Face>, ModelError> {
+    let (cut, period) = (best_cut(chart, axis, circuits), chart.extent()[axis]);
+    let strip = Strip { axis, cut, period, ends: surface.domain()[1 - axis] };
+    let surface = covering(chart, surface, axis, [cut, cut + period])?;
+    let (outers, mut holes) = strip.clip(circuits, low_end_inside)?;
+    let last = outers.len().saturating_sub(1);
+    let face = |(index, outer): (usize, Circuit)| {
+        let inside =
+            holes.extract_if(.., |hole| index == last || outer.outline.surrounds(&hole.outline));
+        let holes = inside.map(|hole| Loop::new(hole.edges)).collect::<Result<_, _>>()?;
+        Ok(Face { outer: Some(Loop::new(outer.edges)?), holes, ..Face::new(surface.clone()) })
+    };
+    outers.into_iter().enumerate().map(face).collect()
+}

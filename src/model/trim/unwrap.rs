@@ -1,0 +1,108 @@
+//! Following a border across seams and along poles, so that it has no jumps.
+
+use glam::DVec2;
+
+use super::border::Path;
+use super::chart::{Chart, Pole};
+use crate::Curve;
+use crate::model::{Edge, ModelError, Outline};
+
+/// Parameters that differ by less than this fraction of the domain are the same along a pole.
+const POLE_NOISE: f64 = 1e-4;
+
+/// A gap of this fraction of the domain is a missing edge, and gets one.
+const WIDE_GAP: f64 = 1e-2;
+
+/// A border that runs on in the endless plane of a [`Chart`].
+pub struct Circuit {
+    pub edges: Vec<Edge>,
+    /// From its start to its end, in whole periods: zero unless it goes round the surface.
+    pub winding: DVec2,
+    pub outline: Outline,
+}
+
+impl Circuit {
+    pub fn new(edges: Vec<Edge>, winding: DVec2) -> Self {
+        Self { outline: Outline::along(edges.iter().map(Edge::on_surface)), edges, winding }
+    }
+
+    pub fn is_ring(&self) -> bool {
+        self.winding != DVec2::ZERO
+    }
+
+    pub fn center(&self) -> DVec2 {
+        (self.outline.bounds[0] + self.outline.bounds[1]) / 2.0
+    }
+
+    pub fn shift(self, offset: DVec2) -> Result<Self, ModelError> {
+        if offset == DVec2::ZERO {
+            return Ok(self);
+        }
+        let edges = self.edges.iter().map(|edge| edge.shift(offset)).collect::<Result<_, _>>()?;
+        Ok(Self::new(edges, self.winding))
+    }
+}
+
+pub fn follow(
+    chart: &Chart<'_>,
+    Path { mut edges, is_projected }: Path,
+    repairs: &mut Vec<String>,
+) -> Result<Circuit, ModelError> {
+    let pole_at = |at: DVec2| chart.pole_at(chart.point(at));
+    if is_projected
+        && let Some(first) = edges.iter().position(|edge| pole_at(edge.ends()[0]).is_some())
+    {
+        // The last gap then lies along a pole, and can be as long as it takes to close.
+        edges.rotate_left(first);
+    }
+    let [start, mut end] = edges[0].ends();
+    let mut followed = vec![edges[0].clone()];
+    for edge in &edges[1..] {
+        let [from, to] = edge.ends();
+        let offset = match pole_at(end) {
+            Some(pole) if is_projected => turn_at_pole(chart, pole, end, from),
+            Some(_) => DVec2::ZERO,
+            None => chart.whole_periods(end - from),
+        };
+        followed.extend(bridge(chart, [end, from + offset], repairs)?);
+        followed.push(edge.shift(offset)?);
+        end = to + offset;
+    }
+    let mut winding = chart.whole_periods(end - start);
+    if let Some(pole) = pole_at(end).filter(|&pole| pole_at(start) == Some(pole)) {
+        winding[1 - pole.axis] = 0.0;
+    }
+    followed.extend(bridge(chart, [end, start + winding], repairs)?);
+    Ok(Circuit::new(followed, winding))
+}
+
+/// The periods by which to shift an edge that leaves a pole, so that the face is on the left of
+/// the way along the pole to it.
+fn turn_at_pole(chart: &Chart<'_>, pole: Pole, arrival: DVec2, departure: DVec2) -> DVec2 {
+    let (along, mut offset) = (1 - pole.axis, chart.whole_periods(arrival - departure));
+    let heading = if pole.is_high == (along == 0) { -1.0 } else { 1.0 };
+    let way = heading * (departure + offset - arrival)[along];
+    if chart.is_closed[along] && way < POLE_NOISE * chart.extent()[along] {
+        offset[along] += heading * chart.extent()[along];
+    }
+    offset
+}
+
+/// A straight edge over a gap, if the gap runs along a pole or is wide.
+fn bridge(
+    chart: &Chart<'_>,
+    [from, to]: [DVec2; 2],
+    repairs: &mut Vec<String>,
+) -> Result<Option<Edge>, ModelError> {
+    let gap = ((to - from) / chart.extent()).abs();
+    let is_at_pole = [from, to].iter().all(|&at| chart.pole_at(chart.point(at)).is_some());
+    if gap.max_element() < if is_at_pole { POLE_NOISE } else { WIDE_GAP } {
+        return Ok(None);
+    }
+    let distance = chart.point(from).distance(chart.point(to));
+    let is_seam = (0..2).any(|axis| chart.is_closed[axis] && gap[axis] < POLE_NOISE);
+    if distance > WIDE_GAP * chart.size && !is_seam {
+        repairs.push(format!("a border has a gap of {distance:.2e}, which is closed"));
+    }
+    Ok(Some(Edge::new(Curve::line(from, to)?)?))
+}
