@@ -49,4 +49,30 @@ pub enum SplineError {
     TooLarge { count: usize },
     #[error("{what} is {value:?}; it must be {needed}")]
     InvalidArgument { what: &'static str, value: f64, needed: &'static str },
+    #[error("{what} needs a spline without weights, and this one is rational")]
+    Rational { what: &'static str },
+    #[error(
+        "query {index} holds {value:?}; coordinates must be finite and within ±{MAX_MAGNITUDE:e}"
+    )]
+    InvalidQuery { index: usize, value: f64 },
+    #[error("no point is closest: there is no shape, or its trimming loops leave nothing of it")]
+    NoPoints,
+}
+
+impl SplineError {
+    pub(crate) fn invalid(what: &'static str, value: f64, needed: &'static str) -> Self {
+        Self::InvalidArgument { what, value, needed }
+    }
+}
+
+/// Refuses a length, such as a radius, that is not a positive number.
+pub(crate) fn check_positive(what: &'static str, value: f64) -> Result<(), SplineError> {
+    let valid = value > 0.0 && value.is_finite();
+    if valid { Ok(()) } else { Err(SplineError::invalid(what, value, "positive and finite")) }
+}
+
+/// Refuses an amount, such as a tolerance, that is neither zero nor a positive number.
+pub(crate) fn check_not_negative(what: &'static str, value: f64) -> Result<(), SplineError> {
+    let valid = value >= 0.0 && value.is_finite();
+    if valid { Ok(()) } else { Err(SplineError::invalid(what, value, "finite and not negative")) }
 }

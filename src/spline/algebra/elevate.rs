@@ -31,7 +31,7 @@ fn elevation_matrix(old: &Knots, new: &Knots) -> BandMatrix {
     let mut matrix = old.empty_matrix_to(new);
     let mut fewer = Vec::with_capacity(degree);
     for row in 0..new.point_count() {
-        let (span, window) = (old.span_under(new, row), &new.values()[row + 1..][..=degree]);
+        let (span, window) = (old.span_under(new, row), new.window(row));
         let (mut mean, mut left_out) = ([0.0; MAX_DEGREE + 1], 0);
         for run in window.chunk_by(|a, b| a == b) {
             fewer.clear();

@@ -8,13 +8,17 @@ mod elevate;
 mod join;
 mod matrix;
 mod net;
+mod polygon;
+mod power;
 mod refine;
+mod remove;
 mod reparametrize;
 mod section;
 
 pub use blossom::BlossomArgument;
 pub use bounds::Bounds;
 pub use matrix::BandMatrix;
+pub use power::PowerForm;
 
 pub(crate) use net::{Layout, Net};
 pub(crate) use refine::check_interval;

@@ -137,6 +137,11 @@ impl<const N: usize> Spline<N> {
         self.knots().get(axis).ok_or(missing)
     }
 
+    /// Refuses weights where `what` is defined only without them.
+    pub(crate) fn check_polynomial(&self, what: &'static str) -> Result<(), SplineError> {
+        if self.is_rational() { Err(SplineError::Rational { what }) } else { Ok(()) }
+    }
+
     /// The spline with another net, and other knots along one axis.
     pub(crate) fn rebuilt(&self, axis: usize, knots: Knots, net: Net) -> Result<Self, SplineError> {
         let mut new = Some(knots);

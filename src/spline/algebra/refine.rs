@@ -48,14 +48,15 @@ impl Knots {
 
     fn push_oslo_row(&self, finer: &Self, row: usize, matrix: &mut BandMatrix) {
         let (degree, span) = (self.degree(), self.span_under(finer, row));
-        let factors = self.window_factors(span, &finer.values()[row + 1..][..degree]);
+        let factors = self.window_factors(span, finer.window(row));
         matrix.push(span - degree, &factors[..=degree]);
     }
 
     /// The knots strictly between `start` and `end`.
     pub(crate) fn between(&self, [start, end]: [f64; 2]) -> &[f64] {
         let values = self.values();
-        &values[values.partition_point(|&t| t <= start)..values.partition_point(|&t| t < end)]
+        let after = &values[values.partition_point(|&t| t <= start)..];
+        &after[..after.partition_point(|&t| t < end)]
     }
 
     /// The given interior knots, between ends of full multiplicity.
@@ -113,6 +114,24 @@ impl<const N: usize> Spline<N> {
         let new = old.with_inserted(values)?;
         let matrix = old.matrix_to_refined(&new);
         Ok(self.blended(axis, new, &matrix))
+    }
+
+    /// The same shape with each span along `axis` cut into equal parts by `count` new knots.
+    ///
+    /// A span that is too short for `f64` to tell them apart gets fewer.
+    pub fn refine(&self, axis: usize, count: usize) -> Result<Self, SplineError> {
+        let knots = self.axis(axis)?;
+        let added = knots.spans().count().saturating_mul(count);
+        let row = self.coordinates().len() / knots.point_count();
+        super::check_size(added.saturating_add(knots.point_count()).saturating_mul(row))?;
+        let mut values = Vec::with_capacity(added);
+        for span in knots.spans() {
+            let (start, end) = (knots.values()[span], knots.values()[span + 1]);
+            let cuts = (1..=count).map(|i| start + (end - start) * i as f64 / (count + 1) as f64);
+            values.extend(cuts.filter(|&t| start < t && t < end));
+        }
+        values.dedup();
+        self.insert_knots(axis, &values)
     }
 
     /// The part over `[start, end]` along one axis, clamped there and with the same parameters.

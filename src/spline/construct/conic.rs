@@ -5,8 +5,8 @@ use std::f64::consts::{FRAC_PI_2, TAU};
 
 use glam::DVec2;
 
-use super::check_positive;
-use crate::spline::algebra::check_interval;
+use crate::check_interval;
+use crate::check_positive;
 use crate::{Curve, Knots, Point, SplineError};
 
 /// Angles this close, in quarter turns, differ by rounding alone.

@@ -60,7 +60,7 @@ impl Curve {
     /// Bezier pieces on `[0, 1]`, `[1, 2]`, …, each starting on the last point of the one before,
     /// so that `n` pieces take `n degree + 1` points.
     pub fn composite_bezier<P: Point>(degree: usize, points: &[P]) -> Result<Self, SplineError> {
-        super::check_positive("the degree", degree as f64)?;
+        crate::check_positive("the degree", degree as f64)?;
         Knots::bezier(degree)?;
         let pieces = points.len().saturating_sub(1).div_ceil(degree).max(1);
         let joints = (1..pieces).flat_map(|i| std::iter::repeat_n(i as f64, degree));

@@ -6,7 +6,7 @@ use std::f64::consts::{FRAC_PI_2, TAU};
 
 use glam::{DVec2, DVec3};
 
-use super::check_positive;
+use crate::check_positive;
 use crate::{Curve, SplineError, Surface};
 
 impl Surface {

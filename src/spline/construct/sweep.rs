@@ -2,8 +2,8 @@
 
 use glam::{DAffine3, DVec2, DVec3};
 
-use super::check_positive;
-use crate::spline::algebra::Net;
+use crate::Net;
+use crate::check_positive;
 use crate::{Curve, Knots, Spline, SplineError, SplineView, Surface, Volume};
 
 /// A point closer to an axis than this fraction of its size is on it but for rounding.

@@ -1,0 +1,254 @@
+//! Smoothed least squares for values at scattered places in the plane.
+//!
+//! The band of a tensor product is as wide as `degree` rows of control points, which makes
+//! rotations costly. So this solves the normal equations by Cholesky's method, and wins back the
+//! digits that they lose by refining against the equations themselves.
+
+use std::borrow::Cow;
+
+use super::banded::support;
+use super::cholesky::Symmetric;
+use super::samples::{check_points, check_weights};
+use super::{FitError, Residual};
+use crate::polynomial::{coordinates_of, distance, lerp};
+use crate::{Knots, Point, Side, SplineError, Surface};
+use crate::{check_not_negative, check_positive, check_size};
+
+/// The first solution and two refinements, each of which gains at least four digits.
+const SOLVES: usize = 3;
+
+/// The share of bending beside the data in [`Scattered::light_smoothing`].
+const LIGHT: f64 = 1e-5;
+
+/// The most multiplications that a factorization may take: about ten seconds' worth.
+const MAX_WORK: f64 = 2e10;
+
+/// Each try of [`Scattered::to_tolerance`] has this many times the cells of the last.
+const CELL_GROWTH: usize = 2;
+
+/// Heights, or points of any dimension, at scattered places `(x, y)`.
+///
+/// ```
+/// use deboor::fit::Scattered;
+/// let places = [[0.0, 0.0], [4.0, 0.5], [1.0, 3.0], [3.5, 4.0], [2.0, 2.0]];
+/// let heights = places.map(|[x, y]| 1.0 + x - 2.0 * y);
+/// let data = Scattered::new(&places, &heights)?;
+/// let slope = data.least_squares(data.even_knots([3, 3], [6, 6])?, 0.1)?;
+/// assert!((slope.point_as::<f64>([3.0, 1.0])? - 2.0).abs() < 1e-12);
+/// assert_eq!(slope.graph()?.dimension(), 3);
+/// # Ok::<(), deboor::fit::FitError>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct Scattered<'a> {
+    places: &'a [[f64; 2]],
+    dimension: usize,
+    values: Cow<'a, [f64]>,
+    weights: Option<&'a [f64]>,
+}
+
+/// The control points and factors of an equation, and its right-hand side (none for zero).
+type Visitor<'a> = &'a mut dyn FnMut(&[(usize, f64)], f64, &[f64]);
+
+impl<'a> Scattered<'a> {
+    /// A value at each place. Places may come in any order, and may repeat.
+    pub fn new<P: Point>(places: &'a [[f64; 2]], values: &'a [P]) -> Result<Self, FitError> {
+        let values = coordinates_of(values);
+        check_points(&[places.len()], 2, places.as_flattened())?;
+        check_points(&[places.len()], P::DIMENSION, &values)?;
+        Ok(Self { places, dimension: P::DIMENSION, values, weights: None })
+    }
+
+    /// Gives each point a weight, by which its squared distance is multiplied.
+    pub fn with_weights(self, weights: &'a [f64]) -> Result<Self, FitError> {
+        check_weights(0, self.places.len(), weights)?;
+        Ok(Self { weights: Some(weights), ..self })
+    }
+
+    fn weight(&self, index: usize) -> f64 {
+        self.weights.map_or(1.0, |weights| weights[index])
+    }
+
+    fn extent(&self, axis: usize) -> [f64; 2] {
+        let along = self.places.iter().map(|place| place[axis]);
+        along.fold([f64::MAX, f64::MIN], |[low, high], t| [low.min(t), high.max(t)])
+    }
+
+    /// Clamped, evenly spaced knots for the given numbers of control points, over the box that
+    /// holds the places.
+    pub fn even_knots(
+        &self,
+        degrees: [usize; 2],
+        sizes: [usize; 2],
+    ) -> Result<[Knots; 2], FitError> {
+        check_work(degrees, sizes)?;
+        let [u, v] = [0, 1].map(|axis| {
+            let (degree, extent) = (degrees[axis], self.extent(axis));
+            if extent[0] == extent[1] {
+                return Err(FitError::TooFewPoints { axis, needed: 2, found: 1 });
+            }
+            let spans = Knots::uniform(degree, sizes[axis])?.spans().count();
+            Ok(Knots::clamped(
+                degree,
+                extent,
+                (1..spans).map(|i| lerp(extent, i as f64 / spans as f64)),
+            )?)
+        });
+        Ok([u?, v?])
+    }
+
+    /// Smoothing that hardly moves the surface where there is data, and carries it across gaps.
+    pub fn light_smoothing(&self, knots: &[Knots; 2]) -> f64 {
+        let cells: f64 = knots.iter().map(|knots| knots.spans().count() as f64).product();
+        let area: f64 = knots.iter().map(|knots| knots.domain()[1] - knots.domain()[0]).product();
+        let total: f64 = (0..self.places.len()).map(|index| self.weight(index)).sum();
+        LIGHT * (total / cells) * (area / cells)
+    }
+
+    /// The spline with the least `Σ weight |S(x, y) - value|² + smoothing ∫∫ |Sxx|² + 2 |Sxy|² + |Syy|²`.
+    /// Along an axis of degree 1, first derivatives take the place of second ones.
+    ///
+    /// Without smoothing every B-spline needs data under it. Time is linear in the points, plus
+    /// `n m³` for `n` by `m` control points with `m` the smaller.
+    pub fn least_squares(&self, knots: [Knots; 2], smoothing: f64) -> Result<Surface, FitError> {
+        check_not_negative("the smoothing", smoothing)?;
+        let (degrees, sizes) =
+            (knots.each_ref().map(Knots::degree), knots.each_ref().map(Knots::point_count));
+        check_work(degrees, sizes)?;
+        for (axis, knots) in knots.iter().enumerate() {
+            self.extent(axis).into_iter().try_for_each(|t| knots.check_inside(axis, t))?;
+        }
+        // Numbering along the shorter axis first keeps the band narrow.
+        let strides = if sizes[1] <= sizes[0] { [sizes[1], 1] } else { [1, sizes[0]] };
+        let (count, width) = (sizes[0] * sizes[1], self.dimension);
+        let mut matrix =
+            Symmetric::new(count, degrees[0] * strides[0] + degrees[1] * strides[1] + 1)?;
+        self.equations(&knots, strides, smoothing, &mut |terms, weight, _| {
+            matrix.add(terms, weight)
+        });
+        matrix.factor().map_err(|index| {
+            let [x, y] =
+                [0, 1].map(|axis| support(&knots[axis], index / strides[axis] % sizes[axis]));
+            FitError::UnderdeterminedRegion { x, y }
+        })?;
+
+        let mut solution = vec![vec![0.0; count]; width];
+        for (c, column) in solution.iter_mut().enumerate() {
+            for _ in 0..SOLVES {
+                let mut step = vec![0.0; count];
+                self.equations(&knots, strides, smoothing, &mut |terms, weight, values| {
+                    let reached: f64 = terms.iter().map(|&(i, factor)| factor * column[i]).sum();
+                    let error = weight * (values.get(c).unwrap_or(&0.0) - reached);
+                    terms.iter().for_each(|&(i, factor)| step[i] += factor * error);
+                });
+                matrix.solve(&mut step);
+                column.iter_mut().zip(step).for_each(|(value, step)| *value += step);
+            }
+        }
+        let slots = (0..count).map(|i| i / sizes[1] * strides[0] + i % sizes[1] * strides[1]);
+        let coordinates: Vec<f64> =
+            slots.flat_map(|i| solution.iter().map(move |column| column[i])).collect();
+        Ok(Surface::from_coordinates(knots, width, coordinates)?)
+    }
+
+    /// The numbers of control points that cut the box of the places into about `cells` squares.
+    pub fn sizes_for(&self, degrees: [usize; 2], cells: usize) -> [usize; 2] {
+        let [width, height] = [0, 1].map(|axis| self.extent(axis)[1] - self.extent(axis)[0]);
+        let spans = [width / height, height / width]
+            .map(|aspect| (cells as f64 * aspect).sqrt().round() as usize);
+        [0, 1].map(|axis| spans[axis].clamp(1, cells.max(1)).saturating_add(degrees[axis]))
+    }
+
+    /// The lightly smoothed fit on the coarsest even knots that comes within `tolerance` of every
+    /// value. The cells double from try to try, until they outnumber the points fourfold.
+    pub fn to_tolerance(&self, degrees: [usize; 2], tolerance: f64) -> Result<Surface, FitError> {
+        check_positive("the tolerance", tolerance)?;
+        let mut cells = 1;
+        loop {
+            let knots = self.even_knots(degrees, self.sizes_for(degrees, cells))?;
+            let smoothing = self.light_smoothing(&knots);
+            let surface = self.least_squares(knots, smoothing)?;
+            let mut distances = self.distances(&surface)?;
+            distances
+                .iter_mut()
+                .enumerate()
+                .filter(|(i, _)| self.weight(*i) == 0.0)
+                .for_each(|(_, d)| *d = 0.0);
+            let Residual { max: residual, farthest: index, .. } = Residual::of(&distances);
+            if residual <= tolerance {
+                return Ok(surface);
+            }
+            cells *= CELL_GROWTH;
+            let too_many = cells > CELL_GROWTH.pow(3) * self.places.len();
+            if too_many || check_work(degrees, self.sizes_for(degrees, cells)).is_err() {
+                return Err(FitError::ToleranceNotMet { tolerance, index, residual });
+            }
+        }
+    }
+
+    /// How far a spline's values are from these.
+    pub fn residual(&self, surface: &Surface) -> Result<Residual, FitError> {
+        Ok(Residual::of(&self.distances(surface)?))
+    }
+
+    fn distances(&self, surface: &Surface) -> Result<Vec<f64>, SplineError> {
+        if surface.dimension() != self.dimension {
+            return Err(SplineError::WrongPointType {
+                expected: self.dimension,
+                found: surface.dimension(),
+            });
+        }
+        let pairs = self.places.iter().zip(self.values.chunks_exact(self.dimension));
+        pairs.map(|(&place, value)| Ok(distance(&surface.point(place)?, value))).collect()
+    }
+
+    /// Visits the equation of each point, and those whose squares sum to the bending energy.
+    fn equations(
+        &self,
+        knots: &[Knots; 2],
+        strides: [usize; 2],
+        smoothing: f64,
+        visit: Visitor<'_>,
+    ) {
+        let mut terms = Vec::new();
+        let mut emit = |at: [f64; 2], orders: [usize; 2], weight: f64, values: &[f64]| {
+            let [u, v] = [0, 1].map(|a| {
+                knots[a].basis_in_span(knots[a].span(at[a], Side::Right), at[a], orders[a])
+            });
+            terms.clear();
+            for (i, a) in (u.first()..).zip(u.values()) {
+                terms.extend(
+                    (v.first()..)
+                        .zip(v.values())
+                        .map(|(j, b)| (i * strides[0] + j * strides[1], a * b)),
+                );
+            }
+            visit(&terms, weight, values);
+        };
+        for (index, values) in self.values.chunks_exact(self.dimension).enumerate() {
+            emit(self.places[index], [0, 0], self.weight(index), values);
+        }
+        if smoothing > 0.0 {
+            let ([xs, ys], [p, q]) = (
+                knots.each_ref().map(|k| k.gauss_nodes(k.degree() + 1)),
+                knots.each_ref().map(|k| k.degree().clamp(1, 2)),
+            );
+            for (&(x, width), &(y, height)) in
+                xs.iter().flat_map(|x| ys.iter().map(move |y| (x, y)))
+            {
+                for (orders, share) in [([p, 0], 1.0), ([1, 1], 2.0), ([0, q], 1.0)] {
+                    emit([x, y], orders, smoothing * share * width * height, &[]);
+                }
+            }
+        }
+    }
+}
+
+fn check_work(degrees: [usize; 2], sizes: [usize; 2]) -> Result<(), FitError> {
+    check_size(sizes[0].saturating_mul(sizes[1].max(1)).max(sizes[1]))?;
+    let band = degrees[0].max(degrees[1]) as f64 * sizes[0].min(sizes[1]) as f64;
+    if (sizes[0] * sizes[1]) as f64 * band * band / 2.0 > MAX_WORK {
+        let needs = "fewer control points: about 250 by 250 at most for a cubic";
+        return Err(FitError::Unsuitable { method: "a fit of scattered points", needs });
+    }
+    Ok(())
+}
