@@ -1,1 +1,34 @@
-//! The nearest point of a model.
+//! The closest point on a spline, a trimmed face or a whole model: the global minimum.
+//!
+//! ```
+//! use deboor::{Surface, closest::Projector, glam::DVec3};
+//! let torus = Projector::new(&Surface::torus(2.0, 0.5)?);
+//! let found = torus.closest(DVec3::new(0.0, 2.0, 3.0))?;
+//! assert!((found.distance - 2.5).abs() < 1e-14);
+//! # Ok::<(), deboor::SplineError>(())
+//! ```
+//!
+//! # Method
+//!
+//! A hierarchy of boxes hands over Bezier pieces, nearest first. On each, the squared distance is
+//! a quotient of polynomials, whose Bernstein coefficients bound it. A part of the piece is
+//! dropped when they show that it is too far or that it slopes one way throughout; it is left to
+//! Newton's method when they show that it is convex; otherwise it is halved.
+//!
+//! The answer is a local minimum to rounding error. Another can be passed over only if their
+//! squared distances agree to about 1e-14 of the largest squared distance to that piece. The one
+//! exception is a whole valley of equal minima that runs askew to the parameter lines, where the
+//! halving stops after 4,096 parts of a piece. On the border of a trimmed face the search follows
+//! a copy that is within 1e-10 of the face's size, and answers with a point of the face itself.
+
+mod border;
+mod cell;
+mod hierarchy;
+mod model;
+mod patch;
+mod projector;
+mod region;
+mod search;
+
+pub use model::{ClosestInModel, ModelProjector};
+pub use projector::{Closest, Projector};

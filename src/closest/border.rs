@@ -1,0 +1,123 @@
+//! The border of a trimmed face in space, as polynomial pieces that can be searched.
+
+use std::f64::consts::PI;
+
+use glam::DVec2;
+
+use super::patch::Patch;
+use super::region::{Arc, Region};
+use super::search::Pieces;
+use crate::fit::{self, Samples};
+use crate::polynomial::{distance, lerp, roots};
+use crate::{Knots, Surface};
+
+/// High enough that a smooth stretch seldom needs halving.
+const DEGREE: usize = 8;
+
+/// How far the pieces may stray from the border, relative to the size of the surface.
+const ACCURACY: f64 = 1e-10;
+
+/// The rounding error of a point of the surface, relative to its distance from the origin.
+const POINT_NOISE: f64 = 256.0 * f64::EPSILON;
+
+/// A stretch between knot lines is smooth, and only extreme weights need this many halvings.
+const MAX_DEPTH: usize = 12;
+
+/// A loop beyond the domain by less than this fraction of it runs along its edge.
+const ON_EDGE: f64 = 1e-9;
+
+#[derive(Clone, Debug)]
+pub(super) struct Border {
+    surface: Surface,
+    pieces: Pieces,
+    /// The arc that each piece follows, with the parameters of that arc.
+    arcs: Vec<Arc>,
+}
+
+impl Border {
+    pub fn new(surface: &Surface, region: &Region) -> Self {
+        let reach = surface.coordinates().iter().fold(0.0, |reach, x| x.abs().max(reach));
+        let tolerance = ACCURACY * surface.bounds().diagonal() + POINT_NOISE * reach;
+        let (mut patches, mut arcs) = (Vec::new(), Vec::new());
+        for arc in region.arcs() {
+            for stretch in crossings(surface, arc).windows(2) {
+                let stretch = [stretch[0], stretch[1]];
+                if is_in_domain(surface, arc.point(lerp(stretch, 0.5))) {
+                    follow(
+                        &|t| on_surface(surface, arc, t).1,
+                        stretch,
+                        (tolerance, 0),
+                        &mut patches,
+                    );
+                }
+            }
+            arcs.resize(patches.len(), arc.clone());
+        }
+        Self { surface: surface.clone(), pieces: Pieces::new(patches), arcs }
+    }
+
+    /// The parameters and the point nearest to `query`, if its squared distance is below `limit`.
+    pub fn nearest(&self, query: &[f64], limit: f64) -> Option<([f64; 3], Vec<f64>)> {
+        let hit = self.pieces.nearest(query, limit, &|_| true)?;
+        let [t, ..] = self.pieces.patches[hit.patch].parameters(hit.at);
+        let ([u, v], point) = on_surface(&self.surface, &self.arcs[hit.patch], t);
+        Some(([u, v, 0.0], point))
+    }
+}
+
+fn on_surface(surface: &Surface, arc: &Arc, t: f64) -> ([f64; 2], Vec<f64>) {
+    let (at, domain) = (arc.point(t), surface.domain());
+    let at = [0, 1].map(|axis| at[axis].max(domain[axis][0]).min(domain[axis][1]));
+    (at, surface.point(at).expect("the parameters are clamped to the domain"))
+}
+
+fn is_in_domain(surface: &Surface, at: DVec2) -> bool {
+    surface.domain().into_iter().zip(at.to_array()).all(|([start, end], t)| {
+        let slack = ON_EDGE * (end - start) + POINT_NOISE * t.abs();
+        start - slack <= t && t <= end + slack
+    })
+}
+
+/// The ends of an arc, and where it crosses a knot line or an edge of the domain, in order.
+fn crossings(surface: &Surface, arc: &Arc) -> Vec<f64> {
+    let mut found = vec![0.0, 1.0];
+    for (axis, knots) in surface.knots().iter().enumerate() {
+        let lines = knots.between(arc.bounds.map(|corner| corner[axis]));
+        for line in lines.chunk_by(|a, b| a == b).map(|run| run[0]) {
+            let heights: Vec<f64> =
+                arc.points.iter().map(|point| point[axis] - line * point.z).collect();
+            let size = arc.points.iter().fold(0.0, |size, point| point[axis].abs().max(size));
+            found.extend(roots(&heights, POINT_NOISE * size));
+        }
+    }
+    found.sort_by(f64::total_cmp);
+    found.dedup_by(|a, b| *a - *b <= POINT_NOISE);
+    found
+}
+
+/// Interpolates a smooth curve at Chebyshev points, halving until it fits between them too.
+fn follow(
+    curve: &dyn Fn(f64) -> Vec<f64>,
+    stretch: [f64; 2],
+    (tolerance, depth): (f64, usize),
+    patches: &mut Vec<Patch>,
+) {
+    let node = |i: f64| (1.0 - (PI * i / DEGREE as f64).cos()) / 2.0;
+    let nodes: Vec<f64> = (0..=DEGREE).map(|i| node(i as f64)).collect();
+    let points: Vec<f64> = nodes.iter().flat_map(|&x| curve(lerp(stretch, x))).collect();
+    let samples = Samples::from_coordinates(&nodes[..], points.len() / nodes.len(), &points[..]);
+    // Only coordinates at the very limit of their range can overshoot it and fail.
+    let Ok(piece) = samples.and_then(|s| fit::interpolate_on(&s, Knots::bezier(DEGREE)?)) else {
+        return;
+    };
+    let mut patch = Patch::new(piece.view());
+    let fits =
+        |x: f64| distance(&patch.point([x, 0.0, 0.0]), &curve(lerp(stretch, x))) <= tolerance;
+    if depth == MAX_DEPTH || (0..DEGREE).all(|i| fits(node(i as f64 + 0.5))) {
+        patch.domain[0] = stretch;
+        return patches.push(patch);
+    }
+    let middle = lerp(stretch, 0.5);
+    follow(curve, [stretch[0], middle], (tolerance, depth + 1), patches);
+    follow(curve, [middle, stretch[1]], (tolerance, depth + 1), patches);
+}

@@ -1,0 +1,161 @@
+//! Closest points on a whole model.
+
+use std::sync::OnceLock;
+
+use glam::{DAffine3, DVec3};
+
+use super::hierarchy::{Corners, Hierarchy, enclose};
+use super::projector::{Target, answer_each};
+use crate::model::{Face, Geometry, Model};
+use crate::polynomial::{coordinates_of, distance};
+use crate::{Point, Spline, SplineError, check_size};
+
+/// The numbers that are kept for each placed shape before it is first searched.
+const NUMBERS_PER_PLACEMENT: usize = 24;
+
+/// The point of a model that is nearest to a query.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ClosestInModel {
+    /// The index of its shape in [`Model::shapes`].
+    pub shape: usize,
+    /// The index in [`Model::instances`] of that shape's placement.
+    pub instance: usize,
+    /// Its parameters, one for each axis of the shape.
+    pub parameters: Vec<f64>,
+    /// Its coordinates in the model, at least three.
+    pub point: Vec<f64>,
+    /// Its distance from the query.
+    pub distance: f64,
+}
+
+/// A model prepared for finding closest points on its placed curves, faces and volumes.
+///
+/// Each placed shape is prepared when a query first comes near it. Shapes and queries lie at zero
+/// in the coordinates that they lack.
+#[derive(Debug)]
+pub struct ModelProjector<'a> {
+    model: &'a Model,
+    dimension: usize,
+    placements: Vec<Placement>,
+    hierarchy: Hierarchy,
+}
+
+#[derive(Debug)]
+struct Placement {
+    instance: usize,
+    shape: usize,
+    /// A moved copy, so that distances are right under any affine map.
+    target: OnceLock<Box<Result<Target, SplineError>>>,
+}
+
+impl<'a> ModelProjector<'a> {
+    /// Sorts the placed shapes into a hierarchy of boxes. Fails if there is none.
+    pub fn new(model: &'a Model) -> Result<Self, SplineError> {
+        let shapes_of = |part: usize| model.parts()[part].shapes.clone();
+        let count: usize =
+            model.instances().iter().map(|placed| shapes_of(placed.part).len()).sum();
+        check_size(count.saturating_mul(NUMBERS_PER_PLACEMENT))?;
+        if count == 0 {
+            return Err(SplineError::NoPoints);
+        }
+        let bounds = model.shapes().iter().map(|shape| match &shape.geometry {
+            Geometry::Curve(curve) => curve.bounds(),
+            Geometry::Face(face) => face.surface.bounds(),
+            Geometry::Volume(volume) => volume.bounds(),
+        });
+        let bounds: Vec<_> = bounds.collect();
+        let (mut placements, mut boxes) = (Vec::with_capacity(count), Vec::with_capacity(count));
+        for (instance, placed) in model.instances().iter().enumerate() {
+            for shape in shapes_of(placed.part) {
+                placements.push(Placement { instance, shape, target: OnceLock::new() });
+                boxes.push(moved(bounds[shape].in_space(), placed.transform));
+            }
+        }
+        let dimension = bounds.iter().map(|bounds| bounds.min().len()).fold(3, usize::max);
+        Ok(Self { model, dimension, placements, hierarchy: Hierarchy::new(&boxes) })
+    }
+
+    /// The closest point to one query. Of equally close points, every run gives the same one.
+    pub fn closest<P: Point>(&self, query: P) -> Result<ClosestInModel, SplineError> {
+        Ok(self.closest_to_each(&[query])?.swap_remove(0))
+    }
+
+    /// The closest point to each query, on all threads.
+    pub fn closest_to_each<P: Point>(
+        &self,
+        queries: &[P],
+    ) -> Result<Vec<ClosestInModel>, SplineError> {
+        self.closest_to_coordinates(P::DIMENSION, &coordinates_of(queries))
+    }
+
+    /// [`closest_to_each`](Self::closest_to_each) for queries whose dimension is known only at
+    /// run time.
+    pub fn closest_to_coordinates(
+        &self,
+        dimension: usize,
+        queries: &[f64],
+    ) -> Result<Vec<ClosestInModel>, SplineError> {
+        if dimension > self.dimension {
+            return Err(SplineError::WrongPointType { expected: dimension, found: self.dimension });
+        }
+        answer_each(dimension, queries, &|query| self.nearest(query))
+    }
+
+    fn nearest(&self, query: &[f64]) -> Result<ClosestInModel, SplineError> {
+        let mut query = query.to_vec();
+        query.resize(self.dimension, 0.0);
+        let (mut best, mut limit) = (Err(SplineError::NoPoints), f64::INFINITY);
+        self.hierarchy.search(&query, limit, &mut |index| {
+            let Placement { instance, shape, ref target } = self.placements[index];
+            let geometry = &self.model.shapes()[shape].geometry;
+            let transform = self.model.instances()[instance].transform;
+            match &**target.get_or_init(|| Box::new(self.prepare(geometry, transform))) {
+                Err(error) => (best, limit) = (Err(error.clone()), 0.0),
+                Ok(target) => {
+                    let Some((at, point)) = target.nearest(&query, limit) else { return limit };
+                    let (parameters, distance) =
+                        (at[..axis_count(geometry)].to_vec(), distance(&point, &query));
+                    if distance * distance < limit {
+                        limit = distance * distance;
+                        best = Ok(ClosestInModel { shape, instance, parameters, point, distance });
+                    }
+                }
+            }
+            limit
+        });
+        best
+    }
+
+    fn prepare(&self, geometry: &Geometry, transform: DAffine3) -> Result<Target, SplineError> {
+        Ok(match geometry {
+            Geometry::Curve(curve) => Target::whole(&self.place(curve, transform)?),
+            Geometry::Volume(volume) => Target::whole(&self.place(volume, transform)?),
+            Geometry::Face(face) => Target::face(&Face {
+                surface: self.place(&face.surface, transform)?,
+                ..face.clone()
+            }),
+        })
+    }
+
+    fn place<const N: usize>(
+        &self,
+        spline: &Spline<N>,
+        transform: DAffine3,
+    ) -> Result<Spline<N>, SplineError> {
+        spline.with_dimension(self.dimension)?.transform(transform)
+    }
+}
+
+fn axis_count(geometry: &Geometry) -> usize {
+    match geometry {
+        Geometry::Curve(_) => 1,
+        Geometry::Face(_) => 2,
+        Geometry::Volume(_) => 3,
+    }
+}
+
+fn moved(corners: Corners, transform: DAffine3) -> Corners {
+    let corner = |i: usize| DVec3::new(corners[i & 1].x, corners[i >> 1 & 1].y, corners[i >> 2].z);
+    enclose((0..8).map(|i| transform.transform_point3(corner(i))))
+}
