@@ -29,7 +29,10 @@ fn sample_at(spline: u32, at: Parameter) -> Sample {
     let inverse = inverse_widths(place);
     var result = Sample();
     var attempt = 0u;
-    loop {
+    var is_done = false;
+    // The test is at the top so that no value outlives the loop but through a variable. Mesa's
+    // software OpenGL loses such values when invocations leave the loop at different times.
+    while !is_done {
         var found = expand(nudged(place, attempt), 0u);
         let du = jet(&found, vec3(1u, 0u, 0u));
         let dv = jet(&found, vec3(0u, 1u, 0u)) * Real(AXES > 1u);
@@ -42,9 +45,7 @@ fn sample_at(spline: u32, at: Parameter) -> Sample {
         }
         let normal = surface_normal(du, dv, magnitude(result.position));
         result.normal = normal.direction * Real(AXES == 2u);
-        if AXES != 2u || normal.is_settled || attempt == LAST_NUDGE {
-            break;
-        }
+        is_done = AXES != 2u || normal.is_settled || attempt == LAST_NUDGE;
         attempt++;
     }
     return result;

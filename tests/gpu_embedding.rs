@@ -52,6 +52,7 @@ fn narrow<const N: usize>(at: &[[f64; N]]) -> Vec<f32> {
 
 #[test]
 fn parameters_on_the_gpu_meet_the_bounds_on_any_knots() {
+    let _turn = paths::take_turn();
     let mut random = Random(1);
     for (offset, scale, count, rational) in
         [(0.0, 1.0, 5000, false), (1e5, 1e-3, 5000, true), (-3.0, 50.0, 4, true)]
@@ -85,6 +86,7 @@ fn parameters_on_the_gpu_meet_the_bounds_on_any_knots() {
 
 #[test]
 fn parameters_on_the_gpu_follow_the_rules_for_sides_and_the_outside() {
+    let _turn = paths::take_turn();
     let knots = Knots::from_multiplicities(1, [(0.0, 2), (1.0, 2), (2.0, 2)]).unwrap();
     let broken = Curve::new(knots, &[0.0, 1.0, 5.0, 6.0]).unwrap();
     let at = [-0.5, 0.0, 0.5, 1.0, 2.0, 4.25];
@@ -98,6 +100,7 @@ fn parameters_on_the_gpu_follow_the_rules_for_sides_and_the_outside() {
 
 #[test]
 fn f64_parameters_on_the_gpu_name_their_splines() {
+    let _turn = paths::take_turn();
     let mut random = Random(2);
     let curves: Vec<Curve> = (0..5).map(|i| random.spline([2 + i % 2], [30], 2, false)).collect();
     let rows: Vec<[f64; 2]> =
@@ -123,6 +126,7 @@ fn f64_parameters_on_the_gpu_name_their_splines() {
 
 #[test]
 fn a_hundred_thousand_curves_take_one_dispatch_for_each_class() {
+    let _turn = paths::take_turn();
     let mut random = Random(3);
     let curves: Vec<Curve> =
         (0..100_000).map(|i| random.spline([2 + i % 2], [4], 3, false)).collect();
@@ -137,6 +141,7 @@ fn a_hundred_thousand_curves_take_one_dispatch_for_each_class() {
 
 #[test]
 fn a_4096_grid_is_right_within_downlevel_limits() {
+    let _turn = paths::take_turn();
     let surface = Random(4).spline([1, 2], [5, 6], 3, false);
     let batch = Batch::grid([4096, 4096]);
     let mut expected = vec![0.0f32; 3 << 24];
@@ -170,6 +175,7 @@ fn assert_same_vertices(found: &[Vertex], expected: &[Vertex]) {
 
 #[test]
 fn tiny_limits_cut_up_splines_parameters_and_meshes() {
+    let _turn = paths::take_turn();
     let surfaces: Vec<Surface> =
         (1..30).map(|i| Surface::torus(2.0, f64::from(i) / 30.0).unwrap()).collect();
     let at = narrow(&Random(5).parameters(&surfaces[0], 3001));
@@ -214,6 +220,7 @@ fn tiny_limits_cut_up_splines_parameters_and_meshes() {
 
 #[test]
 fn moved_control_points_reach_commands_made_before() {
+    let _turn = paths::take_turn();
     let surfaces = vec![Surface::torus(2.0, 0.5).unwrap(); 3];
     let moved = [DVec3::new(2.1, 0.2, 0.7), DVec3::new(1.9, 0.1, 0.6)];
     let mut on_cpu = cpu::Evaluator::new(&surfaces);
@@ -245,6 +252,7 @@ fn a_users_shader_calls_the_library() {
             quads[3u * id.x + 1u] = vec4(found.normal, found.dw.x);
             quads[3u * id.x + 2u] = vec4(found.du, found.dv.z);
         }";
+    let _turn = paths::take_turn();
     let spheres = [1.0, 2.0].map(|radius| Surface::sphere(radius).unwrap());
     let expected = (0..5).flat_map(|i| {
         let at = spheres[1].domain().map(|[_, end]| end * f64::from(i) / 4.0);
@@ -301,6 +309,7 @@ fn assert_usable(context: &Context) {
 
 #[test]
 fn misuse_and_excess_are_errors_that_leave_the_device_usable() {
+    let _turn = paths::take_turn();
     for adapter in adapters() {
         let limits = wgpu::Limits {
             max_buffer_size: 1 << 20,
@@ -346,6 +355,7 @@ fn misuse_and_excess_are_errors_that_leave_the_device_usable() {
 
 #[test]
 fn a_device_without_compute_or_a_destroyed_one_is_an_error() {
+    let _turn = paths::take_turn();
     for adapter in adapters() {
         let refusal = context_with(adapter, wgpu::Limits::downlevel_webgl2_defaults()).unwrap_err();
         assert!(matches!(refusal, GpuError::NoCompute { .. }));
@@ -367,6 +377,7 @@ fn several_threads_share_a_context_and_an_evaluator() {
     fn assert_send<T: Send>(value: T) -> T {
         value
     }
+    let _turn = paths::take_turn();
     let curve = Random(7).spline([2], [20], 2, false);
     for adapter in adapters() {
         let evaluator = Evaluator::new(&Context::on_adapter(adapter).unwrap(), &curve).unwrap();

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::kernel::Kernel;
+use super::turn::Turn;
 use super::{GpuError, Precision, known_answer};
 
 /// The adapters on this machine, the most capable first.
@@ -50,6 +51,7 @@ struct Shared {
     device: wgpu::Device,
     queue: wgpu::Queue,
     limits: wgpu::Limits,
+    is_gl: bool,
     pipelines: Mutex<HashMap<Kernel, CheckedPipeline>>,
 }
 
@@ -60,8 +62,9 @@ impl Context {
         if !can_compute(&limits) {
             return Err(GpuError::NoCompute { adapter: describe(&device.adapter_info()) });
         }
+        let is_gl = device.adapter_info().backend == wgpu::Backend::Gl;
         let (device, queue) = (device.clone(), queue.clone());
-        Ok(Self(Arc::new(Shared { device, queue, limits, pipelines: Mutex::default() })))
+        Ok(Self(Arc::new(Shared { device, queue, limits, is_gl, pipelines: Mutex::default() })))
     }
 
     /// Makes a device on the first of [`adapters`], which may be a software one.
@@ -74,6 +77,7 @@ impl Context {
 
     /// Makes a device with all of an adapter's limits, and f64 and timestamps if it has them.
     pub fn on_adapter(adapter: &wgpu::Adapter) -> Result<Self, GpuError> {
+        let _turn = Turn::take(adapter.get_info().backend == wgpu::Backend::Gl);
         let wanted = wgpu::Features::SHADER_F64 | wgpu::Features::TIMESTAMP_QUERY;
         let request = adapter.request_device(&wgpu::DeviceDescriptor {
             label: Some("deboor"),
@@ -121,6 +125,15 @@ impl Context {
         }
     }
 
+    pub(super) fn is_gl(&self) -> bool {
+        self.0.is_gl
+    }
+
+    /// Hold this while using the device or dropping its resources.
+    pub(crate) fn turn(&self) -> Turn {
+        Turn::take(self.is_gl())
+    }
+
     pub(crate) fn limits(&self) -> &wgpu::Limits {
         &self.0.limits
     }
@@ -133,6 +146,7 @@ impl Context {
 
     /// The kernel's pipeline, compiled and checked on first use.
     pub(super) fn pipeline(&self, kernel: &Kernel) -> Result<wgpu::ComputePipeline, GpuError> {
+        let _turn = self.turn();
         let pipelines = || self.0.pipelines.lock().unwrap_or_else(PoisonError::into_inner);
         let slot = pipelines().entry(*kernel).or_default().clone();
         let pipeline = slot.get_or_init(|| self.checked(kernel, &kernel.source())).clone();
@@ -173,6 +187,7 @@ impl Context {
         work: impl FnOnce() -> Result<T, GpuError>,
     ) -> Result<T, GpuError> {
         use wgpu::ErrorFilter::{Internal, OutOfMemory, Validation};
+        let _turn = self.turn();
         let scopes = [Validation, Internal, OutOfMemory]
             .map(|filter| self.device().push_error_scope(filter));
         let result = work();

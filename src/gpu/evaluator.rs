@@ -87,6 +87,7 @@ impl<const N: usize> Evaluator<N> {
     /// They have the evaluator's precision, whatever the type of `out`.
     pub fn evaluate<P: Point>(&self, batch: &Batch<'_, N>, out: &mut [P]) -> Result<(), GpuError> {
         let splines = self.splines();
+        let _turn = self.resident.context.turn();
         pollster::block_on(evaluate(
             &self.resident,
             batch.job(&splines)?,
@@ -96,11 +97,16 @@ impl<const N: usize> Evaluator<N> {
     }
 
     /// [`evaluate`](Self::evaluate) as a future for any executor. The device needs no polling.
+    ///
+    /// On OpenGL, where waiting holds the one context, it finishes in its first poll.
     pub async fn evaluate_async<P: Point>(
         &self,
         batch: &Batch<'_, N>,
         out: &mut [P],
     ) -> Result<(), GpuError> {
+        if self.resident.context.is_gl() {
+            return self.evaluate(batch, out);
+        }
         let splines = self.splines();
         evaluate(&self.resident, batch.job(&splines)?, Waiter::Helper, ScalarsMut::of(out)).await
     }
@@ -163,11 +169,15 @@ impl Evaluator<2> {
     /// Meshes each surface with a grid and reads the mesh back, whatever its size. It is the mesh
     /// of [`cpu::mesh_grid`](crate::cpu::mesh_grid).
     pub fn mesh_grid(&self, sizes: [usize; 2]) -> Result<Mesh, GpuError> {
+        let _turn = self.resident.context.turn();
         pollster::block_on(self.mesher(&self.splines(), sizes)?.read_back(Waiter::Caller))
     }
 
     /// [`mesh_grid`](Self::mesh_grid) as a future for any executor.
     pub async fn mesh_grid_async(&self, sizes: [usize; 2]) -> Result<Mesh, GpuError> {
+        if self.resident.context.is_gl() {
+            return self.mesh_grid(sizes);
+        }
         let splines = self.splines();
         let mesher = self.mesher(&splines, sizes)?;
         mesher.read_back(Waiter::Helper).await

@@ -141,7 +141,7 @@ impl<'a> Vertices<'a> {
         let chunks = Chunk::cut(surfaces.count(), lines, cost.max_rows(&resident.context)?);
         let pipelines =
             resident.banks.iter().map(|bank| pipelines(&Kernel::GridVertices(bank.subject)));
-        let sites = SiteWriter::new(job, resident.encoding.precision);
+        let sites = SiteWriter::new(job, resident.encoding.precision, false);
         Ok(Self { resident, sizes, sites, pipelines: pipelines.collect::<Result<_, _>>()?, chunks })
     }
 }

@@ -20,6 +20,7 @@ mod resident;
 mod rows;
 #[cfg(test)]
 mod tests;
+mod turn;
 pub(crate) mod wgsl;
 
 pub use commands::Commands;

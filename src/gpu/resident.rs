@@ -33,6 +33,13 @@ pub(super) struct ResidentBank {
     point_starts: Vec<usize>,
 }
 
+impl Drop for Resident {
+    fn drop(&mut self) {
+        let _turn = self.context.turn();
+        self.banks.clear();
+    }
+}
+
 impl Resident {
     pub fn new(
         context: &Context,

@@ -68,7 +68,8 @@ impl<'a> Rows<'a> {
             resident,
             job,
             input: request.input,
-            sites: SiteWriter::new(job, precision),
+            // On OpenGL the pool's threads may all be waiting for our turn to end.
+            sites: SiteWriter::new(job, precision, !resident.context.is_gl()),
             pipelines: pipelines.collect::<Result<_, _>>()?,
             chunks: Chunk::cut(splines.min(job.splines.count()), job.site_count, max_rows),
         })

@@ -18,19 +18,20 @@ const TASK_ROWS: usize = 1 << 15;
 pub struct SiteWriter<'a> {
     job: Job<'a>,
     precision: Precision,
+    may_use_threads: bool,
     /// Those of the job's only spline, if they are worth building.
     locators: Vec<Locator>,
 }
 
 impl<'a> SiteWriter<'a> {
-    pub fn new(job: Job<'a>, precision: Precision) -> Self {
+    pub fn new(job: Job<'a>, precision: Precision, may_use_threads: bool) -> Self {
         let is_scattered = job.axes == 1 || matches!(job.sites, Sites::Points { .. });
         let mut locators = Vec::new();
         if is_scattered && job.splines.count() == 1 && job.rows > job.splines.view(0).point_count()
         {
             locators.extend(job.splines.view(0).knots.iter().map(Locator::new));
         }
-        Self { job, precision, locators }
+        Self { job, precision, may_use_threads, locators }
     }
 
     /// Every axis of every row, each row after its spline's index if the job is indexed.
@@ -53,8 +54,11 @@ impl<'a> SiteWriter<'a> {
             }
             Ok(words.bytes)
         };
-        let parts: Vec<Result<_, BatchError>> =
-            rows.clone().into_par_iter().step_by(TASK_ROWS).map(task).collect();
+        let parts: Vec<Result<_, BatchError>> = if self.may_use_threads && rows.len() > TASK_ROWS {
+            rows.clone().into_par_iter().step_by(TASK_ROWS).map(task).collect()
+        } else {
+            rows.clone().step_by(TASK_ROWS).map(task).collect()
+        };
         Ok(parts.into_iter().collect::<Result<Vec<_>, _>>()?.concat())
     }
 

@@ -1,7 +1,7 @@
 //! Every way to evaluate a batch, behind one call, so that a test can try them all.
 #![allow(dead_code, reason = "each test file uses some of these")]
 
-use std::sync::OnceLock;
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use deboor::gpu::{self, Context, GpuError, Precision};
 use deboor::{Batch, BatchError, Spline, cpu, wgpu};
@@ -21,6 +21,13 @@ pub fn adapters() -> &'static [wgpu::Adapter] {
 pub fn contexts() -> &'static [Context] {
     static CONTEXTS: OnceLock<Vec<Context>> = OnceLock::new();
     CONTEXTS.get_or_init(|| adapters().iter().map(|a| Context::on_adapter(a).unwrap()).collect())
+}
+
+/// For tests that call wgpu themselves: its OpenGL back end panics if one thread keeps another
+/// waiting for long, so they run one at a time.
+pub fn take_turn() -> MutexGuard<'static, ()> {
+    static TURNS: Mutex<()> = Mutex::new(());
+    TURNS.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// A new device with the given limits, as an application would make it.
