@@ -32,6 +32,10 @@ fn check_operations<const N: usize>(random: &mut Random, spline: &Spline<N>) {
     assert_same(spline, &spline.clamp());
     assert_same(spline, &spline.to_bezier_form());
     spline.bezier_pieces().iter().take(4).for_each(|piece| assert_same(spline, piece));
+    let graph = spline.graph().unwrap();
+    for at in random.parameters(spline, 5) {
+        assert_close(&graph.point(at).unwrap(), &[&at[..], &spline.point(at).unwrap()].concat(), 1e-13);
+    }
     for axis in 0..N {
         let [start, end] = spline.domain()[axis];
         let cuts = random.values(3, start, end);

@@ -24,6 +24,14 @@ impl From<Knots> for Space {
 }
 
 impl Space {
+    /// Clamped splines on the given knots: the ends of the domain once each, and those between.
+    pub fn clamped(degree: usize, knots: &[f64]) -> Result<Self, FitError> {
+        let &[start, ref interior @ .., end] = knots else {
+            return Err(SplineError::TooFewKnots { degree, needed: 2, found: knots.len() }.into());
+        };
+        Self::between(degree, [start, end], interior, false)
+    }
+
     /// Closed splines on one period of knots, both ends included.
     pub fn periodic(degree: usize, period: &[f64]) -> Result<Self, FitError> {
         Ok(Self { periodic: true, ..Knots::periodic(degree, period)?.into() })

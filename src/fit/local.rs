@@ -1,8 +1,28 @@
 //! Methods for data that solve no system: each point has an effect only near itself.
 
 use super::interpolate::chord_slope;
+use super::samples::{Fitted, Line, check_points};
 use super::{FitError, Samples};
-use crate::{Curve, Knots, PerAxis, Spline};
+use crate::polynomial::coordinates_of;
+use crate::{Curve, Knots, PerAxis, Point, Spline};
+
+/// The C1 cubic through the samples with the given derivative at each: [`Curve::hermite`] for
+/// data that is checked and parametrized. It converges at fourth order.
+///
+/// The derivatives may come as points, or as one list of all their coordinates.
+pub fn hermite<P: Point>(samples: &Samples<'_, 1>, derivatives: &[P]) -> Result<Curve, FitError> {
+    let derivatives = coordinates_of(derivatives);
+    check_points(&samples.sizes(), samples.dimension(), &derivatives)?;
+    samples.fit(&|line| {
+        line.check_distinct(2)?;
+        with_slopes(line, &derivatives)
+    })
+}
+
+fn with_slopes(line: Line<'_>, slopes: &[f64]) -> Result<Fitted, FitError> {
+    let curve = Curve::hermite_from_coordinates(line.parameters, line.width, line.values, slopes)?;
+    Ok((curve.knots()[0].clone(), curve.coordinates().to_vec()))
+}
 
 /// The C1 cubic through the samples that has, at each, the derivative of the parabola through it
 /// and its neighbors: `(h[i-1] δ[i] + h[i] δ[i-1]) / (h[i-1] + h[i])`, for steps `h` and chord
@@ -25,8 +45,7 @@ pub fn bessel<const N: usize>(samples: &Samples<'_, N>) -> Result<Spline<N>, Fit
             before + (after - before) * ((x[i] - x[m - 1]) + (x[i] - x[m])) / (x[m + 1] - x[m - 1])
         };
         let slopes: Vec<f64> = (0..line.values.len()).map(slope).collect();
-        let curve = Curve::hermite_from_coordinates(x, width, line.values, &slopes)?;
-        Ok((curve.knots()[0].clone(), curve.coordinates().to_vec()))
+        with_slopes(line, &slopes)
     })
 }
 

@@ -13,7 +13,7 @@
 //!
 //! | Goal | Function |
 //! |---|---|
-//! | Through the data | [`interpolate`], [`bessel`], [`interpolate_on`], [`interpolate_derivatives`] |
+//! | Through the data | [`interpolate`], [`bessel`], [`hermite`], [`interpolate_on`], [`interpolate_derivatives`] |
 //! | Near noisy data | [`least_squares`], [`smoothing_spline`], [`to_tolerance`] |
 //! | The data's bounds and convexity kept | [`variation_diminishing`] |
 //! | Near scattered heights | [`Scattered`] |
@@ -41,7 +41,7 @@ pub use error::FitError;
 pub use function::{Scheme, approximate, de_boor_fix, quasi_interpolate};
 pub use interpolate::{Ends, interpolate};
 pub use least_squares::{Space, least_squares, smoothing_spline};
-pub use local::{bessel, variation_diminishing};
+pub use local::{bessel, hermite, variation_diminishing};
 pub use parameters::Parametrization;
 pub use samples::{Residual, Samples};
 pub use scattered::Scattered;

@@ -20,13 +20,27 @@ impl<const N: usize> Spline<N> {
             let old = &spline.knots()[axis];
             let values = old.multiplicities().flat_map(|(t, count)| repeat_n(t, count + 1));
             let new = Knots::new(old.degree() + 1, values.collect::<Vec<_>>())?;
-            let matrix = elevation_matrix(old, &new);
+            let matrix = product_matrix(old, &new, |_| 1.0);
             Ok(spline.blended(axis, new, &matrix))
+        })
+    }
+
+    /// A clamped spline at one more degree, with a parameter put in front of its coordinates.
+    pub(super) fn with_parameter(&self, axis: usize) -> Result<Self, SplineError> {
+        let (view, raised) = (self.view(), self.elevate_degree(axis, 1)?);
+        let weights: Vec<f64> = (0..self.point_count()).map(|i| view.weight(i)).collect();
+        let (old, new) = (&self.knots()[axis], &raised.knots()[axis]);
+        let times = |factor| product_matrix(old, new, factor).apply(&weights, view.layout(axis, 1));
+        let mut parameters = times(|t| t).into_iter().zip(times(|_| 1.0)).map(|(tw, w)| tw / w);
+        raised.map_points(self.dimension() + 1, |point, image| {
+            image[0] = parameters.next().unwrap_or(0.0);
+            image[1..].copy_from_slice(point);
         })
     }
 }
 
-fn elevation_matrix(old: &Knots, new: &Knots) -> BandMatrix {
+/// The matrix that multiplies a spline by a linear function, onto knots of one more degree.
+fn product_matrix(old: &Knots, new: &Knots, linear: fn(f64) -> f64) -> BandMatrix {
     let degree = old.degree();
     let mut matrix = old.empty_matrix_to(new);
     let mut fewer = Vec::with_capacity(degree);
@@ -36,7 +50,7 @@ fn elevation_matrix(old: &Knots, new: &Knots) -> BandMatrix {
         for run in window.chunk_by(|a, b| a == b) {
             fewer.clear();
             fewer.extend(window[..left_out].iter().chain(&window[left_out + 1..]));
-            let share = run.len() as f64 / window.len() as f64;
+            let share = linear(run[0]) * run.len() as f64 / window.len() as f64;
             let factors = old.window_factors(span, &fewer);
             mean[..=degree].iter_mut().zip(factors).for_each(|(sum, f)| *sum += share * f);
             left_out += run.len();

@@ -32,12 +32,11 @@ impl<const N: usize> Spline<N> {
 
     /// The graph of the spline: its points with their parameters put in front, so that a function
     /// `f(t)` becomes the curve `(t, f(t))` and heights become a surface in space.
+    ///
+    /// With weights, or at degree 0, that takes one more degree along each axis.
     pub fn graph(&self) -> Result<Self, SplineError> {
-        self.check_polynomial("a graph")?;
-        // Degree 0 cannot hold the parameter itself.
-        let lowest = (0..N).find(|&axis| self.degrees()[axis] == 0);
-        if let Some(axis) = lowest {
-            return self.elevate_degree(axis, 1)?.graph();
+        if self.is_rational() || self.degrees().contains(&0) {
+            return (0..N).rev().try_fold(self.clamp(), |graph, axis| graph.with_parameter(axis));
         }
         let (abscissae, strides) =
             (self.knots().each_ref().map(Knots::greville), self.view().strides());

@@ -1,8 +1,0 @@
-//! `deboor plot`.
-
-#[derive(clap::Args)]
-pub struct Args {}
-
-pub fn run(_: Args) -> anyhow::Result<()> {
-    anyhow::bail!("plot is not built yet")
-}
