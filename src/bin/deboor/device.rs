@@ -22,6 +22,21 @@ pub enum Device {
     Gpu,
 }
 
+#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+pub enum PrecisionArg {
+    F32,
+    F64,
+}
+
+impl From<PrecisionArg> for Precision {
+    fn from(precision: PrecisionArg) -> Self {
+        match precision {
+            PrecisionArg::F32 => Self::F32,
+            PrecisionArg::F64 => Self::F64,
+        }
+    }
+}
+
 #[derive(clap::Args)]
 pub struct ThreadArgs {
     /// The number of CPU threads [default: one for each core]

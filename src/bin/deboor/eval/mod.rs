@@ -12,7 +12,7 @@ use deboor::model::Geometry;
 use deboor::{Batch, BatchError, Outside, Scalar, Side, Spline, cpu};
 
 use self::parameters::Parameters;
-use crate::device::{Device, DeviceArgs};
+use crate::device::{Device, DeviceArgs, PrecisionArg};
 use crate::{input, output, progress};
 
 /// Numbers in a chunk of results. The CPU's stay in its cache; a GPU needs more to be busy.
@@ -96,12 +96,6 @@ enum OutsideArg {
     Extend,
     Wrap,
     Nan,
-}
-
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum PrecisionArg {
-    F32,
-    F64,
 }
 
 pub fn run(args: Args) -> Result<()> {

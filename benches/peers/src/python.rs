@@ -1,0 +1,71 @@
+//! The peers that live in Python. `peers.py` answers each line of JSON with one of its own.
+
+use std::io::{BufRead, BufReader, Write};
+use std::path::PathBuf;
+use std::process::{Child, ChildStdout, Command, Stdio};
+
+use deboor::Spline;
+use deboor::io::{TableWriter, read_table};
+use serde_json::{Value, json};
+
+use crate::row::assert_agree;
+
+pub struct Python {
+    child: Child,
+    answers: BufReader<ChildStdout>,
+    folder: tempfile::TempDir,
+}
+
+impl Python {
+    pub fn start(interpreter: &str) -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        let mut command = Command::new(interpreter);
+        command.arg(concat!(env!("CARGO_MANIFEST_DIR"), "/peers.py")).arg(folder.path());
+        // These force an old, slow BLAS kernel on some machines.
+        command.env_remove("OPENBLAS_CORETYPE").env_remove("OPENBLAS_L2_SIZE");
+        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        Self { answers: BufReader::new(child.stdout.take().unwrap()), child, folder }
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    /// Hands over an array as `NAME.npy`.
+    pub fn put(&self, name: &str, columns: usize, values: &[f64]) {
+        let path = self.path(&format!("{name}.npy"));
+        let mut writer = TableWriter::create(path, &vec![""; columns], None).unwrap();
+        writer.write(values).unwrap();
+        writer.finish().unwrap();
+    }
+
+    pub fn ask(&mut self, request: Value) -> Value {
+        writeln!(self.child.stdin.as_mut().unwrap(), "{request}").unwrap();
+        let mut line = String::new();
+        self.answers.read_line(&mut line).unwrap();
+        serde_json::from_str(&line).expect("peers.py failed")
+    }
+
+    /// The seconds that a task takes, once its result has agreed with ours.
+    pub fn time(&mut self, request: Value, expected: &[f64]) -> f64 {
+        let seconds = self.ask(request)["seconds"].as_f64().unwrap();
+        assert_agree("SciPy", &read_table(self.path("result.npy")).unwrap().values, expected, 1e-9);
+        seconds
+    }
+
+    /// SciPy's time for a spline at parameters; on a grid, `at` holds the one list for each axis.
+    pub fn scipy<const N: usize>(&mut self, task: &str, spline: &Spline<N>, at: &[[f64; N]], order: usize, expected: &[f64]) -> f64 {
+        self.put("points", spline.dimension(), spline.coordinates());
+        self.put("at", N, at.as_flattened());
+        let knots: Vec<&[f64]> = spline.knots().iter().map(|knots| knots.values()).collect();
+        let degrees = spline.degrees().to_vec();
+        self.time(json!({"task": task, "knots": knots, "degrees": degrees, "weights": spline.weights(), "order": order}), expected)
+    }
+}
+
+impl Drop for Python {
+    fn drop(&mut self) {
+        drop(self.child.stdin.take());
+        let _ = self.child.wait();
+    }
+}

@@ -1,0 +1,116 @@
+//! The results of `deboor bench`, as a table and as JSON.
+
+use std::fmt::Write as _;
+
+use deboor::io::escape_terminal;
+use serde_json::{Map, Value, json};
+
+/// Each path's key in JSON, and its label. [`Run::paths`] is in this order.
+pub const PATHS: [(&str, &str); 5] = [
+    ("reference", "reference"),
+    ("cpu_one_thread", "SIMD, 1 thread"),
+    ("cpu_all_threads", "SIMD, all threads"),
+    ("gpu_resident", "GPU, resident"),
+    ("gpu_with_transfers", "GPU, transfers"),
+];
+const ONE_THREAD: usize = 1;
+const ALL_THREADS: usize = 2;
+const RESIDENT: usize = 3;
+const WITH_TRANSFERS: usize = 4;
+
+#[derive(Clone, Copy)]
+pub struct Measurement {
+    pub nanoseconds: f64,
+    pub error: f64,
+}
+
+pub struct Run {
+    pub size: usize,
+    pub paths: [Option<Measurement>; PATHS.len()],
+}
+
+pub struct Workload {
+    pub name: String,
+    /// From the smallest batch to the largest.
+    pub runs: Vec<Run>,
+}
+
+pub struct Report {
+    pub workloads: Vec<Workload>,
+    pub precision: String,
+    pub threads: usize,
+    pub adapter: Option<String>,
+    pub is_software: bool,
+    pub has_timestamps: bool,
+}
+
+impl Workload {
+    /// The smallest size tried from which a path beats the CPU at every larger one too.
+    fn wins_from(&self, path: usize) -> Option<usize> {
+        let wins = |run: &&Run| {
+            let time = |path: usize| run.paths[path].map_or(f64::INFINITY, |found| found.nanoseconds);
+            time(path) < time(ONE_THREAD).min(time(ALL_THREADS))
+        };
+        self.runs.iter().rev().take_while(wins).last().map(|run| run.size)
+    }
+}
+
+impl Report {
+    /// What the figures were measured on.
+    pub fn caption(&self) -> Vec<String> {
+        let mut lines = vec![format!("CPU: {} threads. Precision: {}.", self.threads, self.precision)];
+        if let Some(adapter) = &self.adapter {
+            let clock = if self.has_timestamps { "its timestamps" } else { "the host's clock" };
+            lines.push(format!("GPU: {}. Resident work is timed by {clock}.", escape_terminal(adapter)));
+        }
+        if self.is_software {
+            lines.push("This adapter is software that runs on the CPU. Its times say nothing about a real GPU.".to_owned());
+        }
+        lines
+    }
+
+    pub fn table(&self) -> String {
+        let mut text = self.caption().join("\n") + "\nEach cell: nanoseconds a point (relative error).\n";
+        let shown = if self.adapter.is_some() { PATHS.len() } else { RESIDENT };
+        for workload in &self.workloads {
+            let labels: String = PATHS[..shown].iter().map(|(_, label)| format!("{label:>19}")).collect();
+            let _ = writeln!(text, "\n{}\n{:>8}{labels}", workload.name, "points");
+            for run in &workload.runs {
+                let cell = |found: &Measurement| {
+                    let error = if found.error == 0.0 { "0".to_owned() } else { format!("{:.0e}", found.error) };
+                    format!("{:>19}", format!("{:.1} ({error})", found.nanoseconds))
+                };
+                let cells: String = run.paths.iter().flatten().map(cell).collect();
+                let _ = writeln!(text, "{:>8}{cells}", run.size);
+            }
+            if self.adapter.is_some() {
+                let verdict = |path| workload.wins_from(path).map_or("at no size tried".to_owned(), |size| format!("from {size} points"));
+                let _ = writeln!(text, "  The GPU wins {} with data resident, and {} with transfers.", verdict(RESIDENT), verdict(WITH_TRANSFERS));
+            }
+        }
+        text
+    }
+
+    pub fn json(&self) -> String {
+        let run = |run: &Run| {
+            let measured = |found: Measurement| json!({ "ns_per_point": found.nanoseconds, "error": found.error });
+            let paths = PATHS.iter().zip(run.paths).map(|((key, _), found)| (key.to_string(), json!(found.map(measured))));
+            Value::Object(paths.chain([("points".to_owned(), json!(run.size))]).collect::<Map<_, _>>())
+        };
+        let workloads = self.workloads.iter().map(|workload| {
+            json!({
+                "name": workload.name,
+                "runs": workload.runs.iter().map(run).collect::<Vec<_>>(),
+                "gpu_wins_from": { "resident": workload.wins_from(RESIDENT), "with_transfers": workload.wins_from(WITH_TRANSFERS) },
+            })
+        });
+        let adapter = |name| json!({ "name": name, "software": self.is_software, "timestamps": self.has_timestamps });
+        let report = json!({
+            "precision": self.precision,
+            "cpu_threads": self.threads,
+            "adapter": self.adapter.as_ref().map(adapter),
+            "workloads": workloads.collect::<Vec<_>>(),
+        });
+        format!("{report:#}\n")
+    }
+}
