@@ -56,10 +56,10 @@ pub fn place(
     let curves = border.on_surface.iter().map(|curve| own_parameters(chart, warps, curve));
     let curves = in_order(chart, &curves.collect::<Result<Vec<_>, _>>()?)?;
     let edges = with_partners(chart, curves, &traces, AGREEMENT * length)?;
-    let apart = disagreement(chart, &edges, &traces);
+    let apart = disagreement(chart, &edges, &traces).max(overshoot(chart, &edges));
     if apart > AGREEMENT * length && is_closed(chart, &traces, apart) {
         let (path, stray) = project_all(chart, &in_space)?;
-        if stray < CLEARLY_NEARER * apart && !path.edges.is_empty() {
+        if stray < (CLEARLY_NEARER * apart).min(OFF_SURFACE * length) && !path.edges.is_empty() {
             repairs.push(format!(
                 "a border's parameter curves lie {apart:.2e} from its curves in space, which are used instead"
             ));
@@ -196,6 +196,15 @@ fn disagreement(chart: &Chart<'_>, edges: &[Edge], traces: &[Trace<'_>]) -> f64 
     let distance =
         |point| traces.iter().map(|trace| trace.nearest(point).1).fold(f64::INFINITY, f64::min);
     points.map(distance).fold(0.0, f64::max)
+}
+
+/// Roughly how far edges reach beyond an open end of the surface, if that is far.
+fn overshoot(chart: &Chart<'_>, edges: &[Edge]) -> f64 {
+    let beyond = |at: DVec2| (chart.low - at).max(at - chart.high) / chart.extent();
+    let open =
+        |at: DVec2| DVec2::select(chart.is_closed.into(), DVec2::ZERO, beyond(at)).max_element();
+    let share = edges.iter().flat_map(Edge::ends).map(open).fold(0.0, f64::max);
+    if share > OFF_SURFACE { share * chart.size } else { 0.0 }
 }
 
 /// Whether a border in space closes much better than it disagrees with its parameter curves.

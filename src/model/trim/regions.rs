@@ -48,7 +48,7 @@ fn outer_index(chart: &Chart<'_>, circuits: &[Circuit], hints: Hints) -> Option<
     match hints.outer {
         Outer::None => None,
         _ if has_no_edge && hints.are_oriented && area(largest) < 0.0 && is_small => None,
-        Outer::First if !circuits[largest].outline.surrounds(&circuits[0].outline) => Some(0),
+        // Files flag the wrong border as the outer one, but a hole is never the largest.
         _ => Some(largest),
     }
 }

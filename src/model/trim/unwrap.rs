@@ -48,20 +48,37 @@ pub fn follow(
     Path { mut edges, is_projected }: Path,
     repairs: &mut Vec<String>,
 ) -> Result<Circuit, ModelError> {
-    let pole_at = |at: DVec2| chart.pole_at(chart.point(at));
-    if is_projected
-        && let Some(first) = edges.iter().position(|edge| pole_at(edge.ends()[0]).is_some())
-    {
-        // The last gap then lies along a pole, and can be as long as it takes to close.
-        edges.rotate_left(first);
+    let starts_at_pole = |edge: &Edge| chart.pole_at(chart.point(edge.ends()[0])).is_some();
+    let Some(first) = edges.iter().position(starts_at_pole).filter(|_| is_projected) else {
+        return follow_keeping(chart, &edges, None, repairs);
+    };
+    // The last gap then lies along a pole, and can be as long as it takes to close.
+    edges.rotate_left(first);
+    let left = follow_keeping(chart, &edges, Some(1.0), repairs)?;
+    // A border that runs the wrong way round can take in more than the whole surface.
+    if left.outline.signed_area().abs() > (1.0 + POLE_NOISE) * chart.extent().element_product() {
+        return follow_keeping(chart, &edges, Some(-1.0), &mut Vec::new());
     }
+    Ok(left)
+}
+
+/// `side` is 1 to keep the face on the left along a pole, and -1 on the right. With none, the
+/// edges say themselves where they leave a pole.
+fn follow_keeping(
+    chart: &Chart<'_>,
+    edges: &[Edge],
+    side: Option<f64>,
+    repairs: &mut Vec<String>,
+) -> Result<Circuit, ModelError> {
+    let pole_at = |at: DVec2| chart.pole_at(chart.point(at));
     let [start, mut end] = edges[0].ends();
     let mut followed = vec![edges[0].clone()];
     for edge in &edges[1..] {
         let [from, to] = edge.ends();
         let offset = match pole_at(end) {
-            Some(pole) if is_projected => turn_at_pole(chart, pole, end, from),
-            Some(_) => DVec2::ZERO,
+            Some(pole) => {
+                side.map_or(DVec2::ZERO, |side| turn_at_pole(chart, pole, [end, from], side))
+            }
             None => chart.whole_periods(end - from),
         };
         followed.extend(bridge(chart, [end, from + offset], repairs)?);
@@ -76,11 +93,16 @@ pub fn follow(
     Ok(Circuit::new(followed, winding))
 }
 
-/// The periods by which to shift an edge that leaves a pole, so that the face is on the left of
-/// the way along the pole to it.
-fn turn_at_pole(chart: &Chart<'_>, pole: Pole, arrival: DVec2, departure: DVec2) -> DVec2 {
+/// The periods by which to shift an edge that leaves a pole, so that the face is on the given
+/// side of the way along the pole to it.
+fn turn_at_pole(
+    chart: &Chart<'_>,
+    pole: Pole,
+    [arrival, departure]: [DVec2; 2],
+    side: f64,
+) -> DVec2 {
     let (along, mut offset) = (1 - pole.axis, chart.whole_periods(arrival - departure));
-    let heading = if pole.is_high == (along == 0) { -1.0 } else { 1.0 };
+    let heading = if pole.is_high == (along == 0) { -side } else { side };
     let way = heading * (departure + offset - arrival)[along];
     if chart.is_closed[along] && way < POLE_NOISE * chart.extent()[along] {
         offset[along] += heading * chart.extent()[along];
