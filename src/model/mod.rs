@@ -13,4 +13,4 @@ pub use face::{Edge, Face, Loop};
 pub use shape::{Color, Geometry, Shape};
 
 pub(crate) use chain::ends;
-pub(crate) use outline::{Outline, sample_parameters};
+pub(crate) use outline::Outline;

@@ -22,8 +22,8 @@ const PALETTE: [Color; 8] = [
 /// A name is cut to this many characters, since every instance and face gets a copy.
 const LONGEST_NAME: usize = 256;
 
-/// The most properties of one entity among which its name is looked for.
-const MOST_PROPERTIES: usize = 32;
+/// How many of an entity's last parameters are searched for its properties.
+const LONGEST_TAIL: usize = 64;
 
 pub fn tidy_name(name: &str) -> Option<String> {
     Some(name.trim().chars().take(LONGEST_NAME).collect()).filter(|name: &String| !name.is_empty())
@@ -68,23 +68,18 @@ impl Reader<'_> {
         self.name_property(entity).or_else(|| tidy_name(&entity.label))
     }
 
-    /// Properties come last among an entity's parameters, after their count.
+    /// After an entity's own parameters come two counted lists: its groups, and its properties.
     fn name_property(&self, entity: &Entity) -> Option<String> {
         let mut parameters = entity.parameters().ok().filter(|_| self.has_names)?;
         let words: Vec<&str> = std::iter::from_fn(|| parameters.word()).collect();
-        let tail: Vec<i64> = words
-            .iter()
-            .rev()
-            .take(MOST_PROPERTIES + 1)
-            .map_while(|word| word.parse().ok())
-            .collect();
-        let is_property = |pointer: &i64| {
-            self.file
-                .get(*pointer)
-                .is_some_and(|entity| matches!(entity.kind, 212 | 312 | 322 | 406 | 422))
+        let whole = |word: &&str| if word.is_empty() { Some(0) } else { word.parse().ok() };
+        let tail: Vec<i64> = words.iter().rev().take(LONGEST_TAIL).map_while(whole).collect();
+        let list_length = |tail: &[i64], kinds: &[i32]| {
+            let is_item = |pointer: &i64| self.file.get(*pointer).is_some_and(|item| kinds.contains(&item.kind));
+            (0..tail.len()).find(|&count| tail[count] == count as i64 && tail[..count].iter().all(is_item))
         };
-        let count = (1..tail.len())
-            .find(|&count| tail[count] == count as i64 && tail[..count].iter().all(is_property))?;
+        let count = list_length(&tail, &[212, 312, 322, 406, 422])?;
+        list_length(&tail[count + 1..], &[212, 312, 402])?;
         let mut properties = tail[..count].iter().filter_map(|&pointer| self.file.get(pointer));
         let mut name = properties
             .find(|property| (property.kind, property.form) == (406, 15))?

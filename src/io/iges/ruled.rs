@@ -4,25 +4,13 @@ use glam::DVec3;
 
 use super::curves::Traced;
 use crate::io::error::Result;
-use crate::model::sample_parameters;
+
 use crate::model::trim::{ACCURACY, Patch, Warp, approximate, point_and_slope};
 use crate::{Curve, Knots, Surface};
 
 /// Where two ways along a curve are compared, and how closely they must agree to be the same.
 const PROBES: [f64; 5] = [0.09, 0.27, 0.46, 0.71, 0.93];
 const SAME: f64 = 1e-9;
-
-/// Five-point Gauss-Legendre quadrature on `[-1, 1]`: nodes and weights.
-const GAUSS: [(f64, f64); 5] = [
-    (-0.906_179_845_938_664, 0.236_926_885_056_189_1),
-    (-0.538_469_310_105_683_1, 0.478_628_670_499_366_5),
-    (0.0, 0.568_888_888_888_888_9),
-    (0.538_469_310_105_683_1, 0.478_628_670_499_366_5),
-    (0.906_179_845_938_664, 0.236_926_885_056_189_1),
-];
-
-const STEPS_PER_SPAN: usize = 8;
-const NEWTON_STEPS: usize = 4;
 
 /// A curve on `[0, 1]`, and the way to its parameter from the surface's.
 struct Rail {
@@ -39,9 +27,7 @@ pub fn ruled(first: Traced, second: Traced, is_opposed: bool, by_length: bool) -
     let exact = Surface::ruled(&rails[0].curve, &rails[1].curve)?;
     // With unlike weights the lines would be right, but not the parameter along them.
     let weights_match = exact.weights().is_none_or(|weights| {
-        let ratio = weights[1] / weights[0];
-        weights.chunks(2).all(|pair| (pair[1] / pair[0] / ratio - 1.0).abs() <= SAME)
-            && (ratio - 1.0).abs() <= SAME
+        weights.chunks(2).all(|pair| (pair[1] / pair[0] - 1.0).abs() <= SAME)
     });
     if keep_pace && weights_match {
         let is_even = PROBES.iter().all(|&s| (rails[0].warp.at(s) - s).abs() <= SAME);
@@ -61,7 +47,7 @@ impl Rail {
             if backwards { curve.reverse(0)? } else { curve }.reparametrize(0, [0.0, 1.0])?;
         let to_fraction = Warp::onto([-from / (to - from), (1.0 - from) / (to - from)]);
         let warp = if by_length {
-            length_warp(curve.clone())
+            length_warp(&curve)?
         } else {
             Warp::onto([from, to]).then(warp).then(to_fraction)
         };
@@ -94,29 +80,9 @@ impl Rail {
 }
 
 /// From a fraction of a curve's length to its parameter.
-fn length_warp(curve: Curve) -> Warp {
-    let steps = sample_parameters(&curve, STEPS_PER_SPAN);
-    let speed = move |t: f64| point_and_slope(&curve, t).1.length();
-    let between = |speed: &dyn Fn(f64) -> f64, from: f64, to: f64| {
-        let half = (to - from) / 2.0;
-        half * GAUSS
-            .iter()
-            .map(|(node, weight)| weight * speed(from + half * (1.0 + node)))
-            .sum::<f64>()
-    };
-    let mut lengths = vec![0.0];
-    for step in steps.windows(2) {
-        lengths.push(lengths[lengths.len() - 1] + between(&speed, step[0], step[1]));
-    }
-    Warp::new(move |fraction| {
-        let wanted = fraction * lengths[lengths.len() - 1];
-        let next = lengths.partition_point(|&length| length < wanted).clamp(1, lengths.len() - 1);
-        let (from, to, rest) = (steps[next - 1], steps[next], wanted - lengths[next - 1]);
-        let confine = |t: f64| t.max(from).min(to);
-        let guess = confine(from + (to - from) * rest / (lengths[next] - lengths[next - 1]));
-        (0..NEWTON_STEPS).fold(guess, |t, _| match (between(&speed, from, t) - rest) / speed(t) {
-            step if step.is_finite() => confine(t - step),
-            _ => t,
-        })
-    })
+fn length_warp(curve: &Curve) -> Result<Warp> {
+    let lengths = curve.arc_length(SAME / 100.0)?;
+    Ok(Warp::new(move |fraction| {
+        lengths.parameter_at(fraction.clamp(0.0, 1.0) * lengths.total()).unwrap_or(fraction)
+    }))
 }

@@ -1,0 +1,11 @@
+//! IGES: a small file for each entity and each oddity.
+
+mod builder;
+mod curves;
+mod seams;
+mod structure;
+mod surfaces;
+mod syntax;
+mod trims;
+
+pub use builder::Iges;
