@@ -46,7 +46,11 @@ impl ModelFormat {
         }
         let first = text.lines().find(|line| !line.trim().is_empty()).unwrap_or("").trim_end();
         // A file with no line ends has its first section letter in column 73.
-        let first = if first.get(72..74).is_some_and(|label| matches!(label, "S " | "S0")) { first.get(..80).unwrap_or(first) } else { first };
+        let first = if first.get(72..74).is_some_and(|label| matches!(label, "S " | "S0")) {
+            first.get(..80).unwrap_or(first)
+        } else {
+            first
+        };
         let label = first.trim_end_matches(|c: char| c.is_ascii_digit() || c == ' ');
         if first.len() > 72 && label.len() < first.len() && label.ends_with(['S', 'G', 'C']) {
             return Ok(Self::Iges);

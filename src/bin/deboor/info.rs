@@ -42,10 +42,22 @@ pub fn run(args: Args) -> Result<()> {
     let (model, notes) = args.input.read_quietly()?;
     report(&args.input.model, &notes, args.input.strict)?;
     if args.json {
-        print(&format!("{:#}\n", as_json(&model, &notes)))
+        print(&printable(&format!("{:#}\n", as_json(&model, &notes))))
     } else {
         print(&format!("{}\n{}", shown(&args.input.model), as_text(&model, &notes)?))
     }
+}
+
+/// JSON with the control characters escaped that it allows in strings, but terminals obey.
+fn printable(json: &str) -> String {
+    let mut text = String::with_capacity(json.len());
+    for c in json.chars() {
+        match c {
+            '\u{7f}'..='\u{9f}' => text += &format!("\\u{:04x}", u32::from(c)),
+            _ => text.push(c),
+        }
+    }
+    text
 }
 
 fn kind(shape: &Shape) -> &'static str {

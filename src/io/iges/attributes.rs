@@ -75,8 +75,11 @@ impl Reader<'_> {
         let whole = |word: &&str| if word.is_empty() { Some(0) } else { word.parse().ok() };
         let tail: Vec<i64> = words.iter().rev().take(LONGEST_TAIL).map_while(whole).collect();
         let list_length = |tail: &[i64], kinds: &[i32]| {
-            let is_item = |pointer: &i64| self.file.get(*pointer).is_some_and(|item| kinds.contains(&item.kind));
-            (0..tail.len()).find(|&count| tail[count] == count as i64 && tail[..count].iter().all(is_item))
+            let is_item = |pointer: &i64| {
+                self.file.get(*pointer).is_some_and(|item| kinds.contains(&item.kind))
+            };
+            (0..tail.len())
+                .find(|&count| tail[count] == count as i64 && tail[..count].iter().all(is_item))
         };
         let count = list_length(&tail, &[212, 312, 322, 406, 422])?;
         list_length(&tail[count + 1..], &[212, 312, 402])?;

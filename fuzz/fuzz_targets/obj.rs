@@ -1,0 +1,5 @@
+#![no_main]
+
+use deboor::io::ModelFormat;
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| deboor_fuzz::read_and_mesh(bytes, ModelFormat::Obj));
