@@ -34,7 +34,11 @@ fn check_operations<const N: usize>(random: &mut Random, spline: &Spline<N>) {
     spline.bezier_pieces().iter().take(4).for_each(|piece| assert_same(spline, piece));
     let graph = spline.graph().unwrap();
     for at in random.parameters(spline, 5) {
-        assert_close(&graph.point(at).unwrap(), &[&at[..], &spline.point(at).unwrap()].concat(), 1e-13);
+        assert_close(
+            &graph.point(at).unwrap(),
+            &[&at[..], &spline.point(at).unwrap()].concat(),
+            1e-13,
+        );
     }
     for axis in 0..N {
         let [start, end] = spline.domain()[axis];

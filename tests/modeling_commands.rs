@@ -15,7 +15,9 @@ struct Folder(tempfile::TempDir);
 impl Folder {
     fn with(files: &[(&str, &str)]) -> Self {
         let folder = Self(tempfile::tempdir().unwrap());
-        files.iter().for_each(|(name, text)| std::fs::write(folder.0.path().join(name), text).unwrap());
+        files
+            .iter()
+            .for_each(|(name, text)| std::fs::write(folder.0.path().join(name), text).unwrap());
         folder
     }
 
@@ -58,14 +60,31 @@ const SQUARE: &str = "A square\n# anticlockwise\n1 0\n0 1\n-1 0\n0 -1\n";
 
 #[test]
 fn fit_reads_functions_and_curves() {
-    let folder = Folder::with(&[("cube.csv", CUBE), ("square.dat", SQUARE), ("slopes.csv", "0,0,0\n2,8,12\n")]);
-    for flags in ["--degree 4", "--control-points 5", "--knots 2.5", "--tolerance 1e-9", "--start-derivative 0 --end-derivative 147"] {
+    let folder = Folder::with(&[
+        ("cube.csv", CUBE),
+        ("square.dat", SQUARE),
+        ("slopes.csv", "0,0,0\n2,8,12\n"),
+    ]);
+    for flags in [
+        "--degree 4",
+        "--control-points 5",
+        "--knots 2.5",
+        "--tolerance 1e-9",
+        "--start-derivative 0 --end-derivative 147",
+    ] {
         let graph = folder.curve(&format!("cube.csv --function {flags}"));
         assert_close(&graph.point(4.0).unwrap(), &[4.0, 64.0], 1e-11);
     }
     assert_eq!(folder.curve("cube.csv --function --tolerance 1e-9").point_count(), 4);
-    assert_eq!(folder.curve("cube.csv --function --method linear --values-only").point(4.0).unwrap(), [76.0]);
-    assert_close(&folder.curve("slopes.csv --function --method hermite").point(1.0).unwrap(), &[1.0, 1.0], 1e-14);
+    assert_eq!(
+        folder.curve("cube.csv --function --method linear --values-only").point(4.0).unwrap(),
+        [76.0]
+    );
+    assert_close(
+        &folder.curve("slopes.csv --function --method hermite").point(1.0).unwrap(),
+        &[1.0, 1.0],
+        1e-14,
+    );
     for flags in ["--degree 3", "--control-points 4", "--tolerance 1e-6"] {
         let closed = folder.curve(&format!("square.dat --ends periodic {flags}"));
         assert_close(&closed.point(0.125).unwrap(), &[11.0 / 16.0; 2], 1e-14);
@@ -85,7 +104,8 @@ fn fit_reads_grids_and_clouds() {
     let height = |x: usize, y: usize| x * x + 2 * x * y;
     let row = |x| (0..5).map(|y| height(x, y).to_string()).collect::<Vec<_>>().join(",") + "\n";
     let heights: String = (0..6).map(row).collect();
-    let cloud: String = (0..30).map(|i| format!("{} {} {}\n", i / 5, i % 5, height(i / 5, i % 5))).collect();
+    let cloud: String =
+        (0..30).map(|i| format!("{} {} {}\n", i / 5, i % 5, height(i / 5, i % 5))).collect();
     let folder = Folder::with(&[("heights.csv", &heights), ("cloud.txt", &cloud)]);
     for line in [
         "heights.csv --heights",
@@ -95,7 +115,10 @@ fn fit_reads_grids_and_clouds() {
     ] {
         assert_close(&folder.surface(line).point([2.5, 1.5]).unwrap(), &[2.5, 1.5, 13.75], 1e-11);
     }
-    assert_eq!(folder.surface("heights.csv --heights --spacing 10x2").domain(), [[0.0, 50.0], [0.0, 8.0]]);
+    assert_eq!(
+        folder.surface("heights.csv --heights --spacing 10x2").domain(),
+        [[0.0, 50.0], [0.0, 8.0]]
+    );
     let patch = folder.surface("cloud.txt --grid 6x5 --parameters uniform");
     assert_close(&patch.point([0.5, 0.375]).unwrap(), &[2.5, 1.5, 13.75], 1e-12);
 }
@@ -136,7 +159,9 @@ fn convert_keeps_shapes_trims_and_weights() {
     let (before, after) = (deboor::demo::model("plate").unwrap(), folder.model("b.json"));
     assert_eq!(before.placed_shapes().count(), after.shapes().len());
     for (before, after) in before.placed_shapes().map(Result::unwrap).zip(after.shapes()) {
-        let (Geometry::Face(a), Geometry::Face(b)) = (&before.geometry, &after.geometry) else { panic!() };
+        let (Geometry::Face(a), Geometry::Face(b)) = (&before.geometry, &after.geometry) else {
+            panic!()
+        };
         assert_eq!((a.holes.len(), a.outer.is_some()), (b.holes.len(), b.outer.is_some()));
         assert_eq!(a.surface.degrees().map(|degree| degree + 1), b.surface.degrees());
         assert_eq!(before.name, after.name);
@@ -156,7 +181,11 @@ fn convert_keeps_shapes_trims_and_weights() {
 fn closest_gives_shape_parameters_point_and_distance() {
     let lines = "v 0 0 0\nv 4 0 0\nv 0 5 0\nv 0 5 2\ncstype bezier\ndeg 1\n\
         curv 0 1 1 2\nparm u 0 1\nend\ncurv 0 1 3 4\nparm u 0 1\nend\n";
-    let folder = Folder::with(&[("lines.obj", lines), ("q.csv", "x,y,z\n1,0,2\n3,9,1\n"), ("bad.csv", "0,0,0\n1,inf,0\n")]);
+    let folder = Folder::with(&[
+        ("lines.obj", lines),
+        ("q.csv", "x,y,z\n1,0,2\n3,9,1\n"),
+        ("bad.csv", "0,0,0\n1,inf,0\n"),
+    ]);
     folder.expect("closest lines.obj --points q.csv", 0, "shape,t,x,y,z,distance\n");
     folder.expect("closest lines.obj --points q.csv -o out.npy", 0, "");
     let rows = read_table(folder.0.path().join("out.npy")).unwrap().values;
@@ -172,7 +201,10 @@ fn plot_draws_every_part_and_keeps_names_as_text() {
     let folder = Folder::with(&[("arch.obj", arch)]);
     let svg = folder.expect("plot arch.obj -o -", 0, "&lt;script&gt;&amp;");
     let count = |svg: &str, class: &str| svg.matches(&format!("class=\"{class}\"")).count();
-    assert_eq!(["curve", "polygon", "control-point", "knot", "basis"].map(|class| count(&svg, class)), [1, 1, 4, 3, 0]);
+    assert_eq!(
+        ["curve", "polygon", "control-point", "knot", "basis"].map(|class| count(&svg, class)),
+        [1, 1, 4, 3, 0]
+    );
     let svg = folder.expect("plot arch.obj --basis --curvature -o -", 0, "curvature against");
     assert_eq!([count(&svg, "basis"), count(&svg, "comb")], [4, 1]);
     assert!(!svg.contains("<script") && !svg.contains("NaN"));
@@ -183,7 +215,11 @@ fn plot_draws_every_part_and_keeps_names_as_text() {
 fn an_output_never_replaces_an_input() {
     let folder = Folder::with(&[("cube.csv", CUBE)]);
     folder.expect("fit cube.csv -o cube.json", 0, "");
-    for line in ["fit cube.csv -o cube.csv", "convert cube.json -o ./cube.json", "closest cube.json --points cube.csv -o cube.csv"] {
+    for line in [
+        "fit cube.csv -o cube.csv",
+        "convert cube.json -o ./cube.json",
+        "closest cube.json --points cube.csv -o cube.csv",
+    ] {
         folder.expect(line, 1, "also an input");
     }
 }

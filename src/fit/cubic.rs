@@ -41,7 +41,9 @@ fn solve(line: Line<'_>, width: usize) -> (Vec<f64>, Vec<f64>) {
         }
     };
     let around = |i: usize| [knot(i - 2), knot(i - 1), x[i], knot(i + 1), knot(i + 2)];
-    let mut rows = line.values.to_vec();
+    let mut rows = vec![0.0; count * width];
+    rows[..3 * width].copy_from_slice(&line.values[..3 * width]);
+    rows[last * width..].copy_from_slice(line.row(last));
     // After elimination, equation `i` reads `c[i] + upper[i] c[i+1] = rows[i]`.
     let mut upper = Vec::with_capacity(count + 4);
 
@@ -55,7 +57,8 @@ fn solve(line: Line<'_>, width: usize) -> (Vec<f64>, Vec<f64>) {
         carried = after * inverse;
         upper.push(carried);
         let (previous, row) = rows[(i - 1) * width..(i + 1) * width].split_at_mut(width);
-        (0..width).for_each(|c| row[c] = (scale * row[c] - before * previous[c]) * inverse);
+        let point = &line.values[i * width..][..width];
+        (0..width).for_each(|c| row[c] = (scale * point[c] - before * previous[c]) * inverse);
     }
 
     let mut ending = [line.row(last), line.row(last - 1), line.row(last - 2)].concat();

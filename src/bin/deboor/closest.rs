@@ -9,8 +9,8 @@ use deboor::io::{TableReader, TableWriter};
 use deboor::model::Model;
 
 use crate::device::ThreadArgs;
-use crate::input::{ModelArgs, report, shown};
 use crate::fit::usage;
+use crate::input::{ModelArgs, report, shown};
 use crate::output::check_not_input;
 use crate::progress::Progress;
 
@@ -57,7 +57,8 @@ pub fn run(args: Args) -> Result<()> {
     let width = reader.columns().max(1);
     let columns = Columns::new(&model, reader.columns()).context(points.clone())?;
 
-    let mut writer = TableWriter::<f64>::create(&args.output, &columns.names(), reader.row_count())?;
+    let mut writer =
+        TableWriter::<f64>::create(&args.output, &columns.names(), reader.row_count())?;
     let progress = Progress::new("points", reader.row_count());
     let (mut queries, mut rows) = (vec![0.0; CHUNK_ROWS * width], Vec::new());
     while let count @ 1.. = reader.read(&mut queries)? {
@@ -87,15 +88,25 @@ impl Columns {
     fn new(model: &Model, query_dimension: usize) -> Result<Self> {
         let shapes = || model.shapes().iter().map(|shape| &shape.geometry);
         let mut dimension = shapes().map(|shape| shape.dimension()).max().unwrap_or(1);
-        if model.instances().iter().any(|placed| placed.transform != deboor::glam::DAffine3::IDENTITY) {
+        if model
+            .instances()
+            .iter()
+            .any(|placed| placed.transform != deboor::glam::DAffine3::IDENTITY)
+        {
             dimension = dimension.max(3);
         }
         // A flat model may be asked about points in space, and a model in space about its plane.
         if query_dimension > dimension.max(3) || (1..dimension.min(2)).contains(&query_dimension) {
-            bail!("the model's points have {dimension} coordinates, and each row has {query_dimension}");
+            bail!(
+                "the model's points have {dimension} coordinates, and each row has {query_dimension}"
+            );
         }
         let axes = shapes().map(|shape| shape.knots().len()).max().unwrap_or(1);
-        Ok(Self { axes, dimension: dimension.max(query_dimension), instance: model.instances().len() > 1 })
+        Ok(Self {
+            axes,
+            dimension: dimension.max(query_dimension),
+            instance: model.instances().len() > 1,
+        })
     }
 
     fn names(&self) -> Vec<String> {

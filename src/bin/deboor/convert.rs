@@ -97,7 +97,8 @@ impl Args {
         }
         let is_kept = |&index: &usize| {
             let axes = model.shapes()[index].geometry.knots().len();
-            self.shape.is_none_or(|i| i == index) && self.only.is_none_or(|kind| kind as usize == axes)
+            self.shape.is_none_or(|i| i == index)
+                && self.only.is_none_or(|kind| kind as usize == axes)
         };
         let mut kept = Model::new();
         for part in model.parts() {
@@ -118,24 +119,34 @@ impl Args {
         let highest = all_knots().map(Knots::degree).max().unwrap_or(0);
         if highest.saturating_add(self.elevate) > MAX_DEGREE {
             let most = MAX_DEGREE - highest;
-            bail!("degree {highest} and --elevate {} pass the limit of {MAX_DEGREE}; use at most {most}", self.elevate);
+            bail!(
+                "degree {highest} and --elevate {} pass the limit of {MAX_DEGREE}; use at most {most}",
+                self.elevate
+            );
         }
         let size = |knots: &Knots| {
-            let (spans, degree) = (knots.spans().count() as f64, (knots.degree() + self.elevate) as f64);
-            let refined = knots.point_count() as f64 + spans * (self.elevate as f64 + self.refine as f64);
+            let (spans, degree) =
+                (knots.spans().count() as f64, (knots.degree() + self.elevate) as f64);
+            let refined =
+                knots.point_count() as f64 + spans * (self.elevate as f64 + self.refine as f64);
             let pieces = spans * (self.refine as f64 + 1.0);
             if self.bezier { refined.max(pieces * degree + 1.0) } else { refined }
         };
         let growth = |shape: &Shape| {
             let knots = || shape.geometry.knots().iter();
-            knots().map(size).product::<f64>() - knots().map(|k| k.point_count() as f64).product::<f64>()
+            knots().map(size).product::<f64>()
+                - knots().map(|k| k.point_count() as f64).product::<f64>()
         };
-        let of_part = |part: &deboor::model::Part| model.shapes()[part.shapes.clone()].iter().map(growth).sum();
+        let of_part = |part: &deboor::model::Part| {
+            model.shapes()[part.shapes.clone()].iter().map(growth).sum()
+        };
         let parts: Vec<f64> = model.parts().iter().map(of_part).collect();
         let placed: f64 = model.instances().iter().map(|instance| parts[instance.part]).sum();
         let added = placed.max(parts.iter().sum());
         if added > MAX_ADDED_POINTS {
-            bail!("this would add {added:.1e} control points, above the limit of {MAX_ADDED_POINTS:e}; use a smaller --refine or --elevate");
+            bail!(
+                "this would add {added:.1e} control points, above the limit of {MAX_ADDED_POINTS:e}; use a smaller --refine or --elevate"
+            );
         }
         Ok(())
     }
@@ -164,14 +175,23 @@ fn losses(model: &Model, format: ModelFormat) -> Vec<&'static str> {
     let any = |shape: fn(&Shape) -> bool, instance: fn(&Instance) -> bool| {
         model.shapes().iter().any(shape) || model.instances().iter().any(instance)
     };
-    let named = any(|s| s.name.is_some(), |i| i.name.is_some()) || model.parts().iter().any(|p| p.name.is_some());
-    let is_reversed = |shape: &Shape| matches!(&shape.geometry, Geometry::Face(face) if face.reversed);
+    let named = any(|s| s.name.is_some(), |i| i.name.is_some())
+        || model.parts().iter().any(|p| p.name.is_some());
+    let is_reversed =
+        |shape: &Shape| matches!(&shape.geometry, Geometry::Face(face) if face.reversed);
     let possible = [
-        (any(|s| s.color.is_some(), |i| i.color.is_some()), "the format has no colors, so they are left out"),
-        (model.metres_per_unit().is_some(), "the format has no unit of length; the coordinates are unchanged"),
+        (
+            any(|s| s.color.is_some(), |i| i.color.is_some()),
+            "the format has no colors, so they are left out",
+        ),
+        (
+            model.metres_per_unit().is_some(),
+            "the format has no unit of length; the coordinates are unchanged",
+        ),
         (format == ModelFormat::G2 && named, "the format has no names, so they are left out"),
         (
-            format != ModelFormat::Json && any(is_reversed, |i| i.transform.matrix3.determinant() < 0.0),
+            format != ModelFormat::Json
+                && any(is_reversed, |i| i.transform.matrix3.determinant() < 0.0),
             "the format cannot mark a face as reversed, so some normals point to the back",
         ),
     ];

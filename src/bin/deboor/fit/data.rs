@@ -42,20 +42,38 @@ impl Data {
     fn empty(table: &Table, layout: Layout, dimension: usize) -> Self {
         let (sizes, parameters, values, derivatives, places) = Default::default();
         let notes = table.notes.iter().map(ToString::to_string).collect();
-        Self { layout, sizes, parameters, dimension, values, derivatives, weights: None, places, notes }
+        Self {
+            layout,
+            sizes,
+            parameters,
+            dimension,
+            values,
+            derivatives,
+            weights: None,
+            places,
+            notes,
+        }
     }
 
     fn heights(table: Table, spacing: [f64; 2]) -> Self {
-        let (sizes, empty) = (vec![table.places.len(), table.columns], Self::empty(&table, Layout::Heights, 1));
+        let (sizes, empty) =
+            (vec![table.places.len(), table.columns], Self::empty(&table, Layout::Heights, 1));
         let along = |axis: usize| (0..sizes[axis]).map(|i| i as f64 * spacing[axis]).collect();
-        Self { parameters: vec![along(0), along(1)], sizes, values: table.values, places: table.places, ..empty }
+        Self {
+            parameters: vec![along(0), along(1)],
+            sizes,
+            values: table.values,
+            places: table.places,
+            ..empty
+        }
     }
 
     /// A table with one point in each row.
     fn points(args: &Args, table: &Table, layout: Layout) -> Result<Self> {
         let (leading, dimension) = columns(args, layout, table.columns)?;
         let mut data = Self::empty(table, layout, dimension);
-        let mut rows: Vec<(&[f64], Place)> = table.rows().zip(table.places.iter().copied()).collect();
+        let mut rows: Vec<(&[f64], Place)> =
+            table.rows().zip(table.places.iter().copied()).collect();
         if layout == Layout::Function {
             sort(&mut rows, &mut data.notes);
         }
@@ -75,7 +93,8 @@ impl Data {
             data.derivatives = column(leading + dimension, dimension);
         }
         if args.weights || (closes && args.is_least_squares()) {
-            let mut weights = if args.weights { column(table.columns - 1, 1) } else { vec![1.0; rows.len()] };
+            let mut weights =
+                if args.weights { column(table.columns - 1, 1) } else { vec![1.0; rows.len()] };
             if closes {
                 // The first point and its copy share its weight.
                 let half = weights[0] / 2.0;
@@ -112,7 +131,10 @@ impl Data {
 
 /// How many columns come before the values, and how many values there are.
 fn columns(args: &Args, layout: Layout, found: usize) -> Result<(usize, usize)> {
-    let (leading, copies) = (usize::from(layout == Layout::Function), 1 + usize::from(args.method() == Method::Hermite));
+    let (leading, copies) = (
+        usize::from(layout == Layout::Function),
+        1 + usize::from(args.method() == Method::Hermite),
+    );
     let rest = found.saturating_sub(leading + usize::from(args.weights));
     let needed = match layout {
         Layout::Scattered if rest == 3 => return Ok((2, 1)),
@@ -123,7 +145,10 @@ fn columns(args: &Args, layout: Layout, found: usize) -> Result<(usize, usize)> 
         _ if copies == 1 => "a point",
         _ => "a point and its derivative",
     };
-    bail!("each row needs {needed}{}, and has {found} columns", if args.weights { ", then a weight" } else { "" })
+    bail!(
+        "each row needs {needed}{}, and has {found} columns",
+        if args.weights { ", then a weight" } else { "" }
+    )
 }
 
 fn sort(rows: &mut [(&[f64], Place)], notes: &mut Vec<String>) {
@@ -136,12 +161,15 @@ fn sort(rows: &mut [(&[f64], Place)], notes: &mut Vec<String>) {
 fn merge_repeats(rows: &mut Vec<(&[f64], Place)>, notes: &mut Vec<String>) {
     rows.dedup_by(|(row, place), (kept, kept_place)| {
         let repeats = row == kept;
-        notes.extend(repeats.then(|| format!("{place} repeats {kept_place}, and was merged with it")));
+        notes.extend(
+            repeats.then(|| format!("{place} repeats {kept_place}, and was merged with it")),
+        );
         repeats
     });
 }
 
 fn is_closed(rows: &[(&[f64], Place)], dimension: usize) -> bool {
-    let size = rows.iter().flat_map(|(row, _)| &row[..dimension]).fold(0.0, |size, x| x.abs().max(size));
+    let size =
+        rows.iter().flat_map(|(row, _)| &row[..dimension]).fold(0.0, |size, x| x.abs().max(size));
     (0..dimension).all(|c| (rows[0].0[c] - rows[rows.len() - 1].0[c]).abs() <= CLOSED * size)
 }

@@ -16,9 +16,13 @@ pub fn explain(error: &FitError, data: &Data) -> String {
         FitError::RepeatedParameter { axis, index, value } => {
             let rows = format!("{} and {}", along(axis, index - 1), along(axis, index));
             if data.layout == Layout::Function {
-                format!("{rows} give two values at {value:?}; drop one, or use --control-points or --smoothing")
+                format!(
+                    "{rows} give two values at {value:?}; drop one, or use --control-points or --smoothing"
+                )
             } else {
-                format!("{rows} are too close to get different parameters; drop one, or use --parameters uniform")
+                format!(
+                    "{rows} are too close to get different parameters; drop one, or use --parameters uniform"
+                )
             }
         }
         FitError::TooFewPoints { axis, needed, found } => {
@@ -30,7 +34,8 @@ pub fn explain(error: &FitError, data: &Data) -> String {
                 (Layout::Grid, _) => "points along each axis",
                 _ => "points",
             };
-            let advice = if found < 2 { "" } else { "; ask for a lower --degree or fewer --control-points" };
+            let advice =
+                if found < 2 { "" } else { "; ask for a lower --degree or fewer --control-points" };
             let rows = format!("{} to {}", data.place(0), data.place(data.point_count() - 1));
             format!("{rows}: this fit needs {needed} distinct {what}, and has {found}{advice}")
         }
@@ -40,8 +45,11 @@ pub fn explain(error: &FitError, data: &Data) -> String {
             along(axis, 0)
         ),
         FitError::Underdetermined { axis, start, end, .. } => {
-            let axis = if data.sizes.len() == 1 { String::new() } else { format!(" of axis {axis}") };
-            format!("there is too little data between the knots {start:?} and {end:?}{axis}; use fewer knots there, or --smoothing")
+            let axis =
+                if data.sizes.len() == 1 { String::new() } else { format!(" of axis {axis}") };
+            format!(
+                "there is too little data between the knots {start:?} and {end:?}{axis}; use fewer knots there, or --smoothing"
+            )
         }
         FitError::ToleranceNotMet { tolerance, index, residual } => format!(
             "{}: the point stays {residual:.3e} away even with the most knots; --tolerance {tolerance:e} cannot be met",

@@ -42,21 +42,27 @@ pub fn run(args: Args) -> Result<()> {
         2 => fit_ordered::<2>(&args, &mut data),
         _ => fit_ordered::<3>(&args, &mut data),
     };
-    let Outcome { shape, description, residual } = outcome.map_err(|error| match error.downcast::<FitError>() {
-        Ok(error) => anyhow::anyhow!("{}: {}", shown(&args.points), explain::explain(&error, &data)),
-        Err(other) => other,
-    })?;
+    let Outcome { shape, description, residual } =
+        outcome.map_err(|error| match error.downcast::<FitError>() {
+            Ok(error) => {
+                anyhow::anyhow!("{}: {}", shown(&args.points), explain::explain(&error, &data))
+            }
+            Err(other) => other,
+        })?;
     report(&args.points, &data.notes, args.strict)?;
     write_model(&args.output, &Model::from_iter([shape]))?;
 
     let (points, Residual { max, rms, farthest, .. }) = (data.point_count(), residual);
     let place: Place = data.place(farthest);
-    let summary = format!("{description}, from {points} points\nresidual: max {max:.3e} at {place}, rms {rms:.3e}");
+    let summary = format!(
+        "{description}, from {points} points\nresidual: max {max:.3e} at {place}, rms {rms:.3e}"
+    );
     if args.output == *"-" {
         tell(format_args!("{summary}"));
         return Ok(());
     }
-    print(&format!("{}: {summary}\n", shown(&args.output))).context("the model was written, but not its summary")
+    print(&format!("{}: {summary}\n", shown(&args.output)))
+        .context("the model was written, but not its summary")
 }
 
 fn fit_ordered<const N: usize>(args: &Args, data: &mut Data) -> Result<Outcome>
@@ -89,7 +95,8 @@ fn fit_scattered(args: &Args, data: &Data) -> Result<Outcome> {
     } else {
         let cells = (data.point_count() / POINTS_PER_CELL).min(MAX_DEFAULT_CELLS);
         let sizes = options::per_axis("--control-points", &args.control_points)?;
-        let knots = points.even_knots(degrees, sizes.unwrap_or_else(|| points.sizes_for(degrees, cells)))?;
+        let knots = points
+            .even_knots(degrees, sizes.unwrap_or_else(|| points.sizes_for(degrees, cells)))?;
         let smoothing = args.smoothing.unwrap_or_else(|| points.light_smoothing(&knots));
         let surface = points.least_squares(knots, smoothing)?;
         let mut outcome = Outcome::new(args, data, points.residual(&surface)?, surface)?;
@@ -100,14 +107,20 @@ fn fit_scattered(args: &Args, data: &Data) -> Result<Outcome> {
 }
 
 impl Outcome {
-    fn new<const N: usize>(args: &Args, data: &Data, residual: Residual, mut spline: Spline<N>) -> Result<Self>
+    fn new<const N: usize>(
+        args: &Args,
+        data: &Data,
+        residual: Residual,
+        mut spline: Spline<N>,
+    ) -> Result<Self>
     where
         Spline<N>: Into<Shape>,
     {
         if spline.dimension() == 1 && !data.parameters.is_empty() && !args.values_only {
             spline = spline.graph().map_err(FitError::from)?;
         }
-        let (kind, degrees, sizes) = (["curve", "surface", "volume"][N - 1], by(spline.degrees()), by(spline.sizes()));
+        let (kind, degrees, sizes) =
+            (["curve", "surface", "volume"][N - 1], by(spline.degrees()), by(spline.sizes()));
         let description = format!("a {kind} of degree {degrees} with {sizes} control points");
         Ok(Self { shape: spline.into(), description, residual })
     }
@@ -125,11 +138,14 @@ impl Args {
             return Ok(given);
         }
         let has_free_ends = self.ends.iter().all(|&ends| ends == options::EndsArg::Free);
-        let gives_way = has_free_ends && matches!(self.method(), Method::Interpolate | Method::Tolerance);
+        let gives_way =
+            has_free_ends && matches!(self.method(), Method::Interpolate | Method::Tolerance);
         for (degree, &size) in degrees.iter_mut().zip(&data.sizes) {
             if gives_way && (2..=*degree).contains(&size) {
                 *degree = size - 1;
-                data.notes.push(format!("{size} points are too few for a cubic, so the degree is {degree}"));
+                data.notes.push(format!(
+                    "{size} points are too few for a cubic, so the degree is {degree}"
+                ));
             }
         }
         Ok(degrees)

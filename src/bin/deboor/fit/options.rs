@@ -161,7 +161,10 @@ pub fn usage(message: &str) -> anyhow::Error {
 }
 
 fn not_negative(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|x: &f64| x.is_finite() && *x >= 0.0).ok_or("it must be a number, 0 or more")
+    text.parse()
+        .ok()
+        .filter(|x: &f64| x.is_finite() && *x >= 0.0)
+        .ok_or("it must be a number, 0 or more")
 }
 
 pub fn positive(text: &str) -> Result<f64, &'static str> {
@@ -202,7 +205,9 @@ impl Args {
         match self.method {
             None | Some(Method::LeastSquares) if self.tolerance.is_some() => Method::Tolerance,
             Some(method) => method,
-            None if self.has_size() || self.smoothing.is_some() || self.scattered => Method::LeastSquares,
+            None if self.has_size() || self.smoothing.is_some() || self.scattered => {
+                Method::LeastSquares
+            }
             None => Method::Interpolate,
         }
     }
@@ -226,7 +231,8 @@ impl Args {
     /// Refuses flags that would be ignored or that contradict each other.
     pub(super) fn check(&self) -> Result<()> {
         let (method, fits) = (self.method(), self.is_least_squares());
-        let ends_other_than = |allowed: &[EndsArg]| self.ends.iter().any(|ends| !allowed.contains(ends));
+        let ends_other_than =
+            |allowed: &[EndsArg]| self.ends.iter().any(|ends| !allowed.contains(ends));
         let fixed_degree = match method {
             Method::Linear => Some(1),
             Method::Bessel | Method::Hermite => Some(3),
@@ -235,9 +241,16 @@ impl Args {
         let has_slopes = !self.start_derivative.is_empty();
         let is_net = self.heights || self.scattered || !self.grid.is_empty();
         let faults = [
-            (!matches!(self.grid.len(), 0 | 2 | 3), "--grid needs two or three sizes, such as 20x30"),
             (
-                !fits && (self.tolerance.is_some() || self.smoothing.is_some() || self.weights || self.scattered),
+                !matches!(self.grid.len(), 0 | 2 | 3),
+                "--grid needs two or three sizes, such as 20x30",
+            ),
+            (
+                !fits
+                    && (self.tolerance.is_some()
+                        || self.smoothing.is_some()
+                        || self.weights
+                        || self.scattered),
                 "--tolerance, --smoothing, --weights and --scattered belong to least squares; see --control-points",
             ),
             (
@@ -245,22 +258,32 @@ impl Args {
                 "this method has a control point for each point, and takes no --control-points or --knots",
             ),
             (
-                method == Method::LeastSquares && !(self.has_size() || self.smoothing.is_some() || self.scattered),
+                method == Method::LeastSquares
+                    && !(self.has_size() || self.smoothing.is_some() || self.scattered),
                 "least squares needs --control-points, --knots, --tolerance or --smoothing",
             ),
             (
                 fixed_degree.is_some_and(|fixed| self.degree.iter().any(|&degree| degree != fixed)),
                 "this method has its own degree; leave out --degree",
             ),
-            (fits && ends_other_than(&[EndsArg::Free, EndsArg::Periodic]), "least squares has free or periodic ends"),
             (
-                !fits && !matches!(method, Method::Interpolate | Method::Linear) && ends_other_than(&[EndsArg::Free]),
+                fits && ends_other_than(&[EndsArg::Free, EndsArg::Periodic]),
+                "least squares has free or periodic ends",
+            ),
+            (
+                !fits
+                    && !matches!(method, Method::Interpolate | Method::Linear)
+                    && ends_other_than(&[EndsArg::Free]),
                 "this method has its own ends; leave out --ends",
             ),
-            (method == Method::Tolerance && is_net && self.is_periodic(), "with --tolerance, only a curve can be periodic"),
+            (
+                method == Method::Tolerance && is_net && self.is_periodic(),
+                "with --tolerance, only a curve can be periodic",
+            ),
             (is_net && (has_slopes || method == Method::Hermite), "only a curve takes derivatives"),
             (
-                has_slopes && (method != Method::Interpolate || ends_other_than(&[EndsArg::Hermite])),
+                has_slopes
+                    && (method != Method::Interpolate || ends_other_than(&[EndsArg::Hermite])),
                 "--start-derivative and --end-derivative belong to interpolation with --ends hermite",
             ),
             (
@@ -268,6 +291,9 @@ impl Args {
                 "--ends hermite needs --start-derivative and --end-derivative; --ends chord estimates them",
             ),
         ];
-        faults.into_iter().find(|(applies, _)| *applies).map_or(Ok(()), |(_, message)| Err(usage(message)))
+        faults
+            .into_iter()
+            .find(|(applies, _)| *applies)
+            .map_or(Ok(()), |(_, message)| Err(usage(message)))
     }
 }

@@ -14,8 +14,8 @@ use deboor::model::{Geometry, Model, Shape};
 
 use self::panels::Drawn;
 use self::svg::Svg;
-use crate::input::{ModelArgs, report, select_shape, shown};
 use crate::fit::usage;
+use crate::input::{ModelArgs, report, select_shape, shown};
 use crate::output::check_not_input;
 
 /// Beyond this a picture is a smear, and its file too large for a viewer.
@@ -70,9 +70,14 @@ enum Plane {
 impl Plane {
     fn fitting(curves: &[Drawn]) -> Self {
         let corners = curves.iter().flat_map(|drawn| drawn.curve.bounds().in_space());
-        let [low, high] = corners.fold([DVec3::MAX, DVec3::MIN], |[low, high], p| [low.min(p), high.max(p)]);
-        let is_flat = |&(axis, _): &(usize, Self)| (high - low)[axis] <= FLATNESS * low.distance(high);
-        [(2, Self::Xy), (1, Self::Xz), (0, Self::Yz)].into_iter().find(is_flat).map_or(Self::Oblique, |(_, plane)| plane)
+        let [low, high] =
+            corners.fold([DVec3::MAX, DVec3::MIN], |[low, high], p| [low.min(p), high.max(p)]);
+        let is_flat =
+            |&(axis, _): &(usize, Self)| (high - low)[axis] <= FLATNESS * low.distance(high);
+        [(2, Self::Xy), (1, Self::Xz), (0, Self::Yz)]
+            .into_iter()
+            .find(is_flat)
+            .map_or(Self::Oblique, |(_, plane)| plane)
     }
 
     fn project(self, point: &[f64]) -> DVec2 {
@@ -97,7 +102,8 @@ impl Plane {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let is_svg = args.output.extension().is_none_or(|extension| extension.eq_ignore_ascii_case("svg"));
+    let is_svg =
+        args.output.extension().is_none_or(|extension| extension.eq_ignore_ascii_case("svg"));
     if !is_svg {
         return Err(usage("a plot is written as .svg; `deboor render` makes a .png"));
     }
@@ -109,7 +115,10 @@ pub fn run(args: Args) -> Result<()> {
     let mut svg = Svg::new(&name);
     panels::shapes(&mut svg, &curves, plane, args.curvature).context(name.clone())?;
     if (args.basis || args.curvature) && curves.len() > panels::MAX_DETAILED {
-        notes.push(format!("only the first {} curves get panels of their own; pick one with --shape", panels::MAX_DETAILED));
+        notes.push(format!(
+            "only the first {} curves get panels of their own; pick one with --shape",
+            panels::MAX_DETAILED
+        ));
     }
     for drawn in curves.iter().take(panels::MAX_DETAILED) {
         if args.basis {
@@ -138,14 +147,18 @@ fn curves(model: &Model, index: Option<usize>) -> Result<(Vec<Drawn>, Vec<String
         };
         points += Curve::point_count(curve);
         if points > MAX_POINTS {
-            bail!("a plot holds at most {MAX_POINTS} control points; `deboor tessellate -o OUT.svg` draws the curves alone");
+            bail!(
+                "a plot holds at most {MAX_POINTS} control points; `deboor tessellate -o OUT.svg` draws the curves alone"
+            );
         }
-        let name = shape.name.clone().unwrap_or_else(|| format!("shape {}", index.unwrap_or(position)));
+        let name =
+            shape.name.clone().unwrap_or_else(|| format!("shape {}", index.unwrap_or(position)));
         curves.push(Drawn { curve: curve.clone(), name });
     }
     if curves.is_empty() {
         bail!("there is no curve to plot; `deboor render` draws surfaces");
     }
-    let note = (others > 0).then(|| format!("{others} of the shapes are no curves, and are left out"));
+    let note =
+        (others > 0).then(|| format!("{others} of the shapes are no curves, and are left out"));
     Ok((curves, note.into_iter().collect()))
 }

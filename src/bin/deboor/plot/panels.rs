@@ -44,17 +44,23 @@ type Result<T> = std::result::Result<T, SplineError>;
 
 /// The curves themselves, with their polygons, knots and combs.
 pub fn shapes(svg: &mut Svg, curves: &[Drawn], plane: Plane, with_combs: bool) -> Result<()> {
-    let whole = curves.iter().map(|drawn| in_plane_or_space(&drawn.curve)).collect::<Result<Vec<_>>>()?;
-    let project = |curve: &Curve| curve.map_points(2, |p, image| plane.project(p).write_to_slice(image));
+    let whole =
+        curves.iter().map(|drawn| in_plane_or_space(&drawn.curve)).collect::<Result<Vec<_>>>()?;
+    let project =
+        |curve: &Curve| curve.map_points(2, |p, image| plane.project(p).write_to_slice(image));
     let flat = whole.iter().map(project).collect::<Result<Vec<_>>>()?;
-    let corners = || flat.iter().flat_map(|curve| curve.bounds().in_space()).map(|corner| corner.truncate());
+    let corners =
+        || flat.iter().flat_map(|curve| curve.bounds().in_space()).map(|corner| corner.truncate());
     let [low, high] = enclose(corners());
     let (extent, is_graph) = (high - low, curves.iter().all(|drawn| is_graph(&drawn.curve)));
-    let stretches = is_graph && plane == Plane::Xy && extent.max_element() > MAX_ASPECT * extent.min_element();
+    let stretches =
+        is_graph && plane == Plane::Xy && extent.max_element() > MAX_ASPECT * extent.min_element();
 
     // Stretched, teeth would not stand square on the curve.
     let combed = whole.iter().filter(|_| with_combs && !stretches);
-    let combs = combed.map(|curve| comb(curve, plane, TOOTH_LENGTH * extent.max_element())).collect::<Result<Vec<_>>>()?;
+    let combs = combed
+        .map(|curve| comb(curve, plane, TOOTH_LENGTH * extent.max_element()))
+        .collect::<Result<Vec<_>>>()?;
     let [low, high] = enclose(corners().chain(combs.iter().flatten().flatten().copied()));
     let aspect = if stretches { 0.5 } else { (high - low).y / (high - low).x };
     let height = (CHART_WIDTH * aspect).max(200.0).min(0.75 * CHART_WIDTH).round();
@@ -70,7 +76,8 @@ pub fn shapes(svg: &mut Svg, curves: &[Drawn], plane: Plane, with_combs: bool) -
         svg.path("comb", None, comb.iter().map(|tooth| tooth.map(|end| chart.place(end))));
     }
     for (index, (curve, drawn)) in flat.iter().zip(curves).enumerate() {
-        let on_page = curve.map_points(2, |p, image| chart.place(DVec2::from_slice(p)).write_to_slice(image))?;
+        let on_page = curve
+            .map_points(2, |p, image| chart.place(DVec2::from_slice(p)).write_to_slice(image))?;
         draw(svg, &on_page, &drawn.name, COLORS[index % COLORS.len()], count <= MAX_MARKERS)?;
     }
     Ok(())
@@ -82,7 +89,8 @@ fn draw(svg: &mut Svg, curve: &Curve, name: &str, color: &str, with_markers: boo
     let mut lines: Vec<Vec<DVec2>> = Vec::new();
     for piece in curve.bezier_pieces() {
         let start = DVec2::from_slice(piece.coordinates());
-        let mut line = lines.pop_if(|line| line.last() == Some(&start)).unwrap_or_else(|| vec![start]);
+        let mut line =
+            lines.pop_if(|line| line.last() == Some(&start)).unwrap_or_else(|| vec![start]);
         flatten(&piece.reparametrize(0, [0.0, 1.0])?, 0, &mut line)?;
         lines.push(line);
     }
@@ -117,12 +125,19 @@ fn flatten(piece: &Curve, depth: usize, line: &mut Vec<DVec2>) -> Result<()> {
 /// The B-splines of a curve, each times its weight and over their weighted sum.
 pub fn basis(svg: &mut Svg, Drawn { curve, name }: &Drawn) -> Result<()> {
     let (knots, [start, end]) = (&curve.knots()[0], curve.domain()[0]);
-    let caption = format!("{name}: {}basis functions against the parameter", if curve.is_rational() { "rational " } else { "" });
+    let caption = format!(
+        "{name}: {}basis functions against the parameter",
+        if curve.is_rational() { "rational " } else { "" }
+    );
     let chart = svg.chart(&caption, [DVec2::new(start, 0.0), DVec2::new(end, 1.0)], 200.0, false);
     let mut lines = vec![Vec::new(); curve.point_count()];
     for (t, side) in sites(knots, SAMPLES) {
         let basis = knots.basis_derivative(t, 0, side)?;
-        let shares = || (basis.first()..).zip(basis.values()).map(|(i, b)| (i, b * curve.weights().map_or(1.0, |w| w[i])));
+        let shares = || {
+            (basis.first()..)
+                .zip(basis.values())
+                .map(|(i, b)| (i, b * curve.weights().map_or(1.0, |w| w[i])))
+        };
         let total: f64 = shares().map(|(_, share)| share).sum();
         shares().for_each(|(i, share)| lines[i].push(chart.place(DVec2::new(t, share / total))));
     }
@@ -137,14 +152,21 @@ pub fn basis(svg: &mut Svg, Drawn { curve, name }: &Drawn) -> Result<()> {
 pub fn curvature(svg: &mut Svg, Drawn { curve, name }: &Drawn) -> Result<()> {
     let (whole, knots) = (in_plane_or_space(curve)?, &curve.knots()[0]);
     let bends = bends(&whole, SAMPLES)?;
-    let signed = |bend: &Bend| if whole.dimension() == 2 { bend.turn } else { length(&bend.vector) };
-    let mut values: Vec<DVec2> = bends.iter().map(|bend| DVec2::new(bend.parameter, signed(bend))).collect();
+    let signed =
+        |bend: &Bend| if whole.dimension() == 2 { bend.turn } else { length(&bend.vector) };
+    let mut values: Vec<DVec2> =
+        bends.iter().map(|bend| DVec2::new(bend.parameter, signed(bend))).collect();
     let limit = OUTLIER * OUTLIER * usual(values.iter().map(|value| value.y.abs()));
     let cut = if values.iter().any(|value| value.y.abs() > limit) { ", peaks cut off" } else { "" };
     values.iter_mut().for_each(|value| value.y = value.y.clamp(-limit, limit));
     let bounds = enclose(values.iter().copied().chain(knots.domain().map(|t| DVec2::new(t, 0.0))));
-    let chart = svg.chart(&format!("{name}: curvature against the parameter{cut}"), bounds, 200.0, false);
-    svg.path("curve curvature", Some(COLORS[2]), [values.iter().map(|&value| chart.place(value)).collect::<Vec<_>>()]);
+    let chart =
+        svg.chart(&format!("{name}: curvature against the parameter{cut}"), bounds, 200.0, false);
+    svg.path(
+        "curve curvature",
+        Some(COLORS[2]),
+        [values.iter().map(|&value| chart.place(value)).collect::<Vec<_>>()],
+    );
     mark_knots(svg, &chart, knots);
     Ok(())
 }
@@ -186,11 +208,13 @@ struct Bend {
 fn bends(curve: &Curve, count: usize) -> Result<Vec<Bend>> {
     let mut bends = Vec::new();
     for (parameter, side) in sites(&curve.knots()[0], count) {
-        let [point, first, second] = [0, 1, 2].map(|order| curve.derivative_from(parameter, order, side));
+        let [point, first, second] =
+            [0, 1, 2].map(|order| curve.derivative_from(parameter, order, side));
         let (point, first, second) = (point?, first?, second?);
         let speed = length(&first);
         let along: f64 = first.iter().zip(&second).map(|(a, b)| a / speed * b).sum();
-        let across = first.iter().zip(&second).map(|(a, b)| (b - along * a / speed) / speed / speed);
+        let across =
+            first.iter().zip(&second).map(|(a, b)| (b - along * a / speed) / speed / speed);
         let vector: Vec<f64> = across.collect();
         if length(&vector).is_finite() {
             let turn = (DVec2::from_slice(&first) / speed).perp_dot(DVec2::from_slice(&vector));
@@ -206,7 +230,8 @@ fn sites(knots: &Knots, count: usize) -> impl Iterator<Item = (f64, deboor::Side
     knots.spans().flat_map(move |span| {
         let (start, end) = (knots.values()[span], knots.values()[span + 1]);
         let steps = (count as f64 * ((end - start) / (last - first) + 1.0 / spans) / 2.0).ceil();
-        let inside = (0..steps as usize).map(move |i| (start + (end - start) * i as f64 / steps).min(end));
+        let inside =
+            (0..steps as usize).map(move |i| (start + (end - start) * i as f64 / steps).min(end));
         inside.map(|t| (t, deboor::Side::Right)).chain([(end, deboor::Side::Left)])
     })
 }
@@ -216,7 +241,11 @@ fn usual(values: impl Iterator<Item = f64>) -> f64 {
     let mut values: Vec<f64> = values.collect();
     values.sort_by(f64::total_cmp);
     let largest = values.last().copied().unwrap_or(0.0);
-    values.get(values.len() * 19 / 20).copied().filter(|&usual| usual > 1e-9 * largest).unwrap_or(largest)
+    values
+        .get(values.len() * 19 / 20)
+        .copied()
+        .filter(|&usual| usual > 1e-9 * largest)
+        .unwrap_or(largest)
 }
 
 /// A function becomes its graph.

@@ -58,8 +58,15 @@ impl Svg {
     }
 
     /// Starts a chart that shows the box from `low` to `high`, at one scale if `is_true_to_shape`.
-    pub fn chart(&mut self, caption: &str, [low, high]: [DVec2; 2], height: f64, is_true_to_shape: bool) -> Chart {
-        let (corner, size) = (DVec2::new(LEFT, self.height + CAPTION), DVec2::new(CHART_WIDTH, height));
+    pub fn chart(
+        &mut self,
+        caption: &str,
+        [low, high]: [DVec2; 2],
+        height: f64,
+        is_true_to_shape: bool,
+    ) -> Chart {
+        let (corner, size) =
+            (DVec2::new(LEFT, self.height + CAPTION), DVec2::new(CHART_WIDTH, height));
         self.height += CAPTION + height + NUMBERS;
         let (center, extent) = ((low + high) / 2.0, high - low);
         // An extent that is all rounding error is not blown up to fill the chart.
@@ -68,19 +75,29 @@ impl Svg {
         let scale = if is_true_to_shape { DVec2::splat(scale.min_element()) } else { scale };
         let fallback = |x: f64| if x == 0.0 { GRID_STEP } else { GRID_STEP / x.abs().max(1e-200) };
         let scale = DVec2::select(scale.is_finite_mask(), scale, center.map(fallback));
-        let chart = Chart { center, center_on_page: corner + size / 2.0, scale: scale * DVec2::new(1.0, -1.0) };
+        let chart = Chart {
+            center,
+            center_on_page: corner + size / 2.0,
+            scale: scale * DVec2::new(1.0, -1.0),
+        };
 
         self.text("caption", "start", corner - DVec2::new(0.0, 9.0), caption);
         self.grid(&chart, corner, size);
         let (DVec2 { x, y }, DVec2 { x: width, .. }) = (corner, size);
-        self.add(format_args!(r#"<rect class="frame" x="{x}" y="{y:.2}" width="{width}" height="{height:.2}"/>"#));
+        self.add(format_args!(
+            r#"<rect class="frame" x="{x}" y="{y:.2}" width="{width}" height="{height:.2}"/>"#
+        ));
         chart
     }
 
     fn grid(&mut self, chart: &Chart, corner: DVec2, size: DVec2) {
         let (a, b) = (chart.value(corner), chart.value(corner + size));
         for axis in 0..2 {
-            for (value, label) in ticks(a.min(b)[axis], a.max(b)[axis], GRID_STEP / chart.scale[axis].abs()) {
+            for (value, label) in ticks(
+                a.min(b)[axis],
+                a.max(b)[axis],
+                GRID_STEP.min(size[axis] / 5.0) / chart.scale[axis].abs(),
+            ) {
                 let (mut from, mut to) = (corner, corner + size);
                 from[axis] = chart.place(DVec2::splat(value))[axis];
                 to[axis] = from[axis];
@@ -95,18 +112,26 @@ impl Svg {
 
     fn text(&mut self, class: &str, anchor: &str, DVec2 { x, y }: DVec2, text: &str) {
         let text = escape_xml(text);
-        self.add(format_args!(r#"<text class="{class}" text-anchor="{anchor}" x="{x:.2}" y="{y:.2}">{text}</text>"#));
+        self.add(format_args!(
+            r#"<text class="{class}" text-anchor="{anchor}" x="{x:.2}" y="{y:.2}">{text}</text>"#
+        ));
     }
 
     /// Polylines in page coordinates.
-    pub fn path(&mut self, class: &str, color: Option<&str>, lines: impl IntoIterator<Item = impl AsRef<[DVec2]>>) {
+    pub fn path(
+        &mut self,
+        class: &str,
+        color: Option<&str>,
+        lines: impl IntoIterator<Item = impl AsRef<[DVec2]>>,
+    ) {
         let mut data = String::new();
         for line in lines {
             let (line, mut last) = (line.as_ref(), DVec2::INFINITY);
             for (index, &point) in line.iter().enumerate() {
                 if point.distance(last) >= VISIBLE || index + 1 == line.len() {
                     let command = if index == 0 { 'M' } else { 'L' };
-                    write!(data, "{command}{:.2} {:.2}", point.x, point.y).expect("a string takes any text");
+                    write!(data, "{command}{:.2} {:.2}", point.x, point.y)
+                        .expect("a string takes any text");
                     last = point;
                 }
             }
@@ -140,8 +165,13 @@ fn ticks(low: f64, high: f64, gap: f64) -> Vec<(f64, String)> {
     /// More than a chart has room for, should rounding make the range look longer.
     const MAX_TICKS: usize = 20;
     let power = 10f64.powf(gap.log10().floor());
-    let step = [1.0, 2.0, 5.0].map(|m| m * power).into_iter().find(|&step| step >= 0.7 * gap).unwrap_or(10.0 * power);
-    let (finest, largest) = ((1.01 * step).log10().floor(), low.abs().max(high.abs()).log10().floor());
+    let step = [1.0, 2.0, 5.0]
+        .map(|m| m * power)
+        .into_iter()
+        .find(|&step| step >= 0.7 * gap)
+        .unwrap_or(10.0 * power);
+    let (finest, largest) =
+        ((1.01 * step).log10().floor(), low.abs().max(high.abs()).log10().floor());
     let label = |value: f64| match value {
         0.0 => "0".to_owned(),
         _ if finest >= -5.0 && largest < 7.0 => format!("{value:.*}", -finest as usize),
