@@ -30,7 +30,9 @@ fn assert_unbeaten<const N: usize>(
         assert_close(&spline.point(found.parameters).unwrap(), &found.point, 1e-11);
     }
     let on_shape = projector.closest_to_each(&points[..40]).unwrap();
-    assert!(on_shape.iter().all(|found| found.distance < 1e-9), "{on_shape:?}");
+    for (found, at) in on_shape.iter().zip(samples) {
+        assert!(found.distance < 1e-9, "{found:?} for the point at {at:?}");
+    }
 }
 
 fn check_random<const N: usize>(
@@ -58,6 +60,21 @@ fn no_sample_of_a_random_spline_is_nearer() {
     }
     check_random(&mut random, [25], [28], 0);
     check_random(&mut random, [2, 1, 2], [3, 3, 4], 1);
+}
+
+#[test]
+fn extreme_weights_hide_no_second_minimum_in_a_piece() {
+    let mut random = Random(8);
+    for degree in (2..=5).cycle().take(400) {
+        let weights: Vec<f64> =
+            random.values(degree + 1, -2.0, 2.0).iter().map(|e| 10f64.powf(*e)).collect();
+        let curve = Curve::bezier(&queries(&mut random, degree + 1, 1.0))
+            .unwrap()
+            .with_weights(weights)
+            .unwrap();
+        let samples = random.parameters(&curve, 200);
+        assert_unbeaten(&Projector::new(&curve), &curve, &samples, &queries(&mut random, 40, 1.3));
+    }
 }
 
 #[test]

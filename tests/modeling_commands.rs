@@ -190,6 +190,7 @@ fn closest_gives_shape_parameters_point_and_distance() {
     folder.expect("closest lines.obj --points q.csv -o out.npy", 0, "");
     let rows = read_table(folder.0.path().join("out.npy")).unwrap().values;
     assert_close(&rows, &[0.0, 0.25, 1.0, 0.0, 0.0, 2.0, 1.0, 0.5, 0.0, 5.0, 1.0, 5.0], 1e-14);
+    folder.expect("closest lines.obj --shape 0 --points q.csv", 0, "\n0,0.75,3,0,0,9.05");
     folder.expect("closest lines.obj --points bad.csv -o never.csv", 1, "bad.csv: line 2");
     assert!(!folder.has("never.csv"));
 }

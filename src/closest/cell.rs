@@ -134,10 +134,11 @@ impl Cell {
         })
     }
 
-    /// Whether there can be only one local minimum below `ceiling`, because the Hessian, scaled
-    /// to a unit diagonal, is diagonally dominant throughout.
-    pub fn is_convex(&self, ceiling: f64) -> bool {
-        let mut bend = [0.0; 3];
+    /// Whether there can be only one local minimum, because the Hessian, scaled to a unit
+    /// diagonal, is diagonally dominant throughout.
+    pub fn is_convex(&self) -> bool {
+        // Every level counts: a descent could else end in a second minimum above the others.
+        let (mut bend, ceiling) = ([0.0; 3], self.greatest);
         for axis in self.axes() {
             bend[axis] = self.derivative_range(&[axis, axis], ceiling)[0];
             if bend[axis] <= 0.0 {

@@ -16,7 +16,8 @@
 //! Newton's method when they show that it is convex; otherwise it is halved.
 //!
 //! The answer is a local minimum to rounding error. Another can be passed over only if their
-//! squared distances agree to about 1e-14 of the largest squared distance to that piece. The one
+//! squared distances agree to about 1e-14 of the largest squared distance to that piece; so
+//! where a surface folds onto itself, a point of it may be missed by 1e-7 of the piece. The one
 //! exception is a whole valley of equal minima that runs askew to the parameter lines, where the
 //! halving stops after 4,096 parts of a piece. On the border of a trimmed face the search follows
 //! a copy that is within 1e-10 of the face's size, and answers with a point of the face itself.

@@ -52,13 +52,15 @@ struct Placement {
 impl<'a> ModelProjector<'a> {
     /// Sorts the placed shapes into a hierarchy of boxes. Fails if there is none.
     pub fn new(model: &'a Model) -> Result<Self, SplineError> {
+        Self::for_shapes(model, |_| true)
+    }
+
+    /// [`new`](Self::new) for only those indices into [`Model::shapes`] that `keep` accepts.
+    pub fn for_shapes(model: &'a Model, keep: impl Fn(usize) -> bool) -> Result<Self, SplineError> {
         let shapes_of = |part: usize| model.parts()[part].shapes.clone();
         let count: usize =
             model.instances().iter().map(|placed| shapes_of(placed.part).len()).sum();
         check_size(count.saturating_mul(NUMBERS_PER_PLACEMENT))?;
-        if count == 0 {
-            return Err(SplineError::NoPoints);
-        }
         let bounds = model.shapes().iter().map(|shape| match &shape.geometry {
             Geometry::Curve(curve) => curve.bounds(),
             Geometry::Face(face) => face.surface.bounds(),
@@ -67,10 +69,13 @@ impl<'a> ModelProjector<'a> {
         let bounds: Vec<_> = bounds.collect();
         let (mut placements, mut boxes) = (Vec::with_capacity(count), Vec::with_capacity(count));
         for (instance, placed) in model.instances().iter().enumerate() {
-            for shape in shapes_of(placed.part) {
+            for shape in shapes_of(placed.part).filter(|&shape| keep(shape)) {
                 placements.push(Placement { instance, shape, target: OnceLock::new() });
                 boxes.push(moved(bounds[shape].in_space(), placed.transform));
             }
+        }
+        if placements.is_empty() {
+            return Err(SplineError::NoPoints);
         }
         let dimension = bounds.iter().map(|bounds| bounds.min().len()).fold(3, usize::max);
         Ok(Self { model, dimension, placements, hierarchy: Hierarchy::new(&boxes) })

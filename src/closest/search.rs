@@ -73,14 +73,14 @@ impl Search<'_> {
         let mut queue = BinaryHeap::from([(Reverse(whole.least.to_bits()), 0)]);
         let mut cells = vec![Some(whole)];
         while let Some(cell) = queue.pop().and_then(|(_, index)| cells[index].take()) {
-            if cell.least >= self.limit {
+            if cell.least >= self.ceiling(noise) {
                 break;
             }
             let is_flat = cell.greatest - cell.least <= noise || cells.len() >= MAX_CELLS;
             // A cell that can gain no more than noise still gets one descent, which sees finer.
-            if is_flat || cell.least >= self.limit - noise {
+            if is_flat || self.is_tie(&cell, noise) {
                 self.descend(&cell, everywhere);
-                if cell.least >= self.limit - noise {
+                if self.is_tie(&cell, noise) {
                     break;
                 }
                 continue;
@@ -92,14 +92,29 @@ impl Search<'_> {
         }
     }
 
+    /// Whether the best distance so far is too small for the coefficients to tell from zero, and
+    /// yet more than the rounding error of a point. Then only slopes and descents can be trusted.
+    fn is_near_miss(&self, noise: f64) -> bool {
+        (SQUARE_NOISE * noise..2.0 * noise).contains(&self.limit)
+    }
+
+    /// Coefficients from this size on rule a cell out.
+    fn ceiling(&self, noise: f64) -> f64 {
+        if self.is_near_miss(noise) { self.limit + noise } else { self.limit }
+    }
+
+    fn is_tie(&self, cell: &Cell, noise: f64) -> bool {
+        cell.least >= self.limit - noise && !self.is_near_miss(noise)
+    }
+
     /// What is left of a cell after all that its coefficients settle.
     fn parts_to_search(&mut self, cell: Cell, noise: f64) -> Vec<Cell> {
-        if let Some((axis, end)) = cell.downhill(self.limit, noise) {
+        if let Some((axis, end)) = cell.downhill(self.ceiling(noise), noise) {
             // Inside the piece, the slope runs on into another cell.
             let ends_piece = cell.limits[axis][end] == end as f64;
             return ends_piece.then(|| cell.side(axis, end)).into_iter().collect();
         }
-        if cell.is_convex(self.limit) && self.descend(&cell, cell.limits) {
+        if cell.is_convex() && self.descend(&cell, cell.limits) {
             return Vec::new();
         }
         cell.halves().into()

@@ -8,6 +8,7 @@ use deboor::closest::{ClosestInModel, ModelProjector};
 use deboor::io::{TableReader, TableWriter};
 use deboor::model::Model;
 
+use crate::convert::Selection;
 use crate::device::ThreadArgs;
 use crate::fit::usage;
 use crate::input::{ModelArgs, report, shown};
@@ -27,7 +28,7 @@ const CHUNK_ROWS: usize = 1 << 13;
 #[command(after_help = "\
 Examples:
   echo 1,2,3 | deboor closest demo:torus --points -
-  deboor closest part.igs --points scan.npy -o deviation.csv")]
+  deboor closest part.igs --only surfaces --points scan.npy -o deviation.csv")]
 pub struct Args {
     #[command(flatten)]
     input: ModelArgs,
@@ -41,6 +42,9 @@ pub struct Args {
     output: PathBuf,
 
     #[command(flatten)]
+    selection: Selection,
+
+    #[command(flatten)]
     threads: ThreadArgs,
 }
 
@@ -51,7 +55,9 @@ pub fn run(args: Args) -> Result<()> {
     check_not_input(&args.output, &[&args.input.model, &args.points])?;
     args.threads.apply()?;
     let (model, points) = (args.input.read()?, shown(&args.points));
-    let projector = ModelProjector::new(&model).with_context(|| shown(&args.input.model))?;
+    args.selection.check(&model).with_context(|| shown(&args.input.model))?;
+    let projector = ModelProjector::for_shapes(&model, |index| args.selection.keeps(&model, index));
+    let projector = projector.with_context(|| shown(&args.input.model))?;
     let mut reader = TableReader::open(&args.points, None)?;
     report(&args.points, reader.notes(), args.input.strict)?;
     let width = reader.columns().max(1);

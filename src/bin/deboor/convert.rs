@@ -48,11 +48,18 @@ pub struct Args {
     #[arg(long, value_name = "T", value_parser = crate::fit::positive)]
     simplify: Option<f64>,
 
-    /// Keep only this shape, from 0
+    #[command(flatten)]
+    selection: Selection,
+}
+
+/// Flags that pick some of a model's shapes.
+#[derive(clap::Args)]
+pub struct Selection {
+    /// Use only this shape, from 0
     #[arg(long, value_name = "I")]
     shape: Option<usize>,
 
-    /// Keep only one kind of shape
+    /// Use only one kind of shape
     #[arg(long, value_enum, value_name = "KIND")]
     only: Option<Kind>,
 }
@@ -68,7 +75,7 @@ enum Kind {
 pub fn run(args: Args) -> Result<()> {
     check_not_input(&args.output, &[&args.input.model])?;
     let (model, name) = (args.input.read()?, || shown(&args.input.model));
-    let mut model = args.selection(model).with_context(name)?;
+    let mut model = args.selection.apply(model).with_context(name)?;
     args.check_growth(&model).with_context(name)?;
     for (index, shape) in model.shapes_mut().iter_mut().enumerate() {
         let changed = match &mut shape.geometry {
@@ -88,31 +95,41 @@ pub fn run(args: Args) -> Result<()> {
     report(&args.output, &losses, false)
 }
 
-impl Args {
-    fn selection(&self, model: Model) -> Result<Model> {
+impl Selection {
+    pub fn keeps(&self, model: &Model, index: usize) -> bool {
+        let axes = model.shapes()[index].geometry.knots().len();
+        self.shape.is_none_or(|i| i == index) && self.only.is_none_or(|kind| kind as usize == axes)
+    }
+
+    /// Refuses a selection of nothing.
+    pub fn check(&self, model: &Model) -> Result<()> {
         if self.shape.is_some() {
-            select_shape(&model, self.shape)?;
-        } else if self.only.is_none() {
+            select_shape(model, self.shape)?;
+        }
+        if !(0..model.shapes().len()).any(|index| self.keeps(model, index)) {
+            bail!("no shape is of that kind; `deboor info` lists them");
+        }
+        Ok(())
+    }
+
+    fn apply(&self, model: Model) -> Result<Model> {
+        if self.shape.is_none() && self.only.is_none() {
             return Ok(model);
         }
-        let is_kept = |&index: &usize| {
-            let axes = model.shapes()[index].geometry.knots().len();
-            self.shape.is_none_or(|i| i == index)
-                && self.only.is_none_or(|kind| kind as usize == axes)
-        };
+        self.check(&model)?;
+        let is_kept = |&index: &usize| self.keeps(&model, index);
         let mut kept = Model::new();
         for part in model.parts() {
             let shapes = part.shapes.clone().filter(is_kept).map(|i| model.shapes()[i].clone());
             kept.add_part(part.name.clone(), shapes);
         }
-        if kept.shapes().is_empty() {
-            bail!("no shape is of that kind; `deboor info` lists them");
-        }
         model.instances().iter().try_for_each(|instance| kept.add_instance(instance.clone()))?;
         kept.set_metres_per_unit(model.metres_per_unit());
         Ok(kept)
     }
+}
 
+impl Args {
     /// Refuses a result that would be too large, before any of it is made.
     fn check_growth(&self, model: &Model) -> Result<()> {
         let all_knots = || model.shapes().iter().flat_map(|shape| shape.geometry.knots());

@@ -115,6 +115,18 @@ impl Data {
         self.values.len() / self.dimension
     }
 
+    /// The part of the file that the points come from.
+    pub fn extent(&self) -> String {
+        let (first, last) = (self.place(0), self.place(self.points_read() - 1));
+        if first == last { first.to_string() } else { format!("{first} to {last}") }
+    }
+
+    /// The number of points, less the copy of the first that closes a curve.
+    pub fn points_read(&self) -> usize {
+        let is_led_back = matches!(&self.places[..], [first, .., last] if first == last);
+        self.point_count() - usize::from(is_led_back)
+    }
+
     /// Where the point with this index stands in the file.
     pub fn place(&self, index: usize) -> Place {
         self.places[index / (self.point_count() / self.places.len())]

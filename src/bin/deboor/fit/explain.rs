@@ -36,7 +36,7 @@ pub fn explain(error: &FitError, data: &Data) -> String {
             };
             let advice =
                 if found < 2 { "" } else { "; ask for a lower --degree or fewer --control-points" };
-            let rows = format!("{} to {}", data.place(0), data.place(data.point_count() - 1));
+            let rows = data.extent();
             format!("{rows}: this fit needs {needed} distinct {what}, and has {found}{advice}")
         }
         FitError::NotClosed { axis, last, gap } => format!(
