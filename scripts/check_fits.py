@@ -19,7 +19,7 @@ import numpy as np
 from geomdl import exchange  # type: ignore[import-untyped]
 from numpy.typing import NDArray
 from scipy import interpolate  # type: ignore[import-untyped]
-from splipy.io import G2  # type: ignore[import-untyped]
+from splipy.io import G2
 
 Array = NDArray[np.float64]
 
@@ -73,7 +73,7 @@ class Checker:
         self.compare(f"geomdl: {name}", np.array(found), expected)
 
         self.run("convert", model, "-o", self.folder / "copy.g2")
-        with G2(str(self.folder / "copy.g2")) as file:
+        with G2(str(self.folder / "copy.g2")) as file:  # type: ignore[no-untyped-call]
             spline = file.read()[0]
         self.compare(f"Splipy: {name}", np.array([spline(*row) for row in at]), expected)
 
@@ -161,7 +161,7 @@ def least_squares_of(cloud: Array) -> Callable[[list[Array], Array], Array]:
 
     def design(knots: list[Array], at: Array) -> Array:
         u, v = (interpolate.BSpline.design_matrix(at[:, a], knots[a], 3).toarray() for a in (0, 1))
-        return (u[:, :, None] * v[:, None, :]).reshape(len(at), -1)
+        return np.asarray(u[:, :, None] * v[:, None, :]).reshape(len(at), -1)
 
     return lambda knots, at: (
         design(knots, at) @ np.linalg.lstsq(design(knots, cloud), cloud[:, 2])[0]

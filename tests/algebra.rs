@@ -263,8 +263,7 @@ fn continuity_is_measured_and_not_read_from_the_knots() {
         joints.iter().map(|j| (j.parametric.unwrap(), j.geometric.unwrap())).collect::<Vec<_>>()
     };
     let smooth =
-        Curve::open_uniform(3, &Random(10).values(10, -1.0, 1.0).as_chunks::<2>().0.to_vec())
-            .unwrap();
+        Curve::open_uniform(3, Random(10).values(10, -1.0, 1.0).as_chunks::<2>().0).unwrap();
     assert_eq!(orders(&smooth.to_bezier_form()), [(2, 2)]);
     assert_eq!(orders(&smooth.insert_knots(0, &[0.5, 0.5]).unwrap()), [(3, 3), (2, 2)]);
     let [head, tail] = smooth.split(0, 1.0).unwrap();

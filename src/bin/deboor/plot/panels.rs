@@ -62,8 +62,9 @@ pub fn shapes(svg: &mut Svg, curves: &[Drawn], plane: Plane, with_combs: bool) -
         .map(|curve| comb(curve, plane, TOOTH_LENGTH * extent.max_element()))
         .collect::<Result<Vec<_>>>()?;
     let [low, high] = enclose(corners().chain(combs.iter().flatten().flatten().copied()));
-    let aspect = if stretches { 0.5 } else { (high - low).y / (high - low).x };
-    let height = (CHART_WIDTH * aspect).max(200.0).min(0.75 * CHART_WIDTH).round();
+    let aspect =
+        if stretches { 0.5 } else { (high - low).y / (high - low).x.max(f64::MIN_POSITIVE) };
+    let height = (CHART_WIDTH * aspect).clamp(200.0, 0.75 * CHART_WIDTH).round();
     let count: usize = flat.iter().map(Curve::point_count).sum();
     let what = match curves {
         [only] => format!("{}: degree {}", only.name, only.curve.degrees()[0]),
