@@ -16,9 +16,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
-from geomdl import exchange  # type: ignore[import-untyped]
+from geomdl import exchange
 from numpy.typing import NDArray
-from scipy import interpolate  # type: ignore[import-untyped]
+from scipy import interpolate
 from splipy.io import G2
 
 Array = NDArray[np.float64]
