@@ -41,8 +41,8 @@ pub fn twisted_block() -> Made {
 
 /// A ring swept through a quarter turn.
 pub fn elbow() -> Made {
-    let circle = |radius| Curve::circle(DVec2::new(1.5, 0.0), radius);
+    let circle = |radius| Curve::circle(DVec2::new(-1.5, 0.0), radius);
     let ring = Surface::ruled(&circle(0.6)?, &circle(0.42)?)?;
-    let elbow = ring.revolve(DVec3::ZERO, DVec3::NEG_Y, [0.0, FRAC_PI_2])?;
+    let elbow = ring.revolve(DVec3::ZERO, DVec3::Y, [0.0, FRAC_PI_2])?;
     Ok(vec![Geometry::Volume(elbow.reparametrize(0, [0.0, 1.0])?.reparametrize(2, [0.0, 1.0])?)])
 }

@@ -29,7 +29,7 @@ fn tube(
     let points: Vec<DVec3> =
         (0..(around + 3) * rows).map(|n| point(angle(n / rows), n % rows)).collect();
     let period: Vec<f64> = (0..=around).map(|i| i as f64 / around as f64).collect();
-    Surface::new([Knots::periodic(3, &period)?, unit_knots(3, rows)?], &points)
+    Ok(Surface::new([Knots::periodic(3, &period)?, unit_knots(3, rows)?], &points)?.clamp())
 }
 
 /// A bicubic sheet. `point` takes coordinates from -1 to 1.
@@ -62,8 +62,8 @@ pub fn shell() -> Made {
         let turns = row as f64 / rows_per_turn;
         let size = 1.9f64.powf(turns - 5.0);
         let opening = if row == 0 { 0.0 } else { 0.72 };
-        let section = size * (DVec2::new(0.7, -2.3) + opening * DVec2::from_angle(-angle));
-        (section.x * DVec2::from_angle(TAU * turns)).extend(section.y + 3.0)
+        let section = size * (DVec2::new(0.7, -1.9) + opening * DVec2::from_angle(-angle));
+        (section.x * DVec2::from_angle(TAU * (turns - 0.36))).extend(section.y + 2.6)
     })?)
 }
 

@@ -7,7 +7,7 @@ use super::FileError;
 use super::error::Result;
 use super::text::{Rows, Text, is_binary, statements};
 
-/// How many statements are looked at for an OBJ keyword.
+/// How many statements are looked at for an OBJ keyword or an IGES record.
 const SNIFFED_STATEMENTS: usize = 50;
 
 /// A file format that holds splines.
@@ -44,19 +44,11 @@ impl ModelFormat {
         if text.trim().is_empty() {
             return Err(FileError::malformed("the file is empty"));
         }
-        let first = text.lines().find(|line| !line.trim().is_empty()).unwrap_or("").trim_end();
-        // A file with no line ends has its first section letter in column 73.
-        let first = if first.get(72..74).is_some_and(|label| matches!(label, "S " | "S0")) {
-            first.get(..80).unwrap_or(first)
-        } else {
-            first
-        };
-        let label = first.trim_end_matches(|c: char| c.is_ascii_digit() || c == ' ');
-        if first.len() > 72 && label.len() < first.len() && label.ends_with(['S', 'G', 'C']) {
-            return Ok(Self::Iges);
-        }
-        if first.trim_start().starts_with('{') {
+        if text.trim_start().starts_with('{') {
             return Ok(Self::Json);
+        }
+        if text.lines().take(SNIFFED_STATEMENTS).any(is_first_iges_record) {
+            return Ok(Self::Iges);
         }
         hint.or_else(|| Self::guess(text)).ok_or_else(|| {
             FileError::unsupported(
@@ -91,6 +83,16 @@ impl fmt::Display for ModelFormat {
             Self::Iges => "IGES",
         })
     }
+}
+
+/// Whether a line is record 1 of the start or the global section, or is compressed IGES's flag.
+fn is_first_iges_record(line: &str) -> bool {
+    let is_label =
+        |label: &str| matches!(label.replace(['0', ' '], "").as_str(), "S1" | "G1" | "C1");
+    // A file with no line ends has its label in columns 73 to 80 and goes on.
+    let ends = [line.trim_end().len(), 80];
+    line.len() >= 80
+        && ends.into_iter().any(|end| line.get(end.saturating_sub(8)..end).is_some_and(is_label))
 }
 
 /// A path's extension in lower case, or nothing.

@@ -14,7 +14,7 @@ pub const MAX_COLUMNS: u64 = 1 << 20;
 
 /// How many control points a model file may yield beyond one for each of its bytes. Only a file
 /// that uses the same entities over and over can reach that.
-pub const MAX_REUSED_POINTS: u64 = 4_000_000;
+pub const MAX_REUSED_POINTS: u64 = 10_000_000;
 
 /// How deep entities may be nested in each other: assemblies, groups, composite curves.
 pub const MAX_NESTING: u64 = 128;
@@ -41,8 +41,8 @@ pub(super) struct PointBudget {
 }
 
 impl PointBudget {
-    /// What a spline costs besides its control points, in points: its knots and allocations.
-    const OVERHEAD: u64 = 8;
+    /// What any step costs besides its control points, in points: knots, allocations, look-ups.
+    const OVERHEAD: u64 = 24;
 
     pub fn for_file(bytes: usize) -> Self {
         Self { spent: 0, limit: bytes as u64 + MAX_REUSED_POINTS }

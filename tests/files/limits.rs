@@ -79,7 +79,7 @@ fn a_trim_curve_used_over_and_over() {
         format!("vp 0 0\nvp 1 1\ncstype bezier\ndeg 1 1\ncurv2{indices}\nparm u{knots}\nend\n");
     let surface = format!(
         "v 0 0 0\nsurf 0 1 0 1 1 1 1 1\nparm u 0 1\nparm v 0 1\ntrim{}\nend",
-        " 0 1999 1".repeat(5000)
+        " 0 1999 1".repeat(6000)
     );
     assert_limit(curve + &surface, "control points");
 }

@@ -85,6 +85,20 @@ fn what_can_be_read_two_ways_is_refused() {
 }
 
 #[test]
+fn labels_are_skipped_and_named_axes_put_in_order() {
+    let table =
+        parse("name,Y,X,note\n-,-,-,-\nnose,2,1,checked\ntail,4,3,new\nfin,6,5,new\n", None)
+            .unwrap();
+    assert_eq!(
+        (table.values, table.header),
+        (vec![1.0, 2.0, 3.0, 4.0, 5.0, 6.0], vec!["X".into(), "Y".into()])
+    );
+    assert_says(&table.notes[0], &["skipped", "column 1, 4"]);
+    assert_says(&table.notes[1], &["named Y, X"]);
+    assert_says(parse("x,y\n1,\n2,3\n4,5\n", None).unwrap_err(), &["line 2", "expected 2 columns"]);
+}
+
+#[test]
 fn errors_name_the_line_however_far_down() {
     let rows = "0.5,1\r\n\r\n".repeat(40_000);
     for (last, cause) in [

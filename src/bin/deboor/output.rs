@@ -49,9 +49,8 @@ fn identity(path: &Path, dash: &str) -> Option<impl PartialEq + use<>> {
 
 /// Makes sure that no signal which can be caught leaves a temporary file behind.
 pub fn clean_up_on_signals() {
-    // With this signal blocked, passing the limit on file size is an ordinary write error.
     #[cfg(unix)]
-    let _ = nix::sys::signal::SigSet::from(nix::sys::signal::SIGXFSZ).thread_block();
+    block_signals();
     // Without a handler an interrupt still leaves any existing file whole.
     let _ = ctrlc::set_handler(|| {
         discard_unfinished_outputs(|| {
@@ -59,6 +58,21 @@ pub fn clean_up_on_signals() {
             std::process::exit(INTERRUPTED);
         });
     });
+}
+
+#[cfg(unix)]
+fn block_signals() {
+    use std::io::IsTerminal;
+
+    use nix::sys::signal::{SIGHUP, SIGXFSZ, SigSet};
+
+    // With this one blocked, passing the limit on file size is an ordinary write error.
+    let mut signals = SigSet::from(SIGXFSZ);
+    // A handler for hang-ups would undo `nohup`, which leaves no stream on the terminal.
+    if !(io::stdin().is_terminal() || io::stdout().is_terminal() || io::stderr().is_terminal()) {
+        signals.add(SIGHUP);
+    }
+    let _ = signals.thread_block();
 }
 
 /// Whether the reader of the output has gone, as `head` does when it has seen enough.

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use glam::{DAffine3, DVec3};
 
 use super::Reader;
-use super::attributes::tidy_name;
+
 use super::curves::is_curve;
 use super::faces::oriented_members;
 use super::graph::{Graph, is_group, members};
@@ -14,6 +14,7 @@ use super::sections::Entity;
 use super::surfaces::is_surface;
 use crate::io::error::{Result, malformed};
 use crate::io::limits::check_limit;
+use crate::io::text::tidy_name;
 use crate::io::{FileError, MAX_INSTANCES, MAX_PLACED_SHAPES};
 use crate::model::{Color, Geometry, Instance, Model, ModelError, Shape};
 
@@ -150,6 +151,7 @@ impl<'a> Assembly<'a, '_> {
         if (self.graph.is_component[entity.index()] && !is_component) || !leaves.seen.insert(key) {
             return Ok(());
         }
+        self.reader.budget.spend(entity.size() / super::BYTES_PER_POINT)?;
         let gathered = self.gather(entity, context, leaves);
         self.reader.notes.or_skip(entity.place(), gathered).map(drop)
     }

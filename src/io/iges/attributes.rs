@@ -5,6 +5,7 @@ use glam::{DAffine3, DMat3, DVec3};
 use super::Reader;
 use super::sections::Entity;
 use crate::io::error::{Result, malformed};
+use crate::io::text::tidy_name;
 use crate::model::Color;
 
 /// Colour numbers 1 to 8.
@@ -19,15 +20,8 @@ const PALETTE: [Color; 8] = [
     [1.0, 1.0, 1.0],
 ];
 
-/// A name is cut to this many characters, since every instance and face gets a copy.
-const LONGEST_NAME: usize = 256;
-
 /// How many of an entity's last parameters are searched for its properties.
 const LONGEST_TAIL: usize = 64;
-
-pub fn tidy_name(name: &str) -> Option<String> {
-    Some(name.trim().chars().take(LONGEST_NAME).collect()).filter(|name: &String| !name.is_empty())
-}
 
 impl Reader<'_> {
     /// From the entity's own coordinates to those of whatever holds it.
@@ -39,7 +33,7 @@ impl Reader<'_> {
             if matrix.kind != 124 {
                 malformed!("it is used as a transformation matrix, and is none");
             }
-            reader.budget.spend(0)?;
+
             let (mut parameters, mut rows) = (matrix.parameters()?, [[0.0; 4]; 3]);
             for (index, value) in rows.as_flattened_mut().iter_mut().enumerate() {
                 *value = parameters.number_or(f64::from(u8::from(index % 5 == 0)))?;

@@ -65,7 +65,6 @@ impl<'a> Reader<'a> {
         simple: &mut Vec<(&'a Entity, DAffine3)>,
     ) -> Result<()> {
         self.follow(pointer, |reader, entity| {
-            reader.budget.spend(0)?;
             let transform = outer * reader.transform(entity)?;
             let parts = match entity.kind {
                 102 => entity.parameters()?.list()?,

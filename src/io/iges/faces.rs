@@ -15,6 +15,10 @@ use crate::model::{Face, Outline};
 /// A curve whose ends miss an edge's vertices by this fraction of its length is not cut to them.
 const VERTEX_NOISE: f64 = 1e-3;
 
+/// Placing a curve on a surface takes as long as copying this many control points. A border
+/// belongs to one face, so only a file that uses it again is charged for that.
+const REUSED_BORDER_COST: usize = 2000;
+
 /// One item of a loop (508).
 pub struct LoopEdge {
     is_vertex: bool,
@@ -64,9 +68,18 @@ impl Reader<'_> {
     pub(super) fn faces(&mut self, entity: &Entity) -> Result<Vec<Face>> {
         let (surface, outer, pointers) = self.face_parts(entity)?;
         let support = self.support(surface, outer != Outer::None)?;
-        let list =
-            pointers.into_iter().map(|pointer| self.border(pointer)).collect::<Result<_>>()?;
+        let list = pointers.iter().map(|&pointer| self.border(pointer)).collect::<Result<_>>()?;
         let mut borders = Borders { list, outer, are_oriented: entity.kind == 510 };
+        for (pointer, border) in pointers.into_iter().zip(&borders.list) {
+            if !self.used_borders.insert(pointer) {
+                self.budget.spend(
+                    REUSED_BORDER_COST * (border.in_space.len() + border.on_surface.len()),
+                )?;
+            }
+        }
+        if let Support::Patch(patch) = &support {
+            self.budget.spend(patch.surface.point_count())?;
+        }
         if let Support::Analytic(analytic) = support {
             to_radians(analytic, &mut borders)?;
         }
@@ -78,14 +91,13 @@ impl Reader<'_> {
         } else {
             self.transform(entity)?
         };
-        let place = |face: Face| {
-            let edges = face.loops().flat_map(|border| border.edges());
-            self.budget.spend(
-                edges.map(|edge| edge.on_surface().point_count()).sum::<usize>()
-                    + face.surface.point_count(),
-            )?;
-            Ok(if own == DAffine3::IDENTITY { face } else { face.transform(own)? })
-        };
+        // The first copy of the surface is paid for.
+        let extra = faces.iter().skip(1).map(|face| face.surface.point_count()).sum::<usize>();
+        let edges = faces.iter().flat_map(Face::loops).flat_map(|border| border.edges());
+        self.budget
+            .spend(extra + edges.map(|edge| edge.on_surface().point_count()).sum::<usize>())?;
+        let place =
+            |face: Face| Ok(if own == DAffine3::IDENTITY { face } else { face.transform(own)? });
         faces.into_iter().map(place).collect()
     }
 

@@ -15,10 +15,14 @@ mod ruled;
 mod sections;
 mod surfaces;
 
+use std::collections::{HashMap, HashSet};
+use std::rc::Rc;
+
 use super::error::Result;
 use super::limits::PointBudget;
 use super::note::Notes;
 use crate::model::Model;
+use crate::model::trim::Support;
 use sections::{Entity, File};
 
 /// What building any entity needs.
@@ -29,8 +33,15 @@ struct Reader<'a> {
     /// Whether the file has any name property to look for.
     has_names: bool,
     /// The items of each vertex or edge list, which are looked up by index.
-    lists: std::collections::HashMap<usize, std::rc::Rc<[f64]>>,
+    lists: HashMap<usize, Rc<[f64]>>,
+    /// The large surfaces, in case several faces are cut from one.
+    supports: HashMap<(i64, bool), Support>,
+    /// The borders that some face has used.
+    used_borders: HashSet<i64>,
 }
+
+/// Parsing this many bytes takes about as long as copying a control point is allowed to.
+const BYTES_PER_POINT: usize = 4;
 
 pub fn read(text: &str, notes: &mut Notes) -> Result<Model> {
     let file = File::parse(text, notes)?;
@@ -41,7 +52,9 @@ pub fn read(text: &str, notes: &mut Notes) -> Result<Model> {
         has_names,
         notes,
         budget: PointBudget::for_file(text.len()),
-        lists: Default::default(),
+        lists: HashMap::new(),
+        supports: HashMap::new(),
+        used_borders: HashSet::new(),
     };
     let mut model = reader.model(&graph)?;
     model.set_metres_per_unit(file.metres_per_unit);
@@ -56,6 +69,12 @@ impl<'a> Reader<'a> {
         build: impl FnOnce(&mut Self, &'a Entity) -> Result<T>,
     ) -> Result<T> {
         let entity = self.file.entity(pointer)?;
-        build(self, entity).map_err(|error| error.at(entity.place()))
+        let is_parsed_once = matches!(entity.kind, 502 | 504);
+        let paid = if is_parsed_once {
+            Ok(())
+        } else {
+            self.budget.spend(entity.size() / BYTES_PER_POINT)
+        };
+        paid.and_then(|()| build(self, entity)).map_err(|error| error.at(entity.place()))
     }
 }

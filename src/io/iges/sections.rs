@@ -47,6 +47,11 @@ impl Entity {
         Place::Entity { number: self.number, kind: self.kind }
     }
 
+    /// The length of its parameter data.
+    pub fn size(&self) -> usize {
+        self.data.as_ref().map_or(0, String::len)
+    }
+
     pub fn index(&self) -> usize {
         self.number / 2
     }
@@ -85,7 +90,8 @@ impl File {
                     ));
                 }
                 _ if is_complete => break,
-                _ if directory.is_empty() && global.is_empty() && number > 1 => {}
+                // Nothing before the global section matters.
+                _ if directory.is_empty() && global.is_empty() => {}
                 _ if !data.is_empty() => {
                     notes.place = Some(Place::Line(number));
                     notes.skipped("this is not an IGES record");
@@ -98,7 +104,9 @@ impl File {
             }
         }
         notes.place = None;
-        if data.is_empty() && !is_complete {
+        if global.is_empty() && directory.is_empty() {
+            malformed!("it has no IGES records, which have S, G, D, P or T in column 73");
+        } else if data.is_empty() && !is_complete {
             malformed!("the file is cut short: it ends before its parameter section");
         } else if !is_complete {
             notes.repaired("the file has no terminate section, and may be cut short");

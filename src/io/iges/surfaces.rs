@@ -13,6 +13,9 @@ use crate::io::raw::{RawAxis, select_range};
 use crate::model::ends;
 use crate::model::trim::{Analytic, Patch, Support, Warp, frame};
 
+/// A surface with more control points than this is worth keeping for the next face.
+const LARGE_SURFACE: usize = 256;
+
 pub fn is_surface(entity: &Entity) -> bool {
     matches!(entity.kind, 108 | 114 | 118 | 120 | 122 | 128 | 190 | 192 | 194 | 196 | 198)
 }
@@ -25,6 +28,18 @@ impl Reader<'_> {
     /// A surface in its place. One that `is_bordered` keeps the whole domain of its knots, since
     /// borders often stray a little outside the stated range.
     pub(super) fn support(&mut self, pointer: i64, is_bordered: bool) -> Result<Support> {
+        if let Some(support) = self.supports.get(&(pointer, is_bordered)) {
+            return Ok(support.clone());
+        }
+        let support = self.new_support(pointer, is_bordered)?;
+        if matches!(&support, Support::Patch(patch) if patch.surface.point_count() > LARGE_SURFACE)
+        {
+            self.supports.insert((pointer, is_bordered), support.clone());
+        }
+        Ok(support)
+    }
+
+    fn new_support(&mut self, pointer: i64, is_bordered: bool) -> Result<Support> {
         self.follow(pointer, |reader, entity| {
             let transform = reader.transform(entity)?;
             if matches!(entity.kind, 108 | 190..=198) {
@@ -33,7 +48,7 @@ impl Reader<'_> {
                 return Ok(Support::Analytic(analytic));
             }
             let Patch { surface, warps } = reader.patch(entity, is_bordered)?;
-            reader.budget.spend(surface.point_count())?;
+
             Ok(Support::Patch(Patch { surface: surface.transform(transform)?, warps }))
         })
     }

@@ -7,7 +7,7 @@ use crate::io::error::Result;
 use crate::io::escape::quoted;
 use crate::io::limits::PointBudget;
 use crate::io::note::Notes;
-use crate::io::text::statements;
+use crate::io::text::{statements, tidy_name};
 use crate::io::{FileError, Place};
 use crate::model::{Face, Geometry, Model, Shape};
 
@@ -65,15 +65,17 @@ impl Contents {
     /// Takes one statement, or returns false.
     fn take(&mut self, keyword: &str, arguments: &str, place: Place) -> bool {
         let statement = |arguments: &str| Statement { place, arguments: arguments.to_owned() };
+        // Every element reads these again, so they are kept short.
+        let attribute = || Some(statement(&tidy_name(arguments).unwrap_or_default()).into());
         let body =
             self.elements.last_mut().filter(|_| self.is_in_body).map(|(.., element)| element);
         match (keyword, body) {
             ("v", _) => self.in_space.push(vertex(arguments, 3).ok_or(place)),
             ("vp", _) => self.in_plane.push(vertex(arguments, 2).ok_or(place)),
-            ("cstype", _) => self.attributes.basis = Some(statement(arguments).into()),
-            ("deg", _) => self.attributes.degrees = Some(statement(arguments).into()),
+            ("cstype", _) => self.attributes.basis = attribute(),
+            ("deg", _) => self.attributes.degrees = attribute(),
             ("g" | "o", _) => {
-                self.name = (!matches!(arguments, "" | "default")).then(|| arguments.into())
+                self.name = tidy_name(arguments).filter(|name| name != "default").map(Rc::from)
             }
             ("curv", _) => self.begin(Kind::Curve, statement(arguments)),
             ("curv2", _) => self.begin(Kind::TrimCurve, statement(arguments)),
@@ -133,7 +135,6 @@ impl Contents {
                     .map(|faces| faces.into_iter().map(Geometry::Face).collect()),
             };
             for geometry in notes.or_skip(element.head.place, geometry)?.unwrap_or_default() {
-                budget.spend(name.as_ref().map_or(0, |name| name.len() / size_of::<[f64; 4]>()))?;
                 shapes.push(Shape { name: name.as_deref().map(str::to_owned), ..geometry.into() });
             }
         }

@@ -15,7 +15,7 @@ pub const COMMA: Separator = Separator::Character(',');
 const SEMICOLON: Separator = Separator::Character(';');
 
 /// In order of preference, where two read the same rows.
-const SEPARATORS: [Separator; 5] =
+pub const SEPARATORS: [Separator; 5] =
     [SEMICOLON, Separator::Character('\t'), COMMA, Separator::Character('|'), Separator::Blanks];
 
 impl Separator {
@@ -84,9 +84,9 @@ pub fn may_be_one_column(rows: &[&str]) -> bool {
 
 /// Whether such rows make no sense as two columns: nobody writes 5 as `05`, and a table that is
 /// meant to have one column does not have two in only some rows.
-pub fn must_be_one_column(rows: &[&str], one_expected: bool) -> bool {
+pub fn must_be_one_column(rows: &[&str]) -> bool {
     let has_leading_zero =
         |row: &&str| row.split_once(",0").is_some_and(|(_, rest)| !rest.is_empty());
     let is_ragged = rows.iter().any(|row| !row.contains(','));
-    one_expected && (is_ragged || rows.iter().any(has_leading_zero))
+    is_ragged || rows.iter().any(has_leading_zero)
 }

@@ -2,6 +2,7 @@
 
 mod delimited;
 mod dialect;
+mod layout;
 mod npy;
 mod preamble;
 mod reader;

@@ -40,6 +40,13 @@ impl Preamble {
                 && cells.iter().all(|cell| cell.is_empty() || is_word(cell))
         };
         let last_header = cells.iter().rposition(is_header);
+        // A row of units has the shape of a header, and follows the real one.
+        let is_units = |cells: &Vec<&str>| {
+            cells.iter().any(|cell| cell.starts_with(['[', '(']))
+                || cells.windows(2).any(|pair| pair[0] == pair[1])
+        };
+        let named =
+            cells.iter().rposition(|cells| is_header(cells) && !is_units(cells)).or(last_header);
         let mut preamble = Self::default();
         for (index, &(number, line)) in lines.iter().enumerate() {
             let role = match last_header {
@@ -56,7 +63,7 @@ impl Preamble {
             }
             preamble.length += 1;
         }
-        if let Some(header) = last_header {
+        if let Some(header) = named {
             preamble.header = cells[header].iter().map(|&name| name.to_owned()).collect();
         }
         preamble
@@ -69,10 +76,13 @@ fn role(cells: &[&str], separator: Separator, first_row: &[&str], has_header: bo
     let fits = cells.len() == first_row.len();
     let has_fraction = |cell: &&str| cell.contains(['.', ',']);
     if !has_words {
-        let is_rule = |cell: &&str| cell.len() > 2 && !cell.contains(char::is_alphanumeric);
+        // A rule under the header, or a row of units where there are none.
+        let is_rule = |cell: &&str| !cell.is_empty() && !cell.contains(char::is_alphanumeric);
         let is_code = cells.iter().all(|cell| !has_fraction(cell)) && !fits;
         return match cells {
-            _ if cells.iter().all(is_rule) => Role::Text,
+            _ if cells.iter().all(is_rule) && (has_header || cells.concat().len() > 2) => {
+                Role::Text
+            }
             [first, ..] if is_date(first) => Role::Text,
             _ if is_code && !has_header => Role::Doubtful,
             _ => Role::DamagedRow,
@@ -95,7 +105,7 @@ fn role(cells: &[&str], separator: Separator, first_row: &[&str], has_header: bo
 }
 
 /// Whether a cell is text, rather than a number, a mistyped one or a missing one.
-fn is_word(cell: &str) -> bool {
+pub fn is_word(cell: &str) -> bool {
     let is_missing =
         MISSING.iter().any(|word| word.eq_ignore_ascii_case(cell)) || cell.starts_with('#');
     let digits = cell.chars().filter(|c| c.is_numeric()).count();

@@ -32,11 +32,18 @@ pub fn is_binary(start: &[u8]) -> bool {
     }
 }
 
-/// UTF-8, or else the most common code page. Numbers are the same in all of them.
+/// UTF-8, with any other bytes read in the most common code page. Numbers are the same in all.
 pub fn to_str(bytes: &[u8]) -> Cow<'_, str> {
     match std::str::from_utf8(bytes) {
         Ok(text) => text.into(),
-        Err(_) => WINDOWS_1252.decode_without_bom_handling(bytes).0,
+        Err(_) => {
+            let mut text = String::with_capacity(bytes.len());
+            for chunk in bytes.utf8_chunks() {
+                text += chunk.valid();
+                text += &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0;
+            }
+            text.into()
+        }
     }
 }
 

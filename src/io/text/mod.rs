@@ -11,3 +11,12 @@ pub(super) use number::{
     DecimalMark, NumberFormat, parse_number, push_integer, push_number, push_numbers, to_count,
 };
 pub(super) use rows::{Row, Rows};
+
+/// A name is cut to this many characters, since every instance and face gets a copy.
+const LONGEST_NAME: usize = 256;
+
+/// A name without the padding around it, unless that leaves nothing.
+pub(super) fn tidy_name(name: &str) -> Option<String> {
+    let name = name.trim_matches(|c: char| c.is_whitespace() || c == '\0');
+    (!name.is_empty()).then(|| name.chars().take(LONGEST_NAME).collect())
+}
