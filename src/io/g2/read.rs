@@ -15,7 +15,7 @@ const BOUNDED_SURFACE: usize = 210;
 fn header(row: Row<'_>) -> Option<(usize, Option<Color>)> {
     let (class, color) = match row.numbers().ok()?[..] {
         [class, 1.0, 0.0, 4.0, red, green, blue, _] => {
-            (class, Some([red, green, blue].map(|level| (level / 255.0).max(0.0).min(1.0) as f32)))
+            (class, Some([red, green, blue].map(|level| f32::from(level as u8) / 255.0)))
         }
         [class, 1.0, 0.0, count, ref extras @ ..] if extras.len() as f64 == count => (class, None),
         _ => return None,

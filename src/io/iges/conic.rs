@@ -92,7 +92,7 @@ fn hyperbola(radii: DVec2, ends: [DVec2; 2], frame: DMat2) -> Result<Traced> {
     let curve = curve.reparametrize(0, domain)?;
     let warp = Warp::new(move |t| {
         // As for a circle, the rational parameter is linear in the tangent of half the angle.
-        let angle = t.max(-FRAC_PI_2).min(FRAC_PI_2).tan().asinh();
+        let angle = t.clamp(-FRAC_PI_2, FRAC_PI_2).tan().asinh();
         let next = breaks.partition_point(|&joint| joint < angle).clamp(1, breaks.len() - 1);
         let (middle, half) =
             ((breaks[next] + breaks[next - 1]) / 2.0, (breaks[next] - breaks[next - 1]) / 2.0);

@@ -101,6 +101,7 @@ fn trim_patch(
             outer = Outer::Unknown;
         }
     }
+    repairs.dedup();
     regions::faces(
         &chart,
         circuits,

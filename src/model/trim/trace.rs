@@ -67,7 +67,8 @@ impl<'a> Trace<'a> {
     pub fn nearest(&self, target: DVec3) -> (f64, f64) {
         let on_chord = |pair: &[(f64, DVec3)]| {
             let [(start, a), (end, b)] = [pair[0], pair[1]];
-            let share = ((target - a).dot(b - a) / a.distance_squared(b)).max(0.0).min(1.0);
+            let share = (target - a).dot(b - a) / a.distance_squared(b).max(f64::MIN_POSITIVE);
+            let share = share.clamp(0.0, 1.0);
             (start + share * (end - start), target.distance_squared(a.lerp(b, share)))
         };
         let ([[start, end]], chords) = (self.curve.domain(), self.samples.windows(2).map(on_chord));

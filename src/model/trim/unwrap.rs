@@ -4,11 +4,15 @@ use glam::DVec2;
 
 use super::border::Path;
 use super::chart::{Chart, Pole};
+use super::trace::point_along;
 use crate::Curve;
 use crate::model::{Edge, ModelError, Outline};
 
 /// Parameters that differ by less than this fraction of the domain are the same along a pole.
 const POLE_NOISE: f64 = 1e-4;
+
+/// Edges that meet at a pole within this fraction of a turn may be meant to meet at no angle.
+const CUSP: f64 = 2e-3;
 
 /// A gap of this fraction of the domain is a missing edge, and gets one.
 const WIDE_GAP: f64 = 1e-2;
@@ -54,31 +58,45 @@ pub fn follow(
     };
     // The last gap then lies along a pole, and can be as long as it takes to close.
     edges.rotate_left(first);
-    let left = follow_keeping(chart, &edges, Some(1.0), repairs)?;
-    // A border that runs the wrong way round can take in more than the whole surface.
-    if left.outline.signed_area().abs() > (1.0 + POLE_NOISE) * chart.extent().element_product() {
-        return follow_keeping(chart, &edges, Some(-1.0), &mut Vec::new());
+    let mut attempt = |side, opens_cusps| {
+        follow_keeping(chart, &edges, Some(PoleRule { side, opens_cusps }), repairs)
+    };
+    let (first, whole) = (attempt(1.0, false)?, chart.extent().element_product());
+    match first.outline.signed_area() / whole {
+        // A border that runs the wrong way round can take in more than the whole surface.
+        share if share.abs() > 1.0 + POLE_NOISE => attempt(-1.0, false),
+        share if share <= 0.0 => attempt(1.0, true),
+        _ => Ok(first),
     }
-    Ok(left)
 }
 
-/// `side` is 1 to keep the face on the left along a pole, and -1 on the right. With none, the
-/// edges say themselves where they leave a pole.
+/// How to get along a pole, where a curve in space does not say.
+#[derive(Clone, Copy)]
+struct PoleRule {
+    /// 1 to keep the face on the left, and -1 on the right.
+    side: f64,
+    /// Whether the face goes right round the pole between two edges that meet there at no angle.
+    /// It always does between the two sides of a seam.
+    opens_cusps: bool,
+}
+
+/// Without a rule, the edges say themselves where they leave a pole.
 fn follow_keeping(
     chart: &Chart<'_>,
     edges: &[Edge],
-    side: Option<f64>,
+    rule: Option<PoleRule>,
     repairs: &mut Vec<String>,
 ) -> Result<Circuit, ModelError> {
     let pole_at = |at: DVec2| chart.pole_at(chart.point(at));
     let [start, mut end] = edges[0].ends();
     let mut followed = vec![edges[0].clone()];
-    for edge in &edges[1..] {
+    for (last, edge) in edges.iter().zip(&edges[1..]) {
         let [from, to] = edge.ends();
         let offset = match pole_at(end) {
-            Some(pole) => {
-                side.map_or(DVec2::ZERO, |side| turn_at_pole(chart, pole, [end, from], side))
-            }
+            Some(pole) => rule.map_or(DVec2::ZERO, |rule| {
+                let opens_cusps = rule.opens_cusps || is_retraced(chart, last, edge);
+                turn_at_pole(chart, pole, [end, from], PoleRule { opens_cusps, ..rule })
+            }),
             None => chart.whole_periods(end - from),
         };
         followed.extend(bridge(chart, [end, from + offset], repairs)?);
@@ -93,18 +111,24 @@ fn follow_keeping(
     Ok(Circuit::new(followed, winding))
 }
 
-/// The periods by which to shift an edge that leaves a pole, so that the face is on the given
-/// side of the way along the pole to it.
+/// Whether an edge goes back the way that the last one came.
+fn is_retraced(chart: &Chart<'_>, last: &Edge, edge: &Edge) -> bool {
+    let [a, b] =
+        [last, edge].map(|edge| chart.point(point_along(edge.on_surface(), 0.5).truncate()));
+    a.distance(b) <= POLE_NOISE * chart.size
+}
+
+/// The periods by which to shift an edge that leaves a pole.
 fn turn_at_pole(
     chart: &Chart<'_>,
     pole: Pole,
     [arrival, departure]: [DVec2; 2],
-    side: f64,
+    rule: PoleRule,
 ) -> DVec2 {
     let (along, mut offset) = (1 - pole.axis, chart.whole_periods(arrival - departure));
-    let heading = if pole.is_high == (along == 0) { -side } else { side };
-    let way = heading * (departure + offset - arrival)[along];
-    if chart.is_closed[along] && way < POLE_NOISE * chart.extent()[along] {
+    let heading = if pole.is_high == (along == 0) { -rule.side } else { rule.side };
+    let way = heading * (departure + offset - arrival)[along] / chart.extent()[along];
+    if chart.is_closed[along] && way < if rule.opens_cusps { CUSP } else { -CUSP } {
         offset[along] += heading * chart.extent()[along];
     }
     offset

@@ -149,6 +149,34 @@ fn borders_run_to_poles_and_through_them() {
 }
 
 #[test]
+fn edges_that_meet_at_a_pole_at_no_angle() {
+    // A meridian, and two half circles that touch it at the poles, bound a sliver.
+    for is_sliver in [true, false] {
+        let border = |file: &mut Iges| {
+            let mut sides = vec![
+                file.arc([0.0; 3], [0.0, 0.0, 1.0], [1.0, 0.0, 0.0], 180.0),
+                file.arc([0.0, 0.5, -0.5], [0.0, -0.5, -0.5], [1.0, 0.0, 0.0], 180.0),
+                file.arc([0.0, 0.5, 0.5], [0.0, 0.5, -0.5], [1.0, 0.0, 0.0], 180.0),
+            ];
+            if !is_sliver {
+                sides = vec![
+                    file.arc([0.0, 0.5, 0.5], [0.0, -0.5, 0.5], [1.0, 0.0, 0.0], 180.0),
+                    file.arc([0.0, 0.5, -0.5], [0.0, 0.5, 0.5], [1.0, 0.0, 0.0], 180.0),
+                    file.arc([0.0; 3], [0.0, 0.0, -1.0], [1.0, 0.0, 0.0], 180.0),
+                ];
+            }
+            vec![file.composite(&sides)]
+        };
+        // A quarter of the sphere, less two halves of a cap.
+        let sliver = PI - TAU * (1.0 - SQRT_2 / 2.0);
+        assert_near(
+            area_within(196, &[1.0], border),
+            if is_sliver { sliver } else { 4.0 * PI - sliver },
+        );
+    }
+}
+
+#[test]
 fn a_hole_across_the_seam_of_a_whole_sphere() {
     let mut file = Iges::new();
     let (sphere, circle) = (
