@@ -12,6 +12,9 @@ use super::survey::{Node, Sheet, Stations};
 /// A chord may cut across the surface by this fraction of the distance to the next line of
 /// vertices. More would tilt the triangles between them.
 const MAX_SWAY: f64 = 0.06;
+/// However coarse the tolerance, a step turns by little more than a right angle, so that
+/// a thin tube stays a tube. This asks for no more than one step a cell, which exempts folds.
+const MAX_TURN: f64 = 1.65;
 /// The ratio of one candidate for `h` to the next.
 const SEARCH_STEP: f64 = 0.88;
 /// Enough candidates to span every aspect ratio that the triangle limit allows.
@@ -41,7 +44,8 @@ struct Needs {
 }
 
 impl Needs {
-    fn new(node: &Node, sheet: &Sheet<'_>, limits: &Limits) -> Self {
+    /// `on_crease` tells for each axis whether the line along it is a crease.
+    fn new(node: &Node, on_crease: [bool; 2], sheet: &Sheet<'_>, limits: &Limits) -> Self {
         let (budget, speed) = (8.0 * limits.aim(), node.speed);
         let bend = node.bend.map(|bend| bend.abs() * budget.recip());
         let alone = DVec2::new(bend[0].sqrt(), bend[2].sqrt());
@@ -49,9 +53,17 @@ impl Needs {
         let sideways =
             (8.0 * MAX_SWAY * DVec2::new(spacing.y, spacing.x)).max(DVec2::splat(budget));
         let mut least = alone.max((node.sway / sideways).map(f64::sqrt));
+        // No triangle lies beside a crease to make up for its sway.
+        for axis in (0..2).filter(|&axis| on_crease[axis]) {
+            least[axis] =
+                least[axis].max((node.sway[axis].hypot(node.bend[2 * axis]) / budget).sqrt());
+        }
+        let ([l, m, n], inverse) = (node.bend, speed.max(DVec2::splat(f64::MIN_POSITIVE)).recip());
+        let rates = [DVec2::new(l, m) * inverse, DVec2::new(m, n) * inverse];
+        let cells = DVec2::from(sheet.lattice.stations.each_ref().map(|s| s.at.len() as f64));
+        let turning = DVec2::from(rates.map(DVec2::length)).max(node.sway * inverse);
+        least = least.max((turning / MAX_TURN).min(cells / sheet.widths()));
         let turn = limits.angle.filter(|_| speed.min_element() > 0.0).map(|angle| {
-            let [l, m, n] = node.bend;
-            let rates = [DVec2::new(l, m), DVec2::new(m, n)].map(|rate| rate / speed);
             let most = speed / limits.shortest_turning(sheet.size);
             let [u, v] = [0, 1].map(|i| (rates[i] / (ANGLE_AIM * angle)).clamp_length_max(most[i]));
             least = least.max(DVec2::new(u.length(), v.length()));
@@ -116,9 +128,21 @@ impl Density {
             (Vec::with_capacity(us.len()), vec![0.0; lattice.nodes.len()]);
         let (mut needs, mut per_row) = (Vec::with_capacity(vs.len()), Vec::with_capacity(us.len()));
         let mut candidate = 0;
-        for (nodes, along) in lattice.nodes.chunks(vs.len()).zip(along.chunks_mut(vs.len())) {
+        let is_crease = |axis: usize, t: f64| {
+            [t, t.next_up()].iter().any(|&t| lattice.stations[axis].is_crease(t))
+        };
+        let creased: Vec<bool> = vs.iter().map(|&v| is_crease(1, v)).collect();
+        for ((nodes, along), &u) in
+            lattice.nodes.chunks(vs.len()).zip(along.chunks_mut(vs.len())).zip(us)
+        {
+            let row = is_crease(0, u);
             needs.clear();
-            needs.extend(nodes.iter().map(|node| Needs::new(node, sheet, limits)));
+            needs.extend(
+                nodes
+                    .iter()
+                    .zip(&creased)
+                    .map(|(node, &column)| Needs::new(node, [column, row], sheet, limits)),
+            );
             let least = needs.iter().map(|needs| needs.least.x).fold(0.0, f64::max);
             let longest = widths.x.min(least.recip());
             let mut vertices = |candidate: i32| {
@@ -134,6 +158,8 @@ impl Density {
                 SEARCH_STEP.powi(-candidate) / longest
             });
         }
+        fill_dips(&mut across);
+        along.chunks_mut(vs.len()).for_each(fill_dips);
         let [u_creases, v_creases] = lattice.stations.each_ref().map(|s| s.creases.len() as f64);
         let triangles = 2.0 * (integral(us, &per_row) + u_creases * v_creases);
         Self { across, along, triangles }
@@ -177,6 +203,18 @@ impl Density {
             rows.starts.push(rows.vs.len());
         }
         rows
+    }
+}
+
+/// At an inflection the density dips like a square root, which straight lines between the nodes
+/// would cut under.
+fn fill_dips(density: &mut [f64]) {
+    const SHALLOWEST: f64 = 0.7;
+    let mut before = density[1];
+    for index in 0..density.len() {
+        let after = *density.get(index + 1).unwrap_or(&before);
+        let raised = density[index].max(SHALLOWEST * before.min(after));
+        before = std::mem::replace(&mut density[index], raised);
     }
 }
 

@@ -49,6 +49,8 @@ pub enum Problem {
     LoopsCross,
     #[error("is meshed, but could not be brought within the tolerance everywhere")]
     ToleranceMissed,
+    #[error("is sewn across a gap so wide that the mesh leaves the tolerance there")]
+    WideGap,
     #[error("has more than three coordinates; the first three are meshed")]
     ExtraCoordinates,
     #[error("is trimmed, and a grid would cover its whole surface: mesh it to a tolerance")]

@@ -46,6 +46,8 @@ pub use gpu::grid_on_gpu;
 pub use grid::grid;
 pub use options::{MAX_TRIANGLES, Options};
 pub use plan::Plan;
+#[cfg(feature = "gpu")]
+pub(crate) use {plan::magnification, source::boundary};
 
 use crate::mesh::Mesh;
 use crate::model::{Model, Shape};

@@ -46,8 +46,12 @@ impl Options {
         self
     }
 
-    /// The widest gap between faces that is sewn shut; by default the tolerance. The mesh passes
-    /// through the middle of a gap, so next to one wider than that it may leave the tolerance.
+    /// The widest gap between faces that is sewn shut. The mesh passes through the middle of a
+    /// gap, so next to a wide one it may leave the tolerance.
+    ///
+    /// By default it is the tolerance. A shell with trimmed faces is then also sewn across gaps
+    /// of up to 0.3% of its part's size if that closes it, with a [`Note`](super::Note) wherever
+    /// the tolerance suffers.
     #[must_use]
     pub const fn gap(mut self, distance: f64) -> Self {
         self.gap = Some(distance);
@@ -85,15 +89,21 @@ impl Options {
 /// The limits for one part, in its own coordinates.
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {
+    /// The tolerance that the caller asked for.
+    pub promised: f64,
+    /// The tolerance to work to, which is a little less.
     pub tolerance: f64,
     pub angle: Option<f64>,
+    /// The widest gap that is sewn.
     pub gap: f64,
+    /// The widest that is sewn if that closes a shell, unless the caller has chosen the gap.
+    pub closing_gap: Option<f64>,
 }
 
 impl Limits {
     /// The deviation that steps are chosen for: low enough that few triangles fail their check.
     pub fn aim(&self) -> f64 {
-        0.88 * self.tolerance
+        0.85 * self.tolerance
     }
 
     /// The deviation that a sample may have. The rest is for what lies between samples: a cubic
@@ -104,7 +114,7 @@ impl Limits {
 
     /// The limit on samples next to a vertex that sewing has moved off the surface.
     pub fn sampled_near(&self, moved: f64) -> f64 {
-        self.sampled().max(1.5 * moved)
+        self.sampled().max(1.1 * moved + 0.1 * self.tolerance)
     }
 
     /// The length below which an edge may turn as it likes, so that folds end the refinement.

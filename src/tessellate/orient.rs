@@ -26,32 +26,32 @@ pub struct Shells {
     places: Vec<(usize, bool)>,
 }
 
-pub fn shells(sheets: &[Sheet<'_>], seams: &Seams) -> Shells {
-    let (mut shells, mut places) = (Vec::new(), vec![None; sheets.len()]);
-    for first in 0..sheets.len() {
-        if places[first].is_some() {
-            continue;
-        }
-        places[first] = Some((shells.len(), false));
-        let (mut members, mut pending) = (Vec::new(), vec![(first, false)]);
-        while let Some((sheet, is_flipped)) = pending.pop() {
-            members.push(sheet);
-            for (neighbor, agrees) in seams.neighbors(sheet) {
-                if places[neighbor].is_none() {
-                    places[neighbor] = Some((shells.len(), is_flipped == agrees));
-                    pending.push((neighbor, is_flipped == agrees));
+impl Shells {
+    pub fn new(sheets: &[Sheet<'_>], seams: &Seams) -> Self {
+        let (mut shells, mut places) = (Vec::new(), vec![None; sheets.len()]);
+        for first in 0..sheets.len() {
+            if places[first].is_some() {
+                continue;
+            }
+            places[first] = Some((shells.len(), false));
+            let (mut members, mut pending) = (Vec::new(), vec![(first, false)]);
+            while let Some((sheet, is_flipped)) = pending.pop() {
+                members.push(sheet);
+                for (neighbor, agrees) in seams.neighbors(sheet) {
+                    if places[neighbor].is_none() {
+                        places[neighbor] = Some((shells.len(), is_flipped == agrees));
+                        pending.push((neighbor, is_flipped == agrees));
+                    }
                 }
             }
+            let is_closed = !members.iter().any(|&sheet| seams.is_open(sheet));
+            let extent: Extent =
+                members.iter().flat_map(|&sheet| sheets[sheet].extent.points()).collect();
+            shells.push(Shell { sheets: members, is_closed, bounds: extent.corners() });
         }
-        let is_closed = !members.iter().any(|&sheet| seams.is_open(sheet));
-        let extent: Extent =
-            members.iter().flat_map(|&sheet| sheets[sheet].extent.points()).collect();
-        shells.push(Shell { sheets: members, is_closed, bounds: extent.corners() });
+        Self { shells, places: places.into_iter().flatten().collect() }
     }
-    Shells { shells, places: places.into_iter().flatten().collect() }
-}
 
-impl Shells {
     pub fn is_closed(&self, sheet: usize) -> bool {
         self.shells[self.places[sheet].0].is_closed
     }

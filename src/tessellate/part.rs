@@ -3,17 +3,18 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use glam::DVec3;
+use glam::{DVec2, DVec3};
 use rayon::prelude::*;
 
 use super::border::{self, Seams};
 use super::density::Density;
 use super::interior::{Job, Patch};
 use super::options::Limits;
+use super::orient::Shells;
 use super::polyline::Pieces;
 use super::space::Extent;
 use super::survey::{Sheet, Side};
-use super::{Options, Problem, TessellateError, orient, source};
+use super::{Options, Problem, TessellateError, source};
 use crate::model::{Geometry, Model};
 use crate::{BatchError, SplineError, Surface};
 use TessellateError::TooFine;
@@ -27,6 +28,11 @@ const FINEST_F32: f64 = 2e-6;
 const ROUNDING: f64 = 0.1;
 /// The finest tolerance as a fraction of the largest f64 coordinate, which planning computes with.
 const FINEST_F64: f64 = 1e-13;
+
+/// However coarse the tolerance, a gap wider than this fraction of a part's size is meant.
+const WIDEST_GAP: f64 = 0.01;
+/// Exporters that approximate trim curves badly leave gaps up to this fraction of a part's size.
+const CLOSING_GAP: f64 = 0.003;
 
 /// A part whose shapes have been looked over.
 #[derive(Default)]
@@ -125,11 +131,18 @@ impl<'a> Surveyed<'a> {
         curves.chain(self.extent_of_sheets().points()).collect()
     }
 
-    /// Chooses the steps, for a part that its instances magnify by at most `scale`.
+    /// The integrals over the part of 1 and of the curvature along both axes.
+    pub fn area_and_curvature(&self) -> DVec2 {
+        self.sheets.iter().map(|sheet| sheet.lattice.area_and_curvature()).sum()
+    }
+
+    /// Chooses steps for a `share` of the tolerance, in a part that its instances magnify by at
+    /// most `scale`.
     pub fn measure(
         self,
         options: &Options,
         tolerance: f64,
+        share: f64,
         scale: f64,
     ) -> Result<Measured<'a>, TessellateError> {
         let (extent, own) = (self.extent_of_sheets(), tolerance / scale);
@@ -148,11 +161,16 @@ impl<'a> Surveyed<'a> {
         if own < finest {
             return Err(TooFine { tolerance, finest: finest * scale });
         }
+        let gap = options.gap.map_or(own.min(WIDEST_GAP * size), |gap| gap / scale);
         let limits = Limits {
             // Beyond the part's own size a tolerance asks nothing, and its square might overflow.
-            tolerance: (own - ROUNDING * finest).min(1e6 * self.extent().diagonal().max(1e-100)),
+            tolerance: ((own * share).max(finest) - ROUNDING * finest)
+                .min(1e6 * self.extent().diagonal().max(1e-100)),
+            promised: own,
             angle: options.angle,
-            gap: options.gap.map_or(own.min(0.01 * size), |gap| gap / scale),
+            gap,
+            closing_gap: Some((CLOSING_GAP * size).max(2.0 * gap))
+                .filter(|_| options.gap.is_none()),
         };
         let densities = self.sheets.par_iter().map(|sheet| Density::new(sheet, &limits)).collect();
         Ok(Measured { part: self, limits, origin, densities })
@@ -173,9 +191,9 @@ impl<'a> Measured<'a> {
         let Self { part, limits, origin, densities } = self;
         let size = part.extent_of_sheets().diagonal();
         let Surveyed { mut sheets, curves, mut problems } = part;
-        let seams = Seams::new(&mut sheets, size, limits.gap);
+        let seams = Seams::new(&mut sheets, size, &limits);
         let borders = border::cut(&sheets, &densities, &seams, &limits);
-        let shells = orient::shells(&sheets, &seams);
+        let shells = Shells::new(&sheets, &seams);
         let fill = |index: usize| {
             let (sheet, density, border) = (&sheets[index], &densities[index], &borders[index]);
             let wants_volume = shells.is_closed(index);

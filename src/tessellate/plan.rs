@@ -1,6 +1,6 @@
 //! Every decision about a model's mesh.
 
-use glam::{DMat3, DVec3};
+use glam::{DMat3, DVec2, DVec3};
 use rayon::prelude::*;
 
 use super::part::{Measured, Planned, Surveyed};
@@ -10,6 +10,13 @@ use crate::model::Model;
 
 /// The default tolerance, as a fraction of the bounding-box diagonal.
 const DEFAULT_TOLERANCE: f64 = 1e-3;
+/// The fraction of a model's area that its mesh may lose before the tolerance is tightened.
+const MAX_AREA_LOST: f64 = 0.012;
+/// It is tightened to no less than this share, which doubles the triangles of a rod.
+const LEAST_SHARE: f64 = 0.25;
+/// Whoever asks for a tolerance above this fraction of the diagonal wants few triangles, and gets it
+/// as it is.
+const COARSE: f64 = 4e-3;
 
 /// A model cut into triangles and polylines, whose vertices are still to be evaluated.
 ///
@@ -28,6 +35,11 @@ impl<'a> Plan<'a> {
     /// that would take too many triangles, is refused before any triangle is made.
     pub fn new(model: &'a Model, options: &Options) -> Result<Self, TessellateError> {
         options.check()?;
+        // Entering the thread pool once saves waking it for each stage.
+        rayon::scope(|_| Self::in_pool(model, options))
+    }
+
+    fn in_pool(model: &'a Model, options: &Options) -> Result<Self, TessellateError> {
         let mut scales = vec![0.0f64; model.parts().len()];
         for instance in model.instances() {
             let scale = &mut scales[instance.part];
@@ -38,10 +50,12 @@ impl<'a> Plan<'a> {
         };
         let parts: Vec<_> = model.parts().par_iter().zip(&scales).map(survey).collect();
         let parts = parts.into_iter().collect::<Result<Vec<_>, _>>()?;
-        let tolerance = options.tolerance.unwrap_or_else(|| default_tolerance(model, &parts));
+        let size = size(model, &parts);
+        let tolerance = options.tolerance.unwrap_or(DEFAULT_TOLERANCE * size);
+        let share = share_for_area(model, &parts, &scales, tolerance, size);
 
         let measure = |(part, &scale): (Surveyed<'a>, &f64)| {
-            part.measure(options, tolerance, if scale > 0.0 { scale } else { 1.0 })
+            part.measure(options, tolerance, share, if scale > 0.0 { scale } else { 1.0 })
         };
         let parts: Vec<_> = parts.into_par_iter().zip(&scales).map(measure).collect();
         let parts = parts.into_iter().collect::<Result<Vec<_>, _>>()?;
@@ -78,7 +92,8 @@ impl<'a> Plan<'a> {
     }
 }
 
-fn default_tolerance(model: &Model, parts: &[Surveyed<'_>]) -> f64 {
+/// The diagonal of the model's bounding box.
+fn size(model: &Model, parts: &[Surveyed<'_>]) -> f64 {
     let extents: Vec<Extent> = parts.iter().map(Surveyed::extent).collect();
     let placed = model.instances().iter().flat_map(|instance| {
         extents[instance.part].points().map(|point| instance.transform.transform_point3(point))
@@ -86,12 +101,32 @@ fn default_tolerance(model: &Model, parts: &[Surveyed<'_>]) -> f64 {
     let placed: Extent = placed.collect();
     // A model that is a single point has no size to go by.
     let sizes = [placed.diagonal(), placed.reach(DVec3::ZERO)];
-    DEFAULT_TOLERANCE * sizes.into_iter().find(|size| size.is_normal()).unwrap_or(1.0)
+    sizes.into_iter().find(|size| size.is_normal()).unwrap_or(1.0)
+}
+
+/// The share of the tolerance to use. A model of thin rods is within a tolerance that is fine for
+/// its length while its sections are still crude polygons, so it gets less.
+fn share_for_area(
+    model: &Model,
+    parts: &[Surveyed<'_>],
+    scales: &[f64],
+    tolerance: f64,
+    size: f64,
+) -> f64 {
+    let integrals: Vec<DVec2> = parts.iter().map(Surveyed::area_and_curvature).collect();
+    let placed = model.instances().iter().map(|instance| {
+        let scale = scales[instance.part];
+        integrals[instance.part] * DVec2::new(scale * scale, scale)
+    });
+    let [area, curvature] = placed.sum::<DVec2>().to_array();
+    // A polygon within t of a circle of radius r is shorter by the fraction t / 3r.
+    let lost = if area > 0.0 { tolerance / 3.0 * curvature / area } else { 0.0 };
+    (MAX_AREA_LOST / lost).max(tolerance / (COARSE * size)).max(LEAST_SHARE).min(1.0)
 }
 
 /// A bound on how much a matrix lengthens any vector: exact for rotations and for scaling along
 /// the axes, and otherwise within 2%.
-fn magnification(matrix: DMat3) -> f64 {
+pub fn magnification(matrix: DMat3) -> f64 {
     const SQUARINGS: i32 = 4;
     let largest =
         |matrix: DMat3| matrix.to_cols_array().into_iter().map(f64::abs).fold(0.0, f64::max);

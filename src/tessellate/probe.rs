@@ -2,6 +2,7 @@
 //!
 //! Planning decides where to look next from what it has just seen, so it cannot fill batches.
 
+use fearless_simd::{Level, dispatch};
 use glam::{DVec2, DVec3, DVec4};
 
 use crate::{Curve, Knots, MAX_DEGREE, SplineView, Surface};
@@ -15,7 +16,8 @@ struct Axis {
     /// Where each span but the first starts.
     starts: Vec<f64>,
     spans: Vec<Span>,
-    /// For each span and each power, the coefficient of each B-spline.
+    /// For each span and each power, the coefficient of each B-spline. Padding at the end lets
+    /// loops run over a fixed number of them.
     powers: Vec<f64>,
 }
 
@@ -42,7 +44,7 @@ impl Axis {
             scale: 2.0 / (values[i + 1] - values[i]),
         };
         let spans: Vec<Span> = knots.spans().map(span).collect();
-        let mut powers = vec![0.0; spans.len() * order * order];
+        let mut powers = vec![0.0; spans.len() * order * order + MAX_ORDER];
         for (index, table) in knots.spans().zip(powers.chunks_exact_mut(order * order)) {
             tabulate(values, index, order, table);
         }
@@ -56,7 +58,7 @@ impl Axis {
 
     #[inline(always)]
     fn table(&self, span: usize, order: usize) -> &[f64] {
-        &self.powers[span * order * order..][..order * order]
+        &self.powers[span * order * order..]
     }
 
     /// The first control point that counts at `t`, and the B-splines' first `D` Taylor terms.
@@ -70,13 +72,13 @@ impl Axis {
         let (span, table) = (self.spans[index], self.table(index, order));
         let x = span.local(t);
         let mut terms = [[0.0; CAP]; D];
-        terms[0][..order].copy_from_slice(&table[(order - 1) * order..]);
-        for power in (0..order - 1).rev() {
-            for i in 0..order {
+        for power in (0..order).rev() {
+            let row: &[f64; CAP] = table[power * order..].first_chunk().expect("tables are padded");
+            for i in 0..if CAP < MAX_ORDER { CAP } else { order } {
                 for d in (1..D).rev() {
                     terms[d][i] = terms[d][i] * x + terms[d - 1][i] * span.scale;
                 }
-                terms[0][i] = terms[0][i] * x + table[power * order + i];
+                terms[0][i] = terms[0][i] * x + row[i];
             }
         }
         (span.first_point, terms)
@@ -140,6 +142,7 @@ impl CurveProbe {
             2 => self.point_of_order::<2>(2, t),
             3 => self.point_of_order::<3>(3, t),
             4 => self.point_of_order::<4>(4, t),
+            order @ ..=8 => self.point_of_order::<8>(order, t),
             order => self.point_of_order::<MAX_ORDER>(order, t),
         }
     }
@@ -165,6 +168,8 @@ pub struct Jet {
 pub struct Probe {
     axes: [Axis; 2],
     stride: usize,
+    /// Wider vectors only do the same arithmetic sooner.
+    level: Level,
     anchor: DVec3,
     net: Vec<DVec4>,
 }
@@ -173,27 +178,36 @@ impl Probe {
     pub fn new(surface: &Surface) -> Self {
         let (anchor, net) = homogeneous(surface.view());
         let axes = surface.knots().each_ref().map(Axis::new);
-        Self { axes, stride: surface.sizes()[1], anchor, net }
+        Self { axes, stride: surface.sizes()[1], level: Level::new(), anchor, net }
     }
 
     pub fn point(&self, uv: DVec2) -> DVec3 {
-        project(self.anchor, self.taylor::<1>(uv)[0][0])
+        dispatch!(self.level, _ => project(self.anchor, self.taylor::<1>(uv)[0][0]))
     }
 
     /// The denominator of a rational surface, up to a constant factor.
     pub fn weight(&self, uv: DVec2) -> f64 {
-        self.taylor::<1>(uv)[0][0].w
+        dispatch!(self.level, _ => self.taylor::<1>(uv)[0][0].w)
     }
 
     /// The unit normal, or zero where `du x dv` vanishes.
     pub fn normal(&self, uv: DVec2) -> DVec3 {
-        let [[point, dv], [du, _]] = self.taylor::<2>(uv);
-        let tangent = |d: DVec4| d.truncate() * point.w - point.truncate() * d.w;
-        tangent(du).cross(tangent(dv)).normalize_or_zero()
+        let (_, [du, dv]) = self.frame(uv);
+        du.cross(dv).normalize_or_zero()
+    }
+
+    /// The point and the two first derivatives.
+    pub fn frame(&self, uv: DVec2) -> (DVec3, [DVec3; 2]) {
+        let [[point, dv], [du, _]] = dispatch!(self.level, _ => self.taylor::<2>(uv));
+        let inverse = point.w.recip();
+        let offset = point.truncate() * inverse;
+        let tangent = |d: DVec4| (d.truncate() - offset * d.w) * inverse;
+        (self.anchor + offset, [tangent(du), tangent(dv)])
     }
 
     pub fn jet(&self, uv: DVec2) -> Jet {
-        let [[point, v, vv], [u, mixed, _], [uu, ..]] = self.taylor::<3>(uv);
+        let [[point, v, vv], [u, mixed, _], [uu, ..]] =
+            dispatch!(self.level, _ => self.taylor::<3>(uv));
         let inverse = point.w.recip();
         let offset = point.truncate() * inverse;
         let rest = |d: DVec4| d.truncate() - offset * d.w;
@@ -217,7 +231,11 @@ impl Probe {
     fn taylor<const D: usize>(&self, uv: DVec2) -> [[DVec4; D]; D] {
         match [self.axes[0].order, self.axes[1].order] {
             [2, 2] => self.taylor_of_orders::<2, D>([2, 2], uv),
+            [3, 2] => self.taylor_of_orders::<3, D>([3, 2], uv),
+            [2, 3] => self.taylor_of_orders::<3, D>([2, 3], uv),
+            [3, 3] => self.taylor_of_orders::<3, D>([3, 3], uv),
             [4, 4] => self.taylor_of_orders::<4, D>([4, 4], uv),
+            orders @ [..=4, ..=4] => self.taylor_of_orders::<4, D>(orders, uv),
             orders @ [..=8, ..=8] => self.taylor_of_orders::<8, D>(orders, uv),
             orders => self.taylor_of_orders::<MAX_ORDER, D>(orders, uv),
         }

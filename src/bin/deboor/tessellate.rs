@@ -45,7 +45,8 @@ pub struct Args {
     #[arg(long, value_name = "DEG", value_parser = positive, allow_negative_numbers = true)]
     angle: Option<f64>,
 
-    /// The widest gap between faces to sew shut [default: the tolerance]
+    /// The widest gap between faces to sew shut [default: the tolerance, or more where that closes
+    /// a trimmed shell]
     #[arg(long, value_name = "G", value_parser = positive, allow_negative_numbers = true)]
     gap: Option<f64>,
 

@@ -16,6 +16,12 @@ const MAX_ADDED: usize = 256;
 /// A segment that strays from its curve by less than this fraction of its length is straight.
 const STRAIGHT: f64 = 1e-6;
 
+/// The cosine of a turn of the normal that no triangle could face both ends of.
+const HOOKED: f64 = -0.1;
+/// The lengths, in tolerances, between which a segment is checked for such a turn. A longer one
+/// would hardly be within the tolerance, and a shorter one crosses a fold.
+const HOOKS: [f64; 2] = [0.1, 16.0];
+
 /// The vertices of an edge in its leader's direction, ends included. Other spans have none.
 #[derive(Debug, Default)]
 pub struct Cut {
@@ -272,7 +278,9 @@ impl Member<'_> {
         let ([low, high], widths) = (self.sheet.window(), self.sheet.widths());
         let axis = (step / widths).min_position();
         let inwards = (low.midpoint(high)[axis] - uv[axis]).signum();
-        uv[axis] += inwards * self.density.at(self.sheet, uv)[axis].recip().min(widths[axis]);
+        let creases = self.sheet.lattice.stations[axis].creases.iter();
+        let room = creases.map(|crease| (crease - uv[axis]).abs()).fold(widths[axis], f64::min);
+        uv[axis] += inwards * self.density.at(self.sheet, uv)[axis].recip().min(0.999 * room);
         uv
     }
 
@@ -317,12 +325,16 @@ impl Member<'_> {
         for sample in quarters.iter().chain(self.side.between(from.t.min(to.t), from.t.max(to.t))) {
             consider_line(sample.t, sample.uv, sample.position);
         }
-        let turns =
-            limits.angle.is_some() && a.distance(b) > limits.shortest_turning(self.sheet.size) && {
-                let [first, last] = [1e-6, 1.0 - 1e-6].map(|f| probe.normal(path.at(parameter(f))));
-                let middle = probe.normal(quarters[0].uv);
-                [(first, last), (first, middle)].iter().any(|&(a, b)| limits.turns_too_far(a, b))
-            };
-        fault.or(turns.then_some(quarters[0].t))
+        let length = a.distance(b);
+        let may_turn = limits.angle.is_some() && length > limits.shortest_turning(self.sheet.size);
+        let may_hook = (HOOKS[0]..HOOKS[1]).contains(&(length / limits.tolerance));
+        if fault.is_some() || !(may_turn || may_hook) {
+            return fault;
+        }
+        let [first, last] = [1e-6, 1.0 - 1e-6].map(|f| probe.normal(path.at(parameter(f))));
+        let turns = |other: DVec3| limits.turns_too_far(first, other);
+        let is_bent = (may_hook && first.dot(last) < HOOKED)
+            || (may_turn && (turns(last) || turns(probe.normal(quarters[0].uv))));
+        is_bent.then_some(quarters[0].t)
     }
 }

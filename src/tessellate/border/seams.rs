@@ -16,7 +16,7 @@ pub enum State {
 }
 
 /// A side, or the part of one between the corners of its neighbors.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Span {
     pub sheet: usize,
     pub side: Side,
@@ -76,18 +76,20 @@ impl Clusters {
 }
 
 /// The spans of a part and the corners at which they meet.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Seams {
     pub spans: Vec<Span>,
     pub corners: Clusters,
     /// For each sheet, a span of each of its loops.
     starts: Vec<Vec<usize>>,
+    /// The sheets that sewing leaves as they are.
+    pub(super) is_settled: Vec<bool>,
 }
 
 impl Seams {
     /// Takes the sheets' loops, with every span free.
     pub(super) fn unsewn(sheets: &mut [Sheet<'_>]) -> Self {
-        let mut seams = Self::default();
+        let mut seams = Self { is_settled: vec![false; sheets.len()], ..Self::default() };
         for (sheet, loops) in sheets.iter_mut().map(|sheet| &mut sheet.loops).enumerate() {
             let mut starts = Vec::with_capacity(loops.len());
             for sides in loops.drain(..) {
@@ -136,7 +138,8 @@ impl Seams {
     }
 
     pub(super) fn free(&self) -> Vec<usize> {
-        (0..self.spans.len()).filter(|&index| self.spans[index].state == State::Free).collect()
+        let is_free = |span: &Span| span.state == State::Free && !self.is_settled[span.sheet];
+        (0..self.spans.len()).filter(|&index| is_free(&self.spans[index])).collect()
     }
 
     /// The spans of each loop of a sheet, in order.

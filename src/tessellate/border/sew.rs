@@ -6,6 +6,8 @@
 use glam::DVec3;
 
 use super::seams::{Seams, State};
+use crate::tessellate::options::Limits;
+use crate::tessellate::orient::Shells;
 use crate::tessellate::space::{PointTree, bounds, distance_to_segment, fraction_along};
 use crate::tessellate::survey::{Sample, Sheet, Side};
 
@@ -15,6 +17,8 @@ const FIRST_GAP: f64 = 1e-6;
 const GAP_GROWTH: f64 = 6.0;
 /// A side shorter than this fraction of its face is a pole that a file did not close exactly.
 const POLE_SIZE: f64 = 2e-5;
+/// An offcut shorter than this fraction of its face is not worth a segment.
+const OFFCUT_SIZE: f64 = 2e-3;
 /// A side strays from its trace by less than this fraction of a step.
 const TRACE_SAG: f64 = 0.05;
 /// The fractions of their length at which two spans are compared.
@@ -24,32 +28,62 @@ const COMPARED_AT: [f64; 5] = [0.5, 0.11, 0.89, 0.31, 0.69];
 const MAX_CANDIDATES: usize = 16;
 
 impl Seams {
-    /// Takes the sheets' loops, and sews those that meet within `max_gap`.
-    pub fn new(sheets: &mut [Sheet<'_>], size: f64, max_gap: f64) -> Self {
+    /// Takes the sheets' loops, and sews those that meet.
+    pub fn new(sheets: &mut [Sheet<'_>], size: f64, limits: &Limits) -> Self {
         let mut seams = Self::unsewn(sheets);
-        seams.collapse_specks(sheets, max_gap);
-        let exact = (FIRST_GAP * size).min(max_gap);
-        let mut gap = exact;
-        loop {
-            seams.divide_at_corners(sheets, gap);
-            seams.pair_within(sheets, gap, exact);
-            if gap >= max_gap || gap <= 0.0 {
-                break;
-            }
-            gap = (gap * GAP_GROWTH).min(max_gap);
+        seams.collapse_specks(sheets, limits.gap);
+        let exact = (FIRST_GAP * size).min(limits.gap);
+        seams.sew(sheets, exact, [exact, limits.gap]);
+        let is_trimmed = sheets.iter().any(|sheet| sheet.is_trimmed);
+        if let Some(wide) = limits.closing_gap.filter(|_| is_trimmed && !seams.free().is_empty()) {
+            let gaps = [(limits.gap * GAP_GROWTH).min(wide), wide];
+            let mut trial = seams.clone();
+            trial.sew(sheets, exact, gaps);
+            let shells = Shells::new(sheets, &trial);
+            seams.is_settled = (0..sheets.len()).map(|sheet| !shells.is_closed(sheet)).collect();
+            seams.sew(sheets, exact, gaps);
         }
-        seams.close_pinholes(max_gap);
+        seams.collapse_offcuts(sheets, limits.gap);
         seams
+    }
+
+    fn sew(&mut self, sheets: &[Sheet<'_>], exact: f64, [mut gap, widest]: [f64; 2]) {
+        loop {
+            self.divide_at_corners(sheets, gap);
+            self.pair_within(sheets, gap, exact);
+            if gap >= widest || gap <= 0.0 {
+                return self.close_pinholes(widest);
+            }
+            gap = (gap * GAP_GROWTH).min(widest);
+        }
     }
 
     /// Collapses poles, and bridges too short to be worth a segment.
     fn collapse_specks(&mut self, sheets: &[Sheet<'_>], max_gap: f64) {
         for index in 0..self.spans.len() {
             let span = &self.spans[index];
-            let share = if span.side.is_bridge { 100.0 * POLE_SIZE } else { POLE_SIZE };
+            let share = if span.side.is_offcut { OFFCUT_SIZE } else { POLE_SIZE };
             let limit = (share * sheets[span.sheet].size).min(max_gap / 2.0);
             if span.side.length() <= limit && self.corners.spread(index, span.next) <= max_gap {
                 self.collapse(index);
+            }
+        }
+    }
+
+    /// Collapses the specks of edge that are left where corners nearly meet.
+    fn collapse_offcuts(&mut self, sheets: &[Sheet<'_>], max_gap: f64) {
+        for index in 0..self.spans.len() {
+            let is_speck = |(span, _): (usize, bool)| {
+                let span = &self.spans[span];
+                span.side.is_offcut
+                    && span.side.length()
+                        <= (OFFCUT_SIZE * sheets[span.sheet].size).min(max_gap / 2.0)
+            };
+            let members = self.members(index);
+            if members.clone().all(is_speck)
+                && self.corners.spread(index, self.spans[index].next) <= max_gap
+            {
+                members.for_each(|(span, _)| self.collapse(span));
             }
         }
     }

@@ -1,4 +1,4 @@
-//! Whether a triangle is within the tolerance of the piece of surface it stands for.
+//! The full check: whether a triangle is within the tolerance of the surface that it stands for.
 //!
 //! A point of the surface differs from the triangle's point with the same parameters by a height
 //! and by a slide. Where the surface lies simply over the triangle the slide only moves it over a
@@ -7,24 +7,29 @@
 use glam::{DVec2, DVec3};
 
 use super::{Facets, Job};
-use crate::tessellate::space::{distance_to_triangle, turn};
+use crate::tessellate::space::{distance_to_segment, distance_to_triangle, turn};
 
-/// The share of the tolerance for a triangle whose error is known everywhere, not only at samples.
-const MODELED: f64 = 0.98;
-/// The error of quadratic interpolation is at most 0.008 of the third derivative along an edge.
-/// This leaves room for the inside, and for third derivatives that were only sampled.
-const REMAINDER: f64 = 0.02;
-/// Slides below this, in barycentric coordinates, cannot fold a quadratic over its triangle.
-const MAX_SLIDE: f64 = 0.125;
+/// The share of the tolerance that may hide between the lines on which large triangles are sampled.
+const BETWEEN_LINES: f64 = 0.03;
+/// Slides below this, in barycentric coordinates, cannot fold a cubic over its triangle.
+const MAX_SLIDE: f64 = 1.0 / 16.0;
 /// The cosine of the largest angle between normals at which the surface still lies simply over a
 /// triangle.
 const SIMPLE: f64 = 0.6;
+/// A triangle faces a normal if the cosine between them is above this.
+const FACING: f64 = 0.02;
+/// A triangle that faces backward is left alone if its edges are below this share of the tolerance.
+const SMALLEST_BACKWARD: f64 = 0.1;
+/// The foot of a sample is found in this many steps, or the triangle is too large to tell.
+const MAX_NEWTON_STEPS: usize = 5;
 /// Normals are taken this far towards the centroid: off poles, and on the right side of creases.
 const INSET: f64 = 1e-4;
 /// A point nearer to an edge than this, in barycentric coordinates, is left to the edge's samples.
 const NEAR_EDGE: f64 = 1e-3;
+/// The barycentric coordinates of the samples inside every triangle.
+const INSIDE: [[f64; 3]; 4] = [[1.0 / 3.0; 3], [0.6, 0.2, 0.2], [0.2, 0.6, 0.2], [0.2, 0.2, 0.6]];
 
-/// Where a triangle is to be divided.
+/// A place in a triangle.
 #[derive(Clone, Copy, Debug)]
 pub struct Spot {
     pub uv: DVec2,
@@ -32,104 +37,90 @@ pub struct Spot {
     pub edge: Option<usize>,
 }
 
+/// Why a triangle is to be divided, and where.
+#[derive(Clone, Copy, Debug)]
+pub enum Fault {
+    /// It breaks the tolerance or the angle.
+    Limit(Spot),
+    /// It faces away from the normal at one of its corners.
+    Backward(Spot),
+}
+
+/// The points of the triangle and of the surface at one spot.
+#[derive(Clone, Copy)]
+struct Sample {
+    spot: Spot,
+    on_triangle: DVec3,
+    error: DVec3,
+}
+
+/// Checks the triangles of one sheet.
 pub struct Checker<'a> {
     job: Job<'a>,
-    /// The coefficients of the cubic in a triangle's extents that bounds what a quadratic misses.
-    remainder: [f64; 4],
-    limit: f64,
+    /// The parameter lines on which a triangle that spans them is sampled.
+    lines: [Vec<f64>; 2],
+    samples: Vec<Sample>,
 }
 
 impl<'a> Checker<'a> {
     pub fn new(job: Job<'a>) -> Self {
-        let [uuu, uuv, uvv, vvv] = job.sheet.lattice.third.map(|third| REMAINDER * third);
-        // Angles need normals, which only the full check has.
-        let limit = if job.limits.angle.is_some() { -1.0 } else { MODELED * job.limits.tolerance };
-        Self { job, remainder: [uuu, 3.0 * uuv, 3.0 * uvv, vvv], limit }
+        let (lattice, slack) = (&job.sheet.lattice, BETWEEN_LINES * job.limits.tolerance);
+        let lines = [0, 1].map(|axis| lattice.stations[axis].thinned(&lattice.second[axis], slack));
+        Self { job, lines, samples: Vec::new() }
     }
 
-    /// The quick check, from the surface at the middle of each edge: the error over a small
-    /// triangle is nearly a quadratic, whose largest value has a closed form.
-    #[inline(always)]
-    pub fn clearly_holds(
-        &self,
-        uv: [DVec2; 3],
-        [a, b, c]: [DVec3; 3],
-        middles: [DVec3; 3],
-    ) -> bool {
-        let (low, high) =
-            (least(least(uv[0], uv[1]), uv[2]), -least(least(-uv[0], -uv[1]), -uv[2]));
-        let [us, vs] = &self.job.sheet.lattice.stations;
-        if us.has_joint_between(low.x, high.x) || vs.has_joint_between(low.y, high.y) {
-            return false;
-        }
-        let (DVec2 { x: h, y: k }, [uuu, uuv, uvv, vvv]) = (high - low, self.remainder);
-        let room = self.limit - (h * h * (uuu * h + uuv * k) + k * k * (uvv * h + vvv * k));
-        let normal = (b - a).cross(c - a);
-        let square = normal.length_squared();
-        let errors =
-            [middles[0] - (a + b) * 0.5, middles[1] - (b + c) * 0.5, middles[2] - (c + a) * 0.5];
-        let [x, y, z] = [errors[0].dot(normal), errors[1].dot(normal), errors[2].dot(normal)];
-        let (on_edges, total) = (larger(larger(x.abs(), y.abs()), z.abs()), (x + y + z).abs());
-        let peaks_inside = total > 2.0 * on_edges;
-        let top = if peaks_inside { 4.0 * x * y * z } else { on_edges };
-        let bottom = if peaks_inside { total * total - 2.0 * (x * x + y * y + z * z) } else { 1.0 };
-        let (towards_b, towards_c) = ((c - a).cross(normal), normal.cross(b - a));
-        let slide = |error: DVec3| error.dot(towards_b).abs() + error.dot(towards_c).abs();
-        let slide = larger(larger(slide(errors[0]), slide(errors[1])), slide(errors[2]));
-        let allowed = room * bottom;
-        (room > 0.0) & (top * top < allowed * allowed * square) & (slide < 2.0 * MAX_SLIDE * square)
-    }
-
-    /// [`clearly_holds`](Self::clearly_holds) for a triangle whose middles are not known yet.
-    pub fn screens(&self, facets: &Facets, corners: [u32; 3]) -> bool {
-        let uv @ [a, b, c] = facets.uv_of(corners);
-        let middles = [a + b, b + c, c + a].map(|sum| self.job.sheet.probe.point(sum * 0.5));
-        self.clearly_holds(uv, facets.positions_of(corners), middles)
-    }
-
-    /// The full check: the worst spot of a triangle that fails. Edges that `is_fixed` were checked
-    /// when they were cut.
-    pub fn fault(&self, facets: &Facets, corners: [u32; 3], is_fixed: [bool; 3]) -> Option<Spot> {
-        let Job { sheet, border, limits, .. } = self.job;
+    /// Edges that are `is_fixed` were checked when they were cut.
+    pub fn fault(
+        &mut self,
+        facets: &Facets,
+        corners: [u32; 3],
+        is_fixed: [bool; 3],
+    ) -> Option<Fault> {
+        let (job, samples) = (self.job, &mut self.samples);
+        let moved =
+            corners.map(|i| job.border.points.get(i as usize).map_or(0.0, |point| point.moved));
+        let limit = job.limits.sampled_near(moved[0].max(moved[1]).max(moved[2]));
         let (uv, points @ [a, b, c]) = (facets.uv_of(corners), facets.positions_of(corners));
-        let moved = corners.map(|i| border.points.get(i as usize).map_or(0.0, |point| point.moved));
-        let limit = limits.sampled_near(moved[0].max(moved[1]).max(moved[2]));
-        let triangle = Triangle { job: self.job, uv, is_fixed };
-        let normal = (b - a).cross(c - a).try_normalize().filter(|_| a != b && b != c && c != a);
-        let normal = normal.unwrap_or_else(|| sheet.probe.normal(triangle.centroid()));
+        let own = (b - a).cross(c - a).try_normalize().filter(|_| a != b && b != c && c != a);
+        let normal = own.unwrap_or_else(|| job.sheet.probe.normal(centroid(uv)));
+        let triangle = Triangle { job, uv, points, normal, is_fixed, limit };
 
-        let sides = [b - a, c - b, a - c].into_iter();
-        let longest = sides.max_by(|p, q| p.length_squared().total_cmp(&q.length_squared()));
-        let lengthwise = longest.unwrap_or_default().normalize_or_zero();
-        let (mut highest, mut furthest) = (Worst::above(limit), Worst::above(limit));
-        for dense in [false, true] {
-            triangle.visit(dense, &mut |spot, weights| {
-                let point = sheet.probe.point(spot.uv);
-                let error = point - a - (b - a) * weights.y - (c - a) * weights.z;
-                highest.consider(error.dot(normal).abs(), spot);
-                if error.length_squared() > furthest.value * furthest.value {
-                    let sideways = error.reject_from_normalized(lengthwise).length();
-                    furthest.consider(sideways.max(distance_to_triangle(point, points)), spot);
-                }
-            });
-            if highest.spot.is_some() {
-                return highest.spot;
-            }
+        samples.clear();
+        triangle.sample_evenly(samples);
+        let mut highest = triangle.highest(samples);
+        if highest.value <= limit {
+            triangle.sample_lines(&self.lines, samples);
+            highest = triangle.highest(samples);
         }
-        let folded = furthest.spot.filter(|_| !triangle.lies_simply_over(normal));
-        folded.or_else(|| triangle.turning_edge(points))
+        if highest.value > limit {
+            return highest.spot.map(Fault::Limit);
+        }
+        let is_plain = own.is_some() && triangle.hardly_slides(samples, highest.value);
+        if is_plain && job.limits.angle.is_none() {
+            return None;
+        }
+        let normals = uv.map(|uv| job.sheet.probe.normal(triangle.inset(uv)));
+        let facing = normals.iter().map(|corner| corner.dot(normal)).fold(1.0, f64::min);
+        let is_simple =
+            || facing > SIMPLE && samples.iter().all(|sample| triangle.has_foot(sample));
+        let folded = if is_plain || is_simple() { None } else { triangle.furthest(samples) };
+        if let Some(spot) = folded.or_else(|| triangle.turning_edge(normals)) {
+            return Some(Fault::Limit(spot));
+        }
+        let shortest = SMALLEST_BACKWARD * job.limits.tolerance;
+        own.filter(|_| facing < FACING)?;
+        triangle.longest_edge(shortest, |_, _| true).map(Fault::Backward)
     }
 }
 
-#[inline(always)]
-fn larger(a: f64, b: f64) -> f64 {
-    if a > b { a } else { b }
+/// The sorted values that lie strictly between two others.
+fn between(values: &[f64], low: f64, high: f64) -> &[f64] {
+    let rest = &values[values.partition_point(|&value| value <= low)..];
+    &rest[..rest.iter().take_while(|&&value| value < high).count()]
 }
 
-/// `DVec2::min` without its care for NaN, which costs more than the comparison.
-#[inline(always)]
-fn least(a: DVec2, b: DVec2) -> DVec2 {
-    DVec2::select(a.cmplt(b), a, b)
+fn centroid([a, b, c]: [DVec2; 3]) -> DVec2 {
+    (a + b + c) / 3.0
 }
 
 struct Worst {
@@ -154,93 +145,173 @@ impl Worst {
 struct Triangle<'a> {
     job: Job<'a>,
     uv: [DVec2; 3],
+    points: [DVec3; 3],
+    /// Its own, or the surface's if it has collapsed.
+    normal: DVec3,
     is_fixed: [bool; 3],
+    limit: f64,
 }
 
 impl Triangle<'_> {
-    fn centroid(&self) -> DVec2 {
-        (self.uv[0] + self.uv[1] + self.uv[2]) / 3.0
+    fn inset(&self, uv: DVec2) -> DVec2 {
+        uv + (centroid(self.uv) - uv) * INSET
     }
 
-    fn normal_near(&self, uv: DVec2) -> DVec3 {
-        self.job.sheet.probe.normal(uv + (self.centroid() - uv) * INSET)
+    /// The corners at the ends of each edge that is not fixed.
+    fn free_edges(&self) -> impl Iterator<Item = (usize, usize)> {
+        [(0, 1), (1, 2), (2, 0)].into_iter().filter(|&(from, _)| !self.is_fixed[from])
     }
 
-    fn on_edge(&self, edge: usize, fraction: f64) -> (Spot, DVec3) {
-        let (from, to) = (self.uv[edge], self.uv[(edge + 1) % 3]);
-        let weights = DVec3::AXES[edge] * (1.0 - fraction) + DVec3::AXES[(edge + 1) % 3] * fraction;
-        (Spot { uv: from + (to - from) * fraction, edge: Some(edge) }, weights)
+    fn on_edge(&self, (from, to): (usize, usize), fraction: f64) -> (Spot, DVec3) {
+        let uv = self.uv[from] + (self.uv[to] - self.uv[from]) * fraction;
+        (Spot { uv, edge: Some(from) }, self.points[from].lerp(self.points[to], fraction))
     }
 
-    /// Visits the 13 samples that every triangle gets, or the `dense` ones of a triangle that
-    /// spans cells of the lattice, each with its barycentric coordinates.
-    fn visit(&self, dense: bool, visit: &mut impl FnMut(Spot, DVec3)) {
-        if dense {
-            return self.visit_lattice(visit);
-        }
-        for edge in (0..3).filter(|&edge| !self.is_fixed[edge]) {
-            for fraction in [0.5, 0.25, 0.75] {
-                let (spot, weights) = self.on_edge(edge, fraction);
-                visit(spot, weights);
-            }
+    fn inside(&self, uv: DVec2, weights: [f64; 3]) -> (Spot, DVec3) {
+        let [a, b, c] = self.points;
+        (Spot { uv, edge: None }, a + (b - a) * weights[1] + (c - a) * weights[2])
+    }
+
+    fn sample(&self, (spot, on_triangle): (Spot, DVec3)) -> Sample {
+        Sample { spot, on_triangle, error: self.job.sheet.probe.point(spot.uv) - on_triangle }
+    }
+
+    /// The 13 samples that every triangle gets.
+    fn sample_evenly(&self, samples: &mut Vec<Sample>) {
+        for edge in self.free_edges() {
+            samples.extend(
+                [0.5, 0.25, 0.75].map(|fraction| self.sample(self.on_edge(edge, fraction))),
+            );
         }
         let [a, b, c] = self.uv;
-        for weights in [[1.0 / 3.0; 3], [0.6, 0.2, 0.2], [0.2, 0.6, 0.2], [0.2, 0.2, 0.6]] {
-            let uv = a + (b - a) * weights[1] + (c - a) * weights[2];
-            visit(Spot { uv, edge: None }, weights.into());
-        }
+        let uv = |weights: [f64; 3]| a + (b - a) * weights[1] + (c - a) * weights[2];
+        samples.extend(INSIDE.map(|weights| self.sample(self.inside(uv(weights), weights))));
     }
 
-    fn visit_lattice(&self, visit: &mut impl FnMut(Spot, DVec3)) {
-        let (stations, [a, b, c]) = (&self.job.sheet.lattice.stations, self.uv);
-        for edge in (0..3).filter(|&edge| !self.is_fixed[edge]) {
-            let (from, to) = (self.uv[edge], self.uv[(edge + 1) % 3]);
-            for (axis, stations) in stations.iter().enumerate() {
-                for t in stations.between(from.min(to)[axis], from.max(to)[axis]) {
+    /// Samples where parameter lines cross the edges and each other.
+    fn sample_lines(&self, lines: &[Vec<f64>; 2], samples: &mut Vec<Sample>) {
+        let [a, b, c] = self.uv;
+        for edge in self.free_edges() {
+            let (from, to) = (self.uv[edge.0], self.uv[edge.1]);
+            for (axis, lines) in lines.iter().enumerate() {
+                for &t in between(lines, from.min(to)[axis], from.max(to)[axis]) {
                     let fraction = (t - from[axis]) / (to[axis] - from[axis]);
                     if (1e-6..1.0 - 1e-6).contains(&fraction) {
-                        let (mut spot, weights) = self.on_edge(edge, fraction);
+                        let (mut spot, point) = self.on_edge(edge, fraction);
                         spot.uv[axis] = t;
-                        visit(spot, weights);
+                        samples.push(self.sample((spot, point)));
                     }
                 }
             }
         }
         let area = turn(a, b, c);
-        for u in stations[0].between(a.min(b).min(c).x, a.max(b).max(c).x) {
+        for &u in between(&lines[0], a.min(b).min(c).x, a.max(b).max(c).x) {
             let crossed =
                 [(a, b), (b, c), (c, a)].into_iter().filter(|(p, q)| (p.x < u) != (q.x < u));
             let vs = crossed.map(|(p, q)| p.y + (q.y - p.y) * ((u - p.x) / (q.x - p.x)));
             let (low, high) =
                 vs.fold((f64::MAX, f64::MIN), |(low, high), v| (low.min(v), high.max(v)));
-            for uv in stations[1].between(low, high).map(|v| DVec2::new(u, v)) {
+            for uv in between(&lines[1], low, high).iter().map(|&v| DVec2::new(u, v)) {
                 let weights = DVec3::new(turn(uv, b, c), turn(a, uv, c), turn(a, b, uv)) / area;
                 if weights.cmpgt(DVec3::splat(NEAR_EDGE)).all() {
-                    visit(Spot { uv, edge: None }, weights);
+                    samples.push(self.sample(self.inside(uv, weights.to_array())));
                 }
             }
         }
     }
 
-    fn lies_simply_over(&self, normal: DVec3) -> bool {
-        let agrees = |uv: DVec2| self.normal_near(uv).dot(normal) > SIMPLE;
-        let mut is_simple = self.uv.into_iter().all(agrees);
-        for dense in [false, true] {
-            self.visit(dense, &mut |spot, _| is_simple = is_simple && agrees(spot.uv));
+    /// The largest height. Beside a crease there is no neighbor to slide over, so along one it is
+    /// the distance to the edge.
+    fn highest(&self, samples: &[Sample]) -> Worst {
+        let mut highest = Worst::above(0.0);
+        samples
+            .iter()
+            .for_each(|sample| highest.consider(sample.error.dot(self.normal).abs(), sample.spot));
+        for (from, to) in self.free_edges() {
+            if self.job.sheet.lattice.follows_crease(self.uv[from], self.uv[to]) {
+                for sample in samples.iter().filter(|sample| sample.spot.edge == Some(from)) {
+                    let point = sample.on_triangle + sample.error;
+                    highest.consider(
+                        distance_to_segment(point, self.points[from], self.points[to]),
+                        sample.spot,
+                    );
+                }
+            }
         }
-        is_simple
+        highest
+    }
+
+    /// Whether the slides are too small to hide a fold, or to carry a sample beyond the limit over
+    /// an edge between tilted triangles.
+    fn hardly_slides(&self, samples: &[Sample], height: f64) -> bool {
+        let [a, b, c] = self.points;
+        let (towards_b, towards_c) = ((c - a).cross(self.normal), self.normal.cross(b - a));
+        let slide = |sample: &Sample| {
+            sample.error.dot(towards_b).abs().max(sample.error.dot(towards_c).abs())
+        };
+        let slide = samples.iter().map(slide).fold(0.0, f64::max) / (b - a).dot(towards_b);
+        slide < MAX_SLIDE && height * height * (1.0 + 4.0 * slide) <= self.limit * self.limit
+    }
+
+    /// Whether Newton's method finds the surface near a sample's point of the triangle, and meets
+    /// no fold on the way.
+    fn has_foot(&self, sample: &Sample) -> bool {
+        let is_near = |offset: DVec3| offset.length_squared() <= self.limit * self.limit;
+        if is_near(sample.error) {
+            return true;
+        }
+        let (mut uv, [low, high]) = (self.inset(sample.spot.uv), self.job.sheet.window());
+        for _ in 0..MAX_NEWTON_STEPS {
+            let (point, [du, dv]) = self.job.sheet.probe.frame(uv);
+            let (own, rest) = (du.cross(dv), sample.on_triangle - point);
+            if own.dot(self.normal) <= SIMPLE * own.length() {
+                return false;
+            }
+            if is_near(rest) {
+                return true;
+            }
+            let step = DVec2::new(rest.cross(dv).dot(own), du.cross(rest).dot(own));
+            uv = (uv + step / own.length_squared()).max(low).min(high);
+        }
+        false
+    }
+
+    /// The worst sample beyond the limit if only slides along the longest edge are harmless.
+    fn furthest(&self, samples: &[Sample]) -> Option<Spot> {
+        let [a, b, c] = self.points;
+        let longer =
+            |p: DVec3, q: DVec3| if p.length_squared() < q.length_squared() { q } else { p };
+        let lengthwise = longer(longer(b - a, c - b), a - c).normalize_or_zero();
+        let mut furthest = Worst::above(self.limit);
+        for &Sample { spot, on_triangle, error } in samples {
+            if error.length_squared() > furthest.value * furthest.value {
+                let sideways = (error - lengthwise * error.dot(lengthwise)).length();
+                furthest.consider(
+                    sideways.max(distance_to_triangle(on_triangle + error, self.points)),
+                    spot,
+                );
+            }
+        }
+        furthest.spot
     }
 
     /// The middle of the longest edge along which the normal turns too far.
-    fn turning_edge(&self, points: [DVec3; 3]) -> Option<Spot> {
+    fn turning_edge(&self, normals: [DVec3; 3]) -> Option<Spot> {
         let Job { sheet, limits, .. } = self.job;
-        limits.angle?;
-        let normals = self.uv.map(|uv| self.normal_near(uv));
-        let mut longest = Worst::above(limits.shortest_turning(sheet.size));
-        for (from, to) in [(0, 1), (1, 2), (2, 0)] {
-            if !self.is_fixed[from] && limits.turns_too_far(normals[from], normals[to]) {
-                longest.consider(points[from].distance(points[to]), self.on_edge(from, 0.5).0);
-            }
+        let turns = |from: usize, to: usize| limits.turns_too_far(normals[from], normals[to]);
+        self.longest_edge(limits.shortest_turning(sheet.size), turns)
+    }
+
+    /// The middle of the longest free edge that is longer than `shortest` and `is_wanted`.
+    fn longest_edge(
+        &self,
+        shortest: f64,
+        is_wanted: impl Fn(usize, usize) -> bool,
+    ) -> Option<Spot> {
+        let mut longest = Worst::above(shortest);
+        for edge @ (from, to) in self.free_edges().filter(|&(from, to)| is_wanted(from, to)) {
+            longest
+                .consider(self.points[from].distance(self.points[to]), self.on_edge(edge, 0.5).0);
         }
         longest.spot
     }

@@ -7,7 +7,7 @@ use glam::DVec2;
 use spade::handles::{FixedDirectedEdgeHandle, FixedVertexHandle};
 use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation};
 
-use super::check::Checker;
+use super::screen::Screen;
 use super::{Facets, Job, refine, seeds};
 use crate::tessellate::Problem;
 use crate::tessellate::border::crossings;
@@ -23,7 +23,7 @@ const MAX_UNCROSSING_ROUNDS: usize = 6;
 /// The most that one axis is stretched against the other, as a power of two.
 const MAX_STRETCH: f64 = 20.0;
 
-pub fn fill(job: Job<'_>, checker: &Checker<'_>, rows: &Rows) -> Result<Facets, Problem> {
+pub fn fill(job: Job<'_>, screen: &Screen<'_>, rows: &Rows) -> Result<Facets, Problem> {
     let mut facets = Facets::on_border(job.border, rows.point_count());
     let plane = Plane::new(job);
     let chains = uncrossed(job, &plane, &mut facets);
@@ -36,7 +36,7 @@ pub fn fill(job: Job<'_>, checker: &Checker<'_>, rows: &Rows) -> Result<Facets, 
         refine::relax(job, &mut facets);
     }
     let triangles = (0..).zip(&facets.triangles);
-    let suspects = triangles.filter(|&(_, &corners)| !checker.screens(&facets, corners));
+    let suspects = triangles.filter(|&(_, &corners)| !screen.passes(&facets, corners));
     facets.suspects = suspects.map(|(index, _)| index).collect();
     Ok(facets)
 }

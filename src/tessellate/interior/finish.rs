@@ -6,6 +6,7 @@ use glam::{DVec2, DVec3, Vec3};
 
 use super::{Facets, Job};
 use crate::tessellate::Problem;
+use crate::tessellate::border::BorderPoint;
 
 /// The normal of an exact pole is taken this far towards the middle of a triangle at it.
 const POLE_INSET: f64 = 1e-5;
@@ -58,6 +59,9 @@ pub fn finish(job: Job<'_>, mut facets: Facets) -> Result<Patch, Problem> {
         drop_unused(&mut facets, [&mut shared, &mut poles]);
     }
     let Facets { uv, triangles, problem, .. } = facets;
+    let strays = |point: &BorderPoint| job.limits.sampled_near(point.moved) > job.limits.promised;
+    let is_wide = job.limits.closing_gap.is_some() && job.border.points.iter().any(strays);
+    let problem = problem.or(is_wide.then_some(Problem::WideGap));
     Ok(Patch { uv, triangles, shared, poles, volume, problem })
 }
 

@@ -4,6 +4,7 @@ mod check;
 mod delaunay;
 mod finish;
 mod refine;
+mod screen;
 mod seeds;
 mod strips;
 
@@ -16,7 +17,7 @@ use super::border::Border;
 use super::density::Density;
 use super::options::Limits;
 use super::survey::Sheet;
-use check::Checker;
+use screen::Screen;
 
 /// Triangles in the making, anticlockwise in the parameter plane. The border's points come first.
 #[derive(Debug, Default)]
@@ -80,12 +81,12 @@ pub struct Job<'a> {
 
 impl Job<'_> {
     pub fn fill(self) -> Result<Patch, Problem> {
-        let (rows, checker) = (self.density.rows(self.sheet), Checker::new(self));
-        let mut facets = match strips::fill(self, &checker, &rows) {
+        let (rows, screen) = (self.density.rows(self.sheet), Screen::new(self));
+        let mut facets = match strips::fill(self, &screen, &rows) {
             Some(facets) => facets,
-            None => delaunay::fill(self, &checker, &rows)?,
+            None => delaunay::fill(self, &screen, &rows)?,
         };
-        refine::refine(self, &checker, &mut facets);
+        refine::refine(self, &screen, &mut facets);
         finish::finish(self, facets)
     }
 }

@@ -4,7 +4,8 @@ use std::collections::VecDeque;
 
 use glam::DVec2;
 
-use super::check::{Checker, Spot};
+use super::check::{Checker, Fault, Spot};
+use super::screen::Screen;
 use super::{Facets, Job};
 use crate::tessellate::Problem;
 use crate::tessellate::space::turn;
@@ -17,26 +18,40 @@ const GROWTH: usize = 16;
 /// Scales vary from place to place, so flips could go round for ever. They stop after this many
 /// for each triangle.
 const MAX_FLIPS: usize = 4;
+/// Triangles that are near enough but face backward may take this many vertices, and a tenth more
+/// than there were. Along a fold no number would be enough.
+const MAX_FOR_FACING: usize = 32;
 
-pub fn refine(job: Job<'_>, checker: &Checker<'_>, facets: &mut Facets) {
-    let mut suspects = std::mem::take(&mut facets.suspects);
-    let fails =
-        |&i: &u32| checker.fault(facets, facets.triangles[i as usize], [false; 3]).is_some();
-    let Some(first) = suspects.iter().position(fails) else { return };
+pub fn refine(job: Job<'_>, screen: &Screen<'_>, facets: &mut Facets) {
+    let (mut suspects, mut checker) = (std::mem::take(&mut facets.suspects), Checker::new(job));
+    suspects.retain(|&index| {
+        checker.fault(facets, facets.triangles[index as usize], [false; 3]).is_some()
+    });
+    if suspects.is_empty() {
+        return;
+    }
     let most = MAX_ADDED + GROWTH * (facets.uv.len() + job.sheet.lattice.nodes.len());
+    let mut for_facing = MAX_FOR_FACING + facets.uv.len() / 10;
     let mut web = Web::new(job, facets);
-    suspects.drain(first..).for_each(|triangle| web.suspect(triangle));
+    suspects.into_iter().for_each(|triangle| web.suspect(triangle));
     while let Some(triangle) = web.queue.pop_front() {
         web.is_queued[triangle as usize] = false;
         let corners = web.facets.triangles[triangle as usize];
-        if checker.screens(web.facets, corners) {
+        if screen.passes(web.facets, corners) {
             continue;
         }
         let is_fixed = [0, 1, 2].map(|edge| web.twin(3 * triangle + edge) == NONE);
-        if let Some(spot) = checker.fault(web.facets, corners, is_fixed)
-            && (web.facets.uv.len() >= most || !web.divide(triangle, spot))
-        {
-            web.facets.problem = Some(Problem::ToleranceMissed);
+        match checker.fault(web.facets, corners, is_fixed) {
+            Some(Fault::Limit(spot)) => {
+                if web.facets.uv.len() >= most || !web.divide(triangle, spot) {
+                    web.facets.problem = Some(Problem::ToleranceMissed);
+                }
+            }
+            Some(Fault::Backward(spot)) if for_facing > 0 => {
+                for_facing -= 1;
+                web.divide(triangle, spot);
+            }
+            _ => {}
         }
     }
 }
@@ -178,8 +193,7 @@ impl<'a> Web<'a> {
         let rims =
             [next(edge), next(next(edge)), next(twin), next(next(twin))].map(|e| self.rim(e));
         let [b, c, a, d] = rims.map(|rim| self.uv(rim.0));
-        let stations = &self.job.sheet.lattice.stations;
-        let is_crease = (0..2).any(|axis| a[axis] == b[axis] && stations[axis].is_crease(a[axis]));
+        let is_crease = self.job.sheet.lattice.follows_crease(a, b);
         if is_crease || turn(a, d, c) <= 0.0 || turn(d, b, c) <= 0.0 {
             return None;
         }

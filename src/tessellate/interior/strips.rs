@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use glam::{DVec2, DVec3};
 
-use super::check::Checker;
+use super::screen::Screen;
 use super::{Facets, Job};
 use crate::tessellate::density::Rows;
 use crate::tessellate::space::turn;
@@ -15,7 +15,7 @@ const ON_BORDER: f64 = 1e-7;
 const TIE: f64 = 1e-7;
 
 /// Fills the border if it is the whole window and every row has a vertex.
-pub fn fill(job: Job<'_>, checker: &Checker<'_>, rows: &Rows) -> Option<Facets> {
+pub fn fill(job: Job<'_>, screen: &Screen<'_>, rows: &Rows) -> Option<Facets> {
     let count = rows.us.len();
     let has_empty_row = count == 0 || (0..count).any(|row| rows.row(row).is_empty());
     if has_empty_row || job.sheet.lattice.has_creases() {
@@ -26,7 +26,7 @@ pub fn fill(job: Job<'_>, checker: &Checker<'_>, rows: &Rows) -> Option<Facets> 
     low_u.reverse();
     let facets = Facets::on_border(job.border, rows.point_count());
     let tie = TIE * job.sheet.widths();
-    let mut zipper = Zipper { job, checker, facets, middles: Default::default(), tie };
+    let mut zipper = Zipper { job, screen, facets, middles: Default::default(), tie };
     let mut ranges: Vec<Range<u32>> = Vec::with_capacity(count);
     for (index, &u) in rows.us.iter().enumerate() {
         ranges.push(zipper.add_row(u, rows.row(index)));
@@ -70,7 +70,7 @@ fn sides(job: Job<'_>) -> Option<[Vec<u32>; 4]> {
 
 struct Zipper<'a> {
     job: Job<'a>,
-    checker: &'a Checker<'a>,
+    screen: &'a Screen<'a>,
     facets: Facets,
     /// The surface halfway between neighbors in the last row but one, and in the last.
     middles: [Vec<DVec3>; 2],
@@ -94,6 +94,8 @@ impl Zipper<'_> {
         let [mut a, mut b] = [before.start as usize, after.start as usize];
         let [last_a, last_b] = [before.end as usize - 1, after.end as usize - 1];
         let (low_u, high_u) = (uv[a].x, uv[b].x);
+        let [us, vs] = &self.job.sheet.lattice.stations;
+        let crosses_joint = us.has_joint_between(low_u, high_u);
         let mut halfway = self.job.sheet.probe.row(low_u.midpoint(high_u));
         let mut rung = halfway.point((uv[a].y + uv[b].y) / 2.0);
         while a < last_a || b < last_b {
@@ -109,8 +111,18 @@ impl Zipper<'_> {
             let next = halfway.point((uv[a].y + uv[b].y) / 2.0);
             let middles = if advances_a { [rung, next, on_row] } else { [rung, on_row, next] };
             let [p, q, r] = corners;
-            let (uvs, points) = ([uv[p], uv[q], uv[r]], [positions[p], positions[q], positions[r]]);
-            if !self.checker.clearly_holds(uvs, points, middles) {
+            let (low_v, high_v) = (
+                if uv[p].y < uv[q].y { uv[p].y } else { uv[q].y },
+                if uv[a].y < uv[b].y { uv[b].y } else { uv[a].y },
+            );
+            let (extents, points) = (
+                DVec2::new(high_u - low_u, high_v - low_v),
+                [positions[p], positions[q], positions[r]],
+            );
+            if crosses_joint
+                || vs.has_joint_between(low_v, high_v)
+                || !self.screen.passes_with(extents, points, middles)
+            {
                 suspects.push(triangles.len() as u32);
             }
             triangles.push([p as u32, q as u32, r as u32]);
@@ -135,7 +147,7 @@ impl Zipper<'_> {
             } else {
                 right = &right[1..];
             }
-            if !self.checker.screens(&self.facets, [a, b, next]) {
+            if !self.screen.passes(&self.facets, [a, b, next]) {
                 self.facets.suspects.push(self.facets.triangles.len() as u32);
             }
             self.facets.triangles.push([a, b, next]);

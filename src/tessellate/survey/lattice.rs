@@ -43,6 +43,8 @@ impl Node {
 pub struct Lattice {
     pub stations: [Stations; 2],
     pub nodes: Vec<Node>,
+    /// At each station of each axis, the largest second derivative along that axis.
+    pub second: [Vec<f64>; 2],
     /// The largest third derivatives seen: `uuu`, `uuv`, `uvv` and `vvv`.
     pub third: [f64; 4],
 }
@@ -55,15 +57,19 @@ impl Lattice {
         loops: Option<&[Vec<Side>]>,
         extent: &mut Extent,
     ) -> Result<Self, Problem> {
-        let [us, vs] = stations.each_ref().map(inset);
+        let at @ [us, vs] = &stations.each_ref().map(inset);
         let places = loops.map(|loops| places(&stations, loops));
-        let mut nodes = vec![Node::default(); us.len() * vs.len()];
+        let (nodes, second) = (
+            vec![Node::default(); us.len() * vs.len()],
+            at.each_ref().map(|at| vec![0.0; at.len()]),
+        );
+        let mut lattice = Self { stations, nodes, second, third: [0.0; 4] };
+        // The latest second derivatives in each column: this row's up to the node, then the last's.
         let mut latest: Vec<Option<[DVec3; 3]>> = vec![None; vs.len()];
-        let (mut squares, mut has_area) = ([0.0f64; 4], false);
         for (i, &u) in us.iter().enumerate() {
             for (j, &v) in vs.iter().enumerate() {
-                let place = places.as_ref().map_or(Place::Inside, |all| all[i * vs.len() + j]);
-                let above = latest[j].take();
+                let (index, above) = (i * vs.len() + j, latest[j].take());
+                let place = places.as_ref().map_or(Place::Inside, |places| places[index]);
                 if place == Place::Away {
                     continue;
                 }
@@ -74,34 +80,66 @@ impl Lattice {
                 if place == Place::Inside {
                     extent.add(jet.position);
                 }
-                if let Some(node) = Node::new(&jet) {
-                    (nodes[i * vs.len() + j], has_area) = (node, true);
-                }
-                let mut widen = |slot: usize, before: [DVec3; 3], step: f64| {
-                    for (slot, term) in [(slot, 0), (slot + 2, 2)] {
-                        let square =
-                            jet.second[term].distance_squared(before[term]) / (step * step);
-                        squares[slot] = squares[slot].max(square);
-                    }
-                };
-                if let Some(before) = above.filter(|_| !stations[0].is_joint(i - 1)) {
-                    widen(0, before, u - us[i - 1]);
-                }
-                if j > 0
-                    && let Some(before) = latest[j - 1].filter(|_| !stations[1].is_joint(j - 1))
-                {
-                    widen(1, before, v - vs[j - 1]);
-                }
+                lattice.nodes[index] = Node::new(&jet).unwrap_or_default();
+                let before = [above, j.checked_sub(1).and_then(|j| latest[j])];
+                lattice.widen_squares(at, [i, j], jet.second, before);
                 latest[j] = Some(jet.second);
             }
         }
-        let lattice = Self { stations, nodes, third: squares.map(f64::sqrt) };
+        let squares = lattice.second.iter_mut().flatten().chain(&mut lattice.third);
+        squares.for_each(|square| *square = square.sqrt());
+        let has_area = lattice.nodes.iter().any(|node| node.speed.x > 0.0);
         if has_area { Ok(lattice) } else { Err(Problem::NoArea) }
+    }
+
+    /// Widens the squared bounds by a node's second derivatives, and by how they differ from those
+    /// of the node before it along each axis.
+    #[inline]
+    fn widen_squares(
+        &mut self,
+        at: &[Vec<f64>; 2],
+        node: [usize; 2],
+        second: [DVec3; 3],
+        before: [Option<[DVec3; 3]>; 2],
+    ) {
+        let widen = |bound: &mut f64, square: f64| *bound = bound.max(square);
+        for (axis, index) in node.into_iter().enumerate() {
+            widen(&mut self.second[axis][index], second[2 * axis].length_squared());
+            if let Some(before) = before[axis].filter(|_| !self.stations[axis].is_joint(index - 1))
+            {
+                let scale = (at[axis][index] - at[axis][index - 1]).powi(2).recip();
+                for term in [0, 2] {
+                    widen(
+                        &mut self.third[axis + term],
+                        second[term].distance_squared(before[term]) * scale,
+                    );
+                }
+            }
+        }
     }
 
     /// The number of nodes in a row of constant `u`.
     pub fn width(&self) -> usize {
         self.stations[1].at.len()
+    }
+
+    /// Rough integrals over the face of 1 and of the normal curvatures' sizes along both axes.
+    pub fn area_and_curvature(&self) -> DVec2 {
+        let reach = |axis: usize, i: usize| {
+            let at = &self.stations[axis].at;
+            (at[(i + 1).min(at.len() - 1)] - at[i.saturating_sub(1)]) / 2.0
+        };
+        let term = |(index, node): (usize, &Node)| {
+            let (DVec2 { x: u, y: v }, [l, _, n]) = (node.speed, node.bend);
+            let share = reach(0, index / self.width()) * reach(1, index % self.width());
+            DVec2::new(u * v, l.abs() * (v / u) + n.abs() * (u / v)) * share
+        };
+        self.nodes.iter().enumerate().filter(|(_, node)| node.speed.x > 0.0).map(term).sum()
+    }
+
+    /// Whether the line between two points runs along a crease.
+    pub fn follows_crease(&self, from: DVec2, to: DVec2) -> bool {
+        (0..2).any(|axis| from[axis] == to[axis] && self.stations[axis].is_crease(from[axis]))
     }
 
     pub fn has_creases(&self) -> bool {

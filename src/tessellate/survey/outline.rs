@@ -83,7 +83,7 @@ impl Outline {
                     if end + 1 == guides.len() || changes(0) || changes(1) {
                         let path = stretch.path.clone();
                         let mut side = Side::trace(path, &guides[start..=end], probe, stations);
-                        side.is_bridge = stretch.is_bridge;
+                        side.is_offcut = stretch.is_bridge;
                         sides.push(side);
                         start = end;
                     }

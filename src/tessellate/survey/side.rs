@@ -70,8 +70,8 @@ impl Sample {
 #[derive(Clone, Debug)]
 pub struct Side {
     pub path: Path,
-    /// Whether it only bridges a gap between two edges of a loop.
-    pub is_bridge: bool,
+    /// Whether it is no edge of the model's: a bridge over a gap in a loop, or part of an edge.
+    pub is_offcut: bool,
     samples: Vec<Sample>,
     /// The length of the trace up to each sample.
     lengths: Vec<f64>,
@@ -103,13 +103,13 @@ impl Side {
             length
         };
         let lengths = samples.iter().map(advance).collect();
-        Self { path, is_bridge: false, samples, lengths }
+        Self { path, is_offcut: false, samples, lengths }
     }
 
     /// The stretch between two of its points.
     pub fn part(&self, from: Sample, to: Sample) -> Self {
         let samples = [&[from], self.between(from.t, to.t), &[to]].concat();
-        Self { is_bridge: self.is_bridge, ..Self::new(self.path.clone(), samples) }
+        Self { is_offcut: true, ..Self::new(self.path.clone(), samples) }
     }
 
     pub fn samples(&self) -> &[Sample] {

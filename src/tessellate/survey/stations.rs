@@ -113,16 +113,28 @@ impl Stations {
     }
 
     pub fn is_crease(&self, t: f64) -> bool {
-        self.creases.binary_search_by(|crease| crease.total_cmp(&(t + 0.0))).is_ok()
+        !self.creases.is_empty()
+            && self.creases.binary_search_by(|crease| crease.total_cmp(&(t + 0.0))).is_ok()
     }
 
-    /// The stations and the middles of cells that lie strictly between two parameters.
-    pub fn between(&self, low: f64, high: f64) -> impl Iterator<Item = f64> + '_ {
-        let cells = (self.cell(low)..self.at.len() - 1).take_while(move |&i| self.at[i] < high);
-        let pairs = cells.filter(|&cell| !self.is_joint(cell));
-        pairs
-            .flat_map(|cell| [self.at[cell], self.at[cell].midpoint(self.at[cell + 1])])
-            .filter(move |&t| low < t && t < high)
+    /// The stations and the middles of cells, thinned to those that a function needs to be within
+    /// `slack` of straight between them, given the size of its second derivative at each station.
+    pub fn thinned(&self, second: &[f64], slack: f64) -> Vec<f64> {
+        let (mut kept, mut bend, mut last) = (Vec::new(), 0.0f64, self.at[0]);
+        for (cell, &[from, to]) in
+            self.at.array_windows().enumerate().filter(|(cell, _)| !self.is_joint(*cell))
+        {
+            let own = second[cell].max(second[cell + 1]);
+            for [t, next] in [[from, from.midpoint(to)], [from.midpoint(to), to]] {
+                bend = bend.max(own);
+                let is_joint = t == from && cell > 0 && self.is_joint(cell - 1);
+                if is_joint || bend * (next - last) * (next - last) > 8.0 * slack {
+                    kept.push(t);
+                    (bend, last) = (own, t);
+                }
+            }
+        }
+        kept
     }
 }
 
