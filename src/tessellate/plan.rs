@@ -121,7 +121,7 @@ fn share_for_area(
     let [area, curvature] = placed.sum::<DVec2>().to_array();
     // A polygon within t of a circle of radius r is shorter by the fraction t / 3r.
     let lost = if area > 0.0 { tolerance / 3.0 * curvature / area } else { 0.0 };
-    (MAX_AREA_LOST / lost).max(tolerance / (COARSE * size)).max(LEAST_SHARE).min(1.0)
+    (MAX_AREA_LOST / lost).max(tolerance / (COARSE * size)).clamp(LEAST_SHARE, 1.0)
 }
 
 /// A bound on how much a matrix lengthens any vector: exact for rotations and for scaling along

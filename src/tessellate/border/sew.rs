@@ -13,6 +13,8 @@ use crate::tessellate::survey::{Sample, Sheet, Side};
 
 /// The first gap, as a fraction of the part's size: what a file's rounding leaves.
 const FIRST_GAP: f64 = 1e-6;
+/// Corners within this share of the first gap are one point, which f32 could hardly tell apart.
+const TOUCHING: f64 = 0.1;
 /// The ratio of each gap to the one before.
 const GAP_GROWTH: f64 = 6.0;
 /// A side shorter than this fraction of its face is a pole that a file did not close exactly.
@@ -44,6 +46,7 @@ impl Seams {
             seams.sew(sheets, exact, gaps);
         }
         seams.collapse_offcuts(sheets, limits.gap);
+        seams.join_touching_corners(TOUCHING * exact);
         seams
     }
 
@@ -84,6 +87,18 @@ impl Seams {
                 && self.corners.spread(index, self.spans[index].next) <= max_gap
             {
                 members.for_each(|(span, _)| self.collapse(span));
+            }
+        }
+    }
+
+    /// Gives one position to corners that are the same point without sharing an edge.
+    fn join_touching_corners(&mut self, gap: f64) {
+        let roots = (0..self.spans.len()).filter(|&corner| self.corners.root(corner) == corner);
+        let corners: Vec<_> = roots.map(|root| (self.corners.center(root), root)).collect();
+        let tree = PointTree::new(corners.clone());
+        for (point, corner) in corners {
+            if self.corners.root(corner) == corner {
+                tree.visit([point - gap, point + gap], |_, other| self.corners.join(corner, other));
             }
         }
     }

@@ -43,7 +43,8 @@ pub fn refine(job: Job<'_>, screen: &Screen<'_>, facets: &mut Facets) {
         let is_fixed = [0, 1, 2].map(|edge| web.twin(3 * triangle + edge) == NONE);
         match checker.fault(web.facets, corners, is_fixed) {
             Some(Fault::Limit(spot)) => {
-                if web.facets.uv.len() >= most || !web.divide(triangle, spot) {
+                let is_divided = web.facets.uv.len() < most && web.divide(triangle, spot);
+                if !is_divided {
                     web.facets.problem = Some(Problem::ToleranceMissed);
                 }
             }
