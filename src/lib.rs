@@ -11,6 +11,8 @@ pub mod io;
 pub mod mesh;
 pub mod model;
 mod prepare;
+#[cfg(feature = "gpu")]
+pub mod render;
 mod spline;
 pub mod tessellate;
 

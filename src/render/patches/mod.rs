@@ -1,0 +1,205 @@
+//! Surfaces as Bezier patches that share their edges, in the form that the shaders read.
+
+mod border;
+mod cuts;
+mod net;
+pub(super) mod sewing;
+mod tree;
+
+use std::ops::Range;
+
+use bytemuck::{Pod, Zeroable};
+use glam::{DVec3, Vec2, Vec3, Vec4};
+use rayon::prelude::*;
+
+use self::cuts::Cuts;
+use self::net::{Blend, Net, unweighted};
+use self::sewing::{Links, SIDE_SHIFT, Sewing};
+pub(super) use self::tree::box_around;
+use crate::Surface;
+
+/// The points along each axis of a bicubic patch. Lower degrees are raised to it, so that most
+/// scenes need only the kernels whose loops are unrolled.
+pub const CUBIC: usize = 4;
+/// A patch's scale, if it is only a point. Its square must not underflow.
+const LEAST_SCALE: f32 = 1e-18;
+/// Weights are stored as fractions of the largest in their patch, and no less than this.
+const LEAST_WEIGHT: f64 = 1e-12;
+/// Patches that a thread encodes at a time.
+const GRAIN: usize = 64;
+
+/// `Patch` in `types.wgsl`.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub struct Patch {
+    pub center: Vec3,
+    pub scale: f32,
+    pub extent: Vec3,
+    pub first_point: u32,
+    pub bend: Vec2,
+    pub form: u32,
+    pub color: u32,
+    pub uv: [f32; 4],
+    pub edges: [u32; 4],
+    pub corners: [u32; 4],
+}
+
+/// A surface, and how it looks.
+#[derive(Clone, Debug)]
+pub struct Sheet {
+    pub surface: Surface,
+    pub color: u32,
+    /// Whether the front is opposite to `du x dv`.
+    pub is_flipped: bool,
+}
+
+#[derive(Debug)]
+struct Entry {
+    sheet: Sheet,
+    cuts: Cuts,
+    first_patch: usize,
+    first_point: usize,
+}
+
+/// Patches that follow each other in the buffers, and their points.
+pub struct Run {
+    pub first_patch: usize,
+    pub patches: Vec<Patch>,
+    pub points: Vec<Vec4>,
+}
+
+#[derive(Debug, Default)]
+pub struct Patches {
+    entries: Vec<Entry>,
+    links: Vec<Links>,
+    point_count: usize,
+}
+
+pub fn orders_of(surface: &Surface) -> [usize; 2] {
+    surface.degrees().map(|degree| CUBIC.max(degree + 1))
+}
+
+impl Patches {
+    /// Adds the surfaces that were sewn, or their images under one affine map.
+    pub fn add(&mut self, sheets: impl IntoIterator<Item = Sheet>, sewing: &Sewing) {
+        let mut first_patch = self.links.len();
+        let shift = ((4 * first_patch) << SIDE_SHIFT) as u32;
+        for (sheet, cuts) in sheets.into_iter().zip(&sewing.cuts) {
+            let (first_point, [u, v]) = (self.point_count, orders_of(&sheet.surface));
+            self.entries.push(Entry { sheet, cuts: cuts.clone(), first_patch, first_point });
+            self.point_count += cuts.patch_count() * u * v;
+            first_patch += cuts.patch_count();
+        }
+        self.links.extend(sewing.links.iter().map(|links| Links {
+            edges: links.edges.map(|link| link + shift),
+            corners: links.corners.map(|link| link + shift),
+        }));
+    }
+
+    pub fn count(&self) -> usize {
+        self.links.len()
+    }
+
+    pub fn point_count(&self) -> usize {
+        self.point_count
+    }
+
+    pub fn surfaces(&self) -> impl ExactSizeIterator<Item = &Surface> {
+        self.entries.iter().map(|entry| &entry.sheet.surface)
+    }
+
+    pub fn surface_mut(&mut self, index: usize) -> Option<&mut Surface> {
+        self.entries.get_mut(index).map(|entry| &mut entry.sheet.surface)
+    }
+
+    /// Every patch.
+    pub fn encode_all(&self, origin: DVec3) -> Run {
+        let whole = |entry: &Entry| self.encode(entry, entry.cuts.sizes().map(|n| 0..n), origin);
+        let mut all = Run {
+            first_patch: 0,
+            patches: Vec::with_capacity(self.count()),
+            points: Vec::with_capacity(self.point_count),
+        };
+        for some in self.entries.chunks(GRAIN * GRAIN) {
+            for run in some.par_iter().flat_map_iter(whole).collect::<Vec<_>>() {
+                all.patches.extend(run.patches);
+                all.points.extend(run.points);
+            }
+        }
+        all
+    }
+
+    /// The patches that depend on some control points of a surface.
+    pub fn encode_moved(&self, surface: usize, points: Range<usize>, origin: DVec3) -> Vec<Run> {
+        if points.is_empty() {
+            return Vec::new();
+        }
+        let entry = &self.entries[surface];
+        let (width, last) = (entry.sheet.surface.sizes()[1], points.end - 1);
+        let rows = points.start / width..last / width + 1;
+        let columns =
+            if rows.len() == 1 { points.start % width..last % width + 1 } else { 0..width };
+        let cells = |axis, points| entry.cuts.cells_moved_by(&entry.sheet.surface, axis, points);
+        self.encode(entry, [cells(0, rows), cells(1, columns)], origin)
+    }
+
+    /// One run for each row of a rectangle of cells.
+    fn encode(&self, entry: &Entry, [rows, columns]: [Range<usize>; 2], origin: DVec3) -> Vec<Run> {
+        let (surface, width) = (&entry.sheet.surface, entry.cuts.sizes()[1]);
+        let blend = |axis, cell| entry.cuts.blend(surface, axis, cell, CUBIC);
+        let along_v: Vec<Blend> = columns.clone().map(|column| blend(1, column)).collect();
+        let run = |row: usize| {
+            let (along_u, first_patch) =
+                (blend(0, row), entry.first_patch + row * width + columns.start);
+            let mut run = Run { first_patch, patches: Vec::new(), points: Vec::new() };
+            for (column, along_v) in columns.clone().zip(&along_v) {
+                let net = Net::new(surface, [&along_u, along_v], origin);
+                let patch = self.header(entry, [row, column]);
+                run.patches.push(with_geometry(patch, &net, &mut run.points));
+            }
+            run
+        };
+        let grain = GRAIN.div_ceil(columns.len().max(1));
+        match rows.filter(|_| !columns.is_empty()).collect::<Vec<_>>() {
+            rows if rows.len() < 2 * grain => rows.into_iter().map(run).collect(),
+            rows => rows.into_par_iter().with_min_len(grain).map(run).collect(),
+        }
+    }
+
+    /// What does not change when control points move.
+    fn header(&self, entry: &Entry, cell: [usize; 2]) -> Patch {
+        let Entry { sheet, cuts, .. } = entry;
+        let (index, [u, v]) = (cell[0] * cuts.sizes()[1] + cell[1], orders_of(&sheet.surface));
+        let Links { edges, corners } = self.links[entry.first_patch + index];
+        let uv = [(0, 0), (1, 0), (0, 1), (1, 1)].map(|(axis, far)| {
+            let [start, end] = sheet.surface.domain()[axis];
+            ((cuts.interval(axis, cell[axis])[far] - start) / (end - start)) as f32
+        });
+        Patch {
+            first_point: (entry.first_point + index * u * v) as u32,
+            form: u32::from_le_bytes([u as u8, v as u8, sheet.is_flipped.into(), 0]),
+            color: sheet.color,
+            uv,
+            edges,
+            corners,
+            ..Patch::zeroed()
+        }
+    }
+}
+
+/// Points are measured from the patch's own middle, so a small patch has as good normals as a
+/// large one.
+fn with_geometry(patch: Patch, net: &Net, points: &mut Vec<Vec4>) -> Patch {
+    let [low, high] = box_around(net.points.iter().copied().map(unweighted));
+    let center = low.midpoint(high).as_vec3();
+    let middle = center.as_dvec3();
+    let extent = (high - middle).max(middle - low).as_vec3();
+    let scale = extent.max_element().max(LEAST_SCALE);
+    let heaviest = net.points.iter().map(|point| point.w).fold(0.0, f64::max);
+    points.extend(net.points.iter().map(|&point| {
+        let offset = (unweighted(point) - middle) / f64::from(scale);
+        (offset.extend(1.0) * (point.w / heaviest).max(LEAST_WEIGHT)).as_vec4()
+    }));
+    let bend = net.bend().as_vec2().min(Vec2::splat(scale / f32::EPSILON));
+    Patch { center, scale, extent, bend, ..patch }
+}

@@ -1,0 +1,172 @@
+//! Which one side stands for each edge, and which one end for each corner.
+
+use std::collections::HashMap;
+
+use glam::DVec3;
+
+use super::border::Border;
+use super::cuts::{Cuts, merged};
+use super::tree::{Tree, box_around, weld};
+use crate::Surface;
+
+/// Points this close, as a fraction of the surfaces' size, are one: a file's sixth digit.
+pub const NEAR: f64 = 1e-6;
+/// A corner that was too near a cut to get its own must still be welded to that cut's.
+pub const WELD: f64 = 4.0 * NEAR;
+/// Borders this close were meant to meet: the gaps that CAD exports leave.
+const TOUCHING: f64 = 2e-4;
+
+/// A link is `(4 * patch + side) << SIDE_SHIFT`, and these flags.
+pub const SIDE_SHIFT: usize = 2;
+/// For an edge: the side runs the other way. For a corner: it is the side's far end.
+pub const REVERSED: u32 = 1;
+/// The side is a single point.
+pub const COLLAPSED: u32 = 2;
+
+fn link(patch: usize, side: usize, is_reversed: bool) -> u32 {
+    (((4 * patch + side) << SIDE_SHIFT) as u32) | if is_reversed { REVERSED } else { 0 }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Links {
+    pub edges: [u32; 4],
+    pub corners: [u32; 4],
+}
+
+/// How some surfaces are cut into patches and joined. It also holds for their affine images.
+#[derive(Debug)]
+pub struct Sewing {
+    pub cuts: Vec<Cuts>,
+    /// For each patch: surface by surface, with v varying fastest.
+    pub links: Vec<Links>,
+    /// The sides of patches that touch another and could not be joined to it.
+    pub loose_count: usize,
+    first_patches: Vec<usize>,
+}
+
+impl Sewing {
+    /// There is none if the surfaces have more than `limit` patches; the error is how many.
+    pub fn new(surfaces: &[Surface], limit: usize) -> Result<Self, usize> {
+        let check = |cuts: Vec<Cuts>| match cuts.iter().map(Cuts::patch_count).sum::<usize>() {
+            count if count > limit => Err(count),
+            _ => Ok(cuts),
+        };
+        let [low, high] =
+            box_around(surfaces.iter().flat_map(|surface| surface.bounds().in_space()));
+        let (origin, size) = (low.midpoint(high), low.distance(high));
+        let mut cuts = check(surfaces.iter().map(Cuts::new).collect())?;
+        let mut borders = Border::all(surfaces, &cuts, origin);
+        if let Some(finer) = merged(&cuts, &borders, NEAR * size) {
+            cuts = check(finer)?;
+            borders = Border::all(surfaces, &cuts, origin);
+        }
+        let mut sewing =
+            Self { cuts, links: Vec::new(), loose_count: 0, first_patches: Vec::new() };
+        surfaces.iter().for_each(|surface| sewing.link_within(surface));
+        let corners = sewing.weld_corners(&borders, WELD * size);
+        let open = sewing.join_edges(&borders, &corners, WELD * size);
+        sewing.loose_count = count_touching(&open, TOUCHING * size);
+        Ok(sewing)
+    }
+
+    /// Adds the next surface's patches. Between two of them, the earlier owns what they share.
+    fn link_within(&mut self, surface: &Surface) {
+        let (cuts, first) = (&self.cuts[self.first_patches.len()], self.links.len());
+        self.first_patches.push(first);
+        // For each cell of an axis, the cell and the end that stand for its two ends.
+        let [along_u, along_v] = [0, 1].map(|axis| {
+            let start =
+                |cell| if cuts.is_open(surface, axis, cell) { (cell, 0) } else { (cell - 1, 1) };
+            (0..cuts.sizes()[axis]).map(|cell| [start(cell), (cell, 1)]).collect::<Vec<_>>()
+        });
+        let patch = |i: usize, j: usize| first + i * along_v.len() + j;
+        for (i, ends_u) in along_u.iter().enumerate() {
+            for (j, ends_v) in along_v.iter().enumerate() {
+                let edges = [0, 1, 2, 3].map(|side| match (ends_u[side / 2], ends_v[side / 2]) {
+                    (_, (row, far)) if side % 2 == 0 => link(patch(i, row), 2 * far, false),
+                    ((row, far), _) => link(patch(row, j), 1 + 2 * far, false),
+                });
+                let corners = [0, 1, 2, 3].map(|corner| {
+                    let ((i, far_u), (j, far_v)) = (ends_u[corner % 2], ends_v[corner / 2]);
+                    link(patch(i, j), 2 * far_v, far_u == 1)
+                });
+                self.links.push(Links { edges, corners });
+            }
+        }
+    }
+
+    fn patch_of(&self, border: &Border) -> usize {
+        let [i, j] = border.cell;
+        self.first_patches[border.surface] + i * self.cuts[border.surface].sizes()[1] + j
+    }
+
+    /// Gives the corners at both ends of each border.
+    fn weld_corners(&mut self, borders: &[Border], near: f64) -> Vec<[u32; 2]> {
+        let ends_of = |sewing: &Self, border: &Border| {
+            let corners = [[0, 1], [0, 2], [2, 3], [1, 3]][border.side];
+            corners.map(|corner| sewing.links[sewing.patch_of(border)].corners[corner])
+        };
+        let own: Vec<u32> = borders.iter().flat_map(|border| ends_of(self, border)).collect();
+        let points: Vec<DVec3> = borders.iter().flat_map(Border::ends).collect();
+        let leaders = weld(&points, near).into_iter().map(|leader| own[leader]);
+        let welded: HashMap<u32, u32> = own.iter().copied().zip(leaders).collect();
+        for corner in self.links.iter_mut().flat_map(|links| &mut links.corners) {
+            *corner = welded.get(corner).copied().unwrap_or(*corner);
+        }
+        borders.iter().map(|border| ends_of(self, border)).collect()
+    }
+
+    /// Links each border to the first that is the same curve, and gives those left alone.
+    fn join_edges<'a>(
+        &mut self,
+        borders: &'a [Border],
+        corners: &[[u32; 2]],
+        near: f64,
+    ) -> Vec<&'a Border> {
+        let mut owners: HashMap<[u32; 2], Vec<usize>> = HashMap::new();
+        let mut is_open = vec![false; borders.len()];
+        for (index, (border, &[start, end])) in borders.iter().zip(corners).enumerate() {
+            let patch = self.patch_of(border);
+            if start == end && border.is_collapsed(2.0 * near) {
+                self.links[patch].edges[border.side] |= COLLAPSED;
+                continue;
+            }
+            let known = owners.entry([start.min(end), start.max(end)]).or_default();
+            let mut tries = known.iter().flat_map(|&owner| [(owner, false), (owner, true)]);
+            let is_same = |&(owner, is_reversed): &(usize, bool)| {
+                corners[owner][usize::from(is_reversed)] == start
+                    && border.keeps_pace_with(&borders[owner], is_reversed, 2.0 * near)
+            };
+            if let Some((owner, is_reversed)) = tries.find(is_same) {
+                is_open[owner] = false;
+                self.links[patch].edges[border.side] =
+                    link(self.patch_of(&borders[owner]), borders[owner].side, is_reversed);
+            } else {
+                is_open[index] = true;
+                known.push(index);
+            }
+        }
+        borders.iter().zip(is_open).filter_map(|(border, open)| open.then_some(border)).collect()
+    }
+}
+
+/// How many of the borders run along another, as opposed to crossing it or ending on it.
+fn count_touching(borders: &[&Border], near: f64) -> usize {
+    let tree = Tree::new(borders.iter().map(|border| border.bounds()));
+    let is_on_another = |own: usize, point: DVec3| {
+        let mut is_found = false;
+        tree.visit(point, near, |other| {
+            if !is_found && other != own {
+                let (t, distance) = borders[other].closest(point);
+                is_found = distance <= near && 0.0 < t && t < 1.0;
+            }
+        });
+        is_found
+    };
+    let is_touching = |&(index, border): &(usize, &&Border)| {
+        let points = [0.3, 0.7].map(|t| border.at(t));
+        points[0].distance(points[1]) > 2.0 * near
+            && points.into_iter().all(|point| is_on_another(index, point))
+    };
+    borders.iter().enumerate().filter(is_touching).count()
+}

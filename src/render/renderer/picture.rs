@@ -1,0 +1,100 @@
+//! Pictures in the host's memory, drawn a tile at a time.
+
+use glam::UVec2;
+
+use super::shot::Shot;
+use super::{Renderer, texture};
+use crate::render::{Camera, RenderError, Scene, Style, device};
+
+/// The most pixels along a side of a [`Picture`].
+pub const MAX_PICTURE_SIDE: u32 = 16_384;
+/// The most pixels in a [`Picture`]: 256 MiB.
+pub const MAX_PICTURE_PIXELS: u32 = 1 << 26;
+
+/// The side of a tile: the least that devices allow, and 160 MiB with its samples and depths.
+const TILE: u32 = 2048;
+const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8UnormSrgb;
+
+type Pixel = [u8; 4];
+
+/// A picture in the host's memory.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Picture {
+    /// The width and the height.
+    pub size: [u32; 2],
+    /// Row by row from the top: red, green and blue in sRGB, and alpha, not premultiplied.
+    pub pixels: Vec<[u8; 4]>,
+}
+
+impl Picture {
+    /// Refuses a size that is empty or past the limits.
+    pub fn check_size([width, height]: [u32; 2]) -> Result<(), RenderError> {
+        let fits = [width, height].iter().all(|side| (1..=MAX_PICTURE_SIDE).contains(side))
+            && width * height <= MAX_PICTURE_PIXELS;
+        if fits { Ok(()) } else { Err(RenderError::PictureSize { width, height }) }
+    }
+}
+
+impl Renderer {
+    /// [Prepares](Scene::prepare) the scene, draws it and waits for the pixels. The picture may
+    /// be larger than the device's textures.
+    pub fn picture(
+        &mut self,
+        scene: &mut Scene,
+        camera: &Camera,
+        style: &Style,
+        size: [u32; 2],
+    ) -> Result<Picture, RenderError> {
+        Picture::check_size(size)?;
+        self.check_device(scene)?;
+        scene.prepare(camera, style, size)?;
+        let (context, whole) = (self.context.clone(), UVec2::from(size));
+        let _turn = context.turn();
+        let shot = Shot::new(scene, camera, style, whole)?;
+        let tiles =
+            whole.map(|side| side.div_ceil(TILE.min(context.limits().max_texture_dimension_2d)));
+        let tile = (whole + tiles - 1) / tiles;
+        let row_bytes = (4 * tile.x).next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
+        let (target, buffer) = context.guarded(|| {
+            let usage = wgpu::BufferUsages::COPY_DST | wgpu::BufferUsages::COPY_SRC;
+            let buffer = context.buffer("a tile", u64::from(row_bytes * tile.y), usage)?;
+            Ok((texture(&context, tile, FORMAT, 1), buffer))
+        })?;
+        device::submit(&context, |encoder| shot.tessellate(encoder))??;
+        let mut pixels = vec![Pixel::default(); whole.element_product() as usize];
+        for index in 0..tiles.element_product() {
+            let corner = tile * UVec2::new(index % tiles.x, index / tiles.x);
+            device::submit(&context, |encoder| {
+                let layout = wgpu::TexelCopyBufferLayout {
+                    bytes_per_row: Some(row_bytes),
+                    ..Default::default()
+                };
+                let copy = wgpu::TexelCopyBufferInfo { buffer: &buffer, layout };
+                let drawn = self.draw(encoder, &target, &shot, corner);
+                encoder.copy_texture_to_buffer(target.as_image_copy(), copy, target.size());
+                drawn
+            })??;
+            let drawn: Vec<Pixel> = device::read(&context, &buffer, buffer.size() as usize / 4)?;
+            let rows = pixels.chunks_exact_mut(whole.x as usize).skip(corner.y as usize);
+            for (row, drawn) in rows.zip(drawn.chunks_exact(row_bytes as usize / 4)) {
+                let pairs = row[corner.x as usize..].iter_mut().zip(&drawn[..tile.x as usize]);
+                pairs.for_each(|(pixel, &drawn)| *pixel = straight(drawn));
+            }
+        }
+        Ok(Picture { size, pixels })
+    }
+}
+
+/// Undoes the multiplication by alpha, which was done in linear light.
+fn straight(pixel: Pixel) -> Pixel {
+    const GAMMA: f32 = 2.2;
+    let [red, green, blue, alpha] = pixel;
+    if alpha == 0 || alpha == u8::MAX {
+        return pixel;
+    }
+    let gain = (255.0 / f32::from(alpha)).powf(GAMMA.recip());
+    let [red, green, blue] =
+        [red, green, blue].map(|value| (gain * f32::from(value)).round() as u8);
+    [red, green, blue, alpha]
+}

@@ -1,0 +1,92 @@
+//! A scene as one camera sees it, in the terms of the shaders.
+
+use bytemuck::{Pod, Zeroable};
+use glam::{DMat4, DVec2, Mat4, UVec2, Vec2, Vec3, Vec4};
+
+use crate::render::{Camera, RenderError, Scene, Style, View};
+
+/// Lines have their nominal width in pictures up to this size, and grow with larger ones.
+const NOMINAL_SIZE: f64 = 1100.0;
+/// The default radius of curvature with a color of half strength, in the scene's coordinates.
+const CURVATURE_RADIUS: f64 = 1.0 / 3.0;
+
+/// `Look` in `look.wgsl`.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub struct Look {
+    pub clip_from_scene: Mat4,
+    pub axes: [Vec4; 3],
+    pub eye: Vec4,
+    pub top: Vec4,
+    pub bottom: Vec4,
+    pub size: Vec2,
+    pub pixel: f32,
+    pub line_scale: f32,
+    pub iso_curves: f32,
+    pub curvature_radius: f32,
+    pub padding: [u32; 2],
+}
+
+pub struct Shot<'a> {
+    pub scene: &'a Scene,
+    pub style: &'a Style,
+    /// In the scene's coordinates.
+    camera: Camera,
+    clip_from_scene: DMat4,
+    size: UVec2,
+}
+
+impl<'a> Shot<'a> {
+    pub fn new(
+        scene: &'a Scene,
+        camera: &Camera,
+        style: &'a Style,
+        size: UVec2,
+    ) -> Result<Self, RenderError> {
+        let camera = scene.camera_in_scene(camera);
+        camera.check()?;
+        style.check()?;
+        let aspect = f64::from(size.x) / f64::from(size.y);
+        let clip_from_scene = camera.clip_from_world(aspect, scene.reach(style));
+        Ok(Self { scene, style, camera, clip_from_scene, size })
+    }
+
+    /// Records the meshing of the whole picture.
+    pub fn tessellate(&self, encoder: &mut wgpu::CommandEncoder) -> Result<(), RenderError> {
+        if let Some(tessellator) = &self.scene.tessellator {
+            let view = View::new(self.clip_from_scene, self.size.into());
+            tessellator.set_view(&view.pixel_error(self.style.pixel_error))?;
+            tessellator.record(encoder);
+        }
+        Ok(())
+    }
+
+    /// For a target that holds the pixels of the picture from `corner` on.
+    pub fn look(&self, corner: UVec2, target: UVec2) -> Look {
+        let (camera, whole, part) = (&self.camera, self.size.as_dvec2(), target.as_dvec2());
+        let (start, end) = (corner.as_dvec2() / whole, (corner + target).as_dvec2() / whole);
+        let middle = (start + end - 1.0) * DVec2::new(1.0, -1.0);
+        let crop = DMat4::from_scale((whole / part).extend(1.0))
+            * DMat4::from_translation(-middle.extend(0.0));
+        let [top, bottom] = self.style.background.unwrap_or_default().map(Vec3::from);
+        let axes = camera.axes();
+        let (eye, w) = match camera.orthographic {
+            true => (axes.z_axis.extend(0.0), 1.0),
+            false => (camera.eye().extend(1.0), camera.distance),
+        };
+        let radius = self.style.curvature_radius.map(|radius| radius / self.scene.radius());
+        Look {
+            clip_from_scene: (crop * self.clip_from_scene).as_mat4(),
+            axes: [0, 1, 2].map(|axis| axes.col(axis).as_vec3().extend(0.0)),
+            eye: eye.as_vec4(),
+            top: top.lerp(bottom, start.y as f32).extend(1.0),
+            bottom: top.lerp(bottom, end.y as f32).extend(1.0),
+            size: target.as_vec2(),
+            pixel: (camera.height() / (w * whole.y)) as f32,
+            line_scale: (whole.element_product().sqrt() / NOMINAL_SIZE).max(1.0) as f32,
+            iso_curves: self.style.iso_curves as f32,
+            curvature_radius: radius.unwrap_or(CURVATURE_RADIUS) as f32,
+            padding: [0; 2],
+        }
+    }
+}
