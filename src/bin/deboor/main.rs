@@ -17,7 +17,10 @@ mod input;
 mod output;
 mod plot;
 mod progress;
+mod render;
 mod tessellate;
+#[cfg(feature = "view")]
+mod view;
 
 /// Evaluate, tessellate, draw and fit B-spline and NURBS curves, surfaces and volumes.
 #[derive(Parser)]
@@ -32,6 +35,9 @@ enum Command {
     Info(info::Args),
     Eval(eval::Args),
     Tessellate(tessellate::Args),
+    Render(render::Args),
+    #[cfg(feature = "view")]
+    View(view::Args),
     Plot(plot::Args),
     Fit(fit::Args),
     Closest(closest::Args),
@@ -48,6 +54,9 @@ fn main() -> ExitCode {
         Command::Info(args) => info::run(args),
         Command::Eval(args) => eval::run(args),
         Command::Tessellate(args) => tessellate::run(args),
+        Command::Render(args) => render::run(args),
+        #[cfg(feature = "view")]
+        Command::View(args) => view::run(args),
         Command::Plot(args) => plot::run(args),
         Command::Fit(args) => fit::run(args),
         Command::Closest(args) => closest::run(args),

@@ -1,0 +1,141 @@
+//! `deboor view`: a model in a window.
+
+mod controls;
+mod screen;
+mod viewer;
+mod watch;
+
+use std::sync::Arc;
+
+use anyhow::{Result, anyhow};
+use deboor::model::Model;
+use deboor::render::{RenderError, Scene, Statistics};
+use winit::application::ApplicationHandler;
+use winit::event::WindowEvent;
+use winit::event_loop::{ActiveEventLoop, EventLoop, EventLoopProxy};
+use winit::window::WindowId;
+
+use self::viewer::Viewer;
+use self::watch::Watch;
+use crate::device::DeviceArgs;
+use crate::input::ModelArgs;
+use crate::render::options::{self, CameraArgs, StyleArgs};
+
+/// Show a model in a window, and reload it when its file changes
+///
+/// The title shows the triangles drawn and the time that a frame takes.
+#[derive(clap::Args)]
+#[command(after_help = "\
+Controls:
+  drag                  orbit
+  right or middle drag  pan; also Shift and drag
+  wheel, + and -        zoom
+  arrows                orbit in steps
+  1 to 6                shaded, wireframe, normal, curvature, gaussian, zebra
+  N, I, O               control net, iso-curves, orthographic
+  [ and ]               finer, coarser
+  F, R                  frame the model, reset the camera
+  P                     print the camera as flags for `deboor render`
+  Q, Escape             quit
+
+Examples:
+  deboor view demo:vase
+  deboor view bracket.igs --mode zebra --up y")]
+pub struct Args {
+    #[command(flatten)]
+    input: ModelArgs,
+
+    /// The window's size in pixels
+    #[arg(long, value_name = "WxH", default_value = "1200x900", value_parser = options::size)]
+    size: [u32; 2],
+
+    #[command(flatten)]
+    device: DeviceArgs,
+
+    #[command(flatten)]
+    style: StyleArgs,
+
+    #[command(flatten)]
+    camera: CameraArgs,
+}
+
+/// What other threads tell the window.
+enum Message {
+    /// The file has changed.
+    Reloaded(Result<Scene>),
+    /// A copy of the scene, as it was after so many reloads, is ready for the camera.
+    Prepared(usize, Result<Scene, RenderError>),
+    /// The device has finished a frame.
+    Drawn(Result<Statistics, RenderError>),
+}
+
+struct App {
+    args: Arc<Args>,
+    messages: EventLoopProxy<Message>,
+    /// What is needed to open the window, until it is open.
+    start: Option<(Model, Watch)>,
+    viewer: Option<Viewer>,
+    outcome: Result<()>,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    crate::render::set_up(&args.device)?;
+    let watch = Watch::new(&args.input.model);
+    let start = Some((args.input.read()?, watch));
+    let events = EventLoop::with_user_event().build().map_err(|error| {
+        // The cause follows the place in winit's source that it comes from.
+        let text = error.to_string();
+        let cause = text.split_once(".rs:").and_then(|(_, rest)| rest.split_once(": "));
+        let cause = cause.map_or(&*text, |(_, cause)| cause);
+        anyhow!("cannot open a window: {cause}; `deboor render` draws without one")
+    })?;
+    let (args, messages) = (Arc::new(args), events.create_proxy());
+    let mut app = App { args, messages, start, viewer: None, outcome: Ok(()) };
+    events.run_app(&mut app)?;
+    app.outcome
+}
+
+impl App {
+    /// Lets the viewer act, and ends the program if it fails.
+    fn with_viewer(
+        &mut self,
+        events: &ActiveEventLoop,
+        act: impl FnOnce(&mut Viewer) -> Result<()>,
+    ) {
+        if let Some(Err(error)) = self.viewer.as_mut().map(act) {
+            self.fail(events, error);
+        }
+    }
+
+    fn fail(&mut self, events: &ActiveEventLoop, error: anyhow::Error) {
+        (self.viewer, self.outcome) = (None, Err(error));
+        events.exit();
+    }
+}
+
+impl ApplicationHandler<Message> for App {
+    fn resumed(&mut self, events: &ActiveEventLoop) {
+        let Some((model, watch)) = self.start.take() else { return };
+        match Viewer::open(events, self.args.clone(), self.messages.clone(), &model, watch) {
+            Ok(viewer) => self.viewer = Some(viewer),
+            Err(error) => self.fail(events, error),
+        }
+    }
+
+    fn window_event(&mut self, events: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
+        self.with_viewer(events, |viewer| viewer.handle(events, &event));
+    }
+
+    fn user_event(&mut self, events: &ActiveEventLoop, message: Message) {
+        self.with_viewer(events, |viewer| viewer.receive(message));
+    }
+
+    fn about_to_wait(&mut self, events: &ActiveEventLoop) {
+        self.with_viewer(events, |viewer| viewer.rest(events));
+    }
+
+    fn exiting(&mut self, _: &ActiveEventLoop) {
+        // The surface must go while the connection to the display is still open.
+        self.viewer = None;
+    }
+}

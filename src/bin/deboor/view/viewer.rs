@@ -1,0 +1,212 @@
+//! The open window: its frames, its title, and the work that other threads do for it.
+
+use std::sync::Arc;
+use std::thread;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context as _, Result};
+use deboor::gpu::Context;
+use deboor::model::Model;
+use deboor::render::{Renderer, Scene, Statistics};
+use deboor::wgpu::PollType;
+use winit::event::WindowEvent;
+use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoopProxy};
+
+use super::controls::{Action, Controls};
+use super::screen::Screen;
+use super::watch::Watch;
+use super::{Args, Message};
+use crate::input::{report, shown};
+use crate::output::{print, tell};
+
+/// How often the device is asked whether it has finished a frame.
+const POLL_INTERVAL: Duration = Duration::from_millis(1);
+
+pub struct Viewer {
+    args: Arc<Args>,
+    messages: EventLoopProxy<Message>,
+    renderer: Renderer,
+    scene: Scene,
+    screen: Screen,
+    controls: Controls,
+    reloads: usize,
+    /// Whether the file, as it is now, could not be shown.
+    is_broken: bool,
+    preparation: Preparation,
+    /// When the frame that is being timed was begun.
+    timed: Option<Instant>,
+    /// Whether a later frame was drawn meanwhile, so that the title would be out of date.
+    is_title_stale: bool,
+}
+
+#[derive(PartialEq)]
+enum Preparation {
+    Idle,
+    Running,
+    /// It is not tried again until the file changes.
+    Failed,
+}
+
+fn scene_of(args: &Args, context: &Context, model: &Model) -> Result<Scene> {
+    let scene = Scene::new(context, model).with_context(|| shown(&args.input.model))?;
+    report(&args.input.model, &scene.notes(), args.input.strict).map(|()| scene)
+}
+
+impl Viewer {
+    pub fn open(
+        events: &ActiveEventLoop,
+        args: Arc<Args>,
+        messages: EventLoopProxy<Message>,
+        model: &Model,
+        watch: Watch,
+    ) -> Result<Self> {
+        let screen = Screen::open(events, &shown(&args.input.model), args.size)?;
+        let (scene, style) = (scene_of(&args, &screen.context, model)?, args.style.style());
+        let viewer = Self {
+            controls: Controls::new(args.camera.camera(&scene, &style, screen.size()), style),
+            renderer: Renderer::new(&screen.context)?,
+            args,
+            messages,
+            scene,
+            screen,
+            reloads: 0,
+            is_broken: false,
+            preparation: Preparation::Idle,
+            timed: None,
+            is_title_stale: false,
+        };
+        viewer.screen.window.request_redraw();
+        viewer.reload_on_change(watch).map(|()| viewer)
+    }
+
+    fn reload_on_change(&self, mut watch: Watch) -> Result<()> {
+        let (args, context) = (self.args.clone(), self.screen.context.clone());
+        let messages = self.messages.clone();
+        let reload = move || args.input.read().and_then(|model| scene_of(&args, &context, &model));
+        if watch.has_file() {
+            thread::Builder::new().spawn(move || {
+                watch.wait_for_change();
+                while messages.send_event(Message::Reloaded(reload())).is_ok() {
+                    watch.wait_for_change();
+                }
+            })?;
+        }
+        Ok(())
+    }
+
+    pub fn handle(&mut self, events: &ActiveEventLoop, event: &WindowEvent) -> Result<()> {
+        if *event == WindowEvent::RedrawRequested {
+            return self.draw();
+        }
+        let (size, controls) = (self.screen.size(), &mut self.controls);
+        let Some(action) = controls.handle(event, size) else { return Ok(()) };
+        match action {
+            Action::Redraw => {}
+            Action::Frame => controls.frame(&self.scene, size),
+            Action::Reset => {
+                controls.reset(self.args.camera.camera(&self.scene, &controls.style, size))
+            }
+            Action::PrintCamera => print(&controls.camera_flags())?,
+            Action::Quit => events.exit(),
+        }
+        self.screen.window.request_redraw();
+        Ok(())
+    }
+
+    pub fn receive(&mut self, message: Message) -> Result<()> {
+        match message {
+            Message::Reloaded(Ok(scene)) => {
+                (self.scene, self.is_broken) = (scene, false);
+                (self.reloads, self.preparation) = (self.reloads + 1, Preparation::Idle);
+                tell(format_args!("{}: reloaded", shown(&self.args.input.model)));
+            }
+            Message::Reloaded(Err(error)) => {
+                self.is_broken = true;
+                tell(format_args!("error: {error:#}; the last good model is still shown"));
+            }
+            Message::Prepared(reloads, _) if reloads != self.reloads => return Ok(()),
+            Message::Prepared(_, Ok(scene)) => {
+                (self.scene, self.preparation) = (scene, Preparation::Idle)
+            }
+            Message::Prepared(_, Err(error)) => {
+                self.preparation = Preparation::Failed;
+                tell(format_args!("warning: {}: {error}", shown(&self.args.input.model)));
+            }
+            Message::Drawn(statistics) => {
+                let time = self.timed.take().map_or(Duration::ZERO, |begun| begun.elapsed());
+                self.screen.window.set_title(&self.title(&statistics?, time));
+                if !std::mem::take(&mut self.is_title_stale) {
+                    return Ok(());
+                }
+            }
+        }
+        self.screen.window.request_redraw();
+        Ok(())
+    }
+
+    /// Sleeps until the next event, unless the device has a frame to report.
+    pub fn rest(&mut self, events: &ActiveEventLoop) -> Result<()> {
+        if self.timed.is_some() {
+            self.screen.context.device().poll(PollType::Poll)?;
+        }
+        events.set_control_flow(
+            self.timed.map_or(ControlFlow::Wait, |_| ControlFlow::wait_duration(POLL_INTERVAL)),
+        );
+        Ok(())
+    }
+
+    fn draw(&mut self) -> Result<()> {
+        let Some(target) = self.screen.next_texture()? else { return Ok(()) };
+        let (begun, context) = (Instant::now(), &self.screen.context);
+        let Controls { camera, style, .. } = &self.controls;
+        let mut encoder = context.device().create_command_encoder(&Default::default());
+        self.renderer.record(&mut encoder, &target.texture, &self.scene, camera, style)?;
+        context.queue().submit([encoder.finish()]);
+        self.screen.window.pre_present_notify();
+        context.queue().present(target);
+        self.is_title_stale = self.timed.is_some();
+        if self.timed.is_none() {
+            self.timed = Some(begun);
+            let (messages, queue) = (self.messages.clone(), context.queue().clone());
+            self.scene.request_statistics(move |statistics| {
+                queue.on_submitted_work_done(move || {
+                    drop(messages.send_event(Message::Drawn(statistics)))
+                });
+            })?;
+        }
+        self.prepare_if_needed()
+    }
+
+    /// Meshing can take seconds, so a copy of the scene is prepared while this one is shown.
+    fn prepare_if_needed(&mut self) -> Result<()> {
+        let (Controls { camera, style, .. }, size) = (&self.controls, self.screen.size());
+        if self.preparation != Preparation::Idle || self.scene.is_prepared(camera, style, size) {
+            return Ok(());
+        }
+        let (mut scene, camera, style) = (self.scene.clone(), *camera, *style);
+        let (messages, reloads) = (self.messages.clone(), self.reloads);
+        thread::Builder::new().spawn(move || {
+            let prepared = scene.prepare(&camera, &style, size).map(|()| scene);
+            drop(messages.send_event(Message::Prepared(reloads, prepared)));
+        })?;
+        self.preparation = Preparation::Running;
+        Ok(())
+    }
+
+    fn title(&self, statistics: &Statistics, time: Duration) -> String {
+        let (name, style) = (shown(&self.args.input.model), &self.controls.style);
+        let state = match self.is_broken {
+            true => " (cannot be read)",
+            false if self.preparation == Preparation::Running => " (meshing)",
+            false => "",
+        };
+        format!(
+            "{name}{state} | {} | {} triangles within {:.2} px | {:.1} ms on {}",
+            format!("{:?}", style.mode).to_lowercase(),
+            statistics.triangle_count,
+            statistics.coarsening * style.pixel_error,
+            1e3 * time.as_secs_f64(),
+            self.screen.context.adapter_name(),
+        )
+    }
+}
