@@ -1,5 +1,5 @@
 // One workgroup for each large patch that is partly in view: narrows its parameters to a window
-// around what can be seen, so that zooming in costs no more triangles.
+// around what can be seen, so that no triangles are spent on the rest.
 
 // The window is tried in CELLS x CELLS parts, one for each lane.
 const CELLS = 8u;

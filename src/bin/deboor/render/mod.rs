@@ -65,7 +65,7 @@ pub fn run(args: Args) -> Result<()> {
         1.0 => None,
         f64::INFINITY => Some("only two triangles a patch fit the device's buffers".to_owned()),
         factor => Some(format!(
-            "the mesh could be made fine enough for an error of {:.3} pixels, not {}",
+            "the finest mesh that can be made for this view is within {:.3} pixels, not {}",
             factor * style.pixel_error,
             style.pixel_error
         )),

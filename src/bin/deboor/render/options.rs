@@ -45,6 +45,8 @@ struct Background(Option<[Color; 2]>);
 
 /// The iso-curves' divisions when no number is given.
 pub const ISO_CURVES: u32 = 12;
+/// How far zooming goes, out and in. Farther in, f32 vertices are mostly grain.
+pub const ZOOMS: [f64; 2] = [0.01, 30_000.0];
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Style")]
@@ -100,7 +102,7 @@ pub struct CameraArgs {
     elevation: Option<f64>,
 
     /// How many times to magnify the framed model
-    #[arg(long, value_name = "FACTOR", default_value_t = 1.0, value_parser = positive,
+    #[arg(long, value_name = "FACTOR", default_value_t = 1.0, value_parser = zoom,
           allow_negative_numbers = true)]
     zoom: f64,
 
@@ -170,6 +172,12 @@ fn finite(text: &str) -> Result<f64, &'static str> {
 
 fn positive(text: &str) -> Result<f64, &'static str> {
     finite(text).ok().filter(|&value| value > 0.0).ok_or("expected a finite number above zero")
+}
+
+fn zoom(text: &str) -> Result<f64, String> {
+    let [least, most] = ZOOMS;
+    let zoom = finite(text).ok().filter(|zoom| (least..=most).contains(zoom));
+    zoom.ok_or_else(|| format!("expected a number from {least} to {most}"))
 }
 
 fn field_of_view(text: &str) -> Result<f64, &'static str> {

@@ -8,7 +8,7 @@ use deboor::render::{Camera, Scene, Style};
 use winit::event::{MouseButton, MouseScrollDelta, WindowEvent};
 use winit::keyboard::{Key, NamedKey};
 
-use crate::render::options::{ISO_CURVES, Mode};
+use crate::render::options::{ISO_CURVES, Mode, ZOOMS};
 
 /// The turn for a drag from the top of the window to the bottom, and for an arrow key.
 const DRAG_TURN: f64 = PI;
@@ -16,8 +16,6 @@ const KEY_TURN: f64 = PI / 12.0;
 /// The zoom for a notch of the wheel, and the pixels of a touchpad that count as one.
 const NOTCH: f64 = 1.2;
 const NOTCH_PIXELS: f64 = 40.0;
-/// How far zooming goes, out and in. Farther in, f32 vertices show their grain.
-const MAGNIFICATIONS: [f64; 2] = [1e-2, 3e4];
 const PIXEL_ERRORS: [f64; 2] = [1.0 / 64.0, 64.0];
 
 /// What an event calls for.
@@ -151,7 +149,7 @@ impl Controls {
     /// stays where it is in the window.
     fn zoom(&mut self, notches: f64, fixed: DVec2) {
         let old = self.home.height() / self.camera.height();
-        let new = (old * NOTCH.powf(notches)).clamp(MAGNIFICATIONS[0], MAGNIFICATIONS[1]);
+        let new = (old * NOTCH.powf(notches)).clamp(ZOOMS[0], ZOOMS[1]);
         self.pan((1.0 - old / new) * fixed);
         self.camera.field_of_view = self.home.field_of_view;
         self.camera.zoom(new.max(1.0));
