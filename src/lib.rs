@@ -1,4 +1,33 @@
-//! B-spline and NURBS curves, surfaces and volumes, with SIMD or on the GPU.
+//! Evaluate, tessellate, draw and fit B-spline and NURBS curves, surfaces and volumes, with SIMD
+//! on the CPU or compute shaders on the GPU.
+//!
+//! ```
+//! use deboor::{Batch, Surface, cpu, glam::DVec3, tessellate};
+//!
+//! let torus = Surface::torus(2.0, 0.5)?;
+//! let point: DVec3 = torus.point_as([0.0, 0.0])?;
+//!
+//! let mut points = vec![DVec3::ZERO; 100 * 100];
+//! cpu::evaluate(&torus, &Batch::grid([100, 100]), &mut points)?;
+//! assert_eq!(points[0], point);
+//!
+//! let mesh = tessellate::surface(&torus, 0.001)?;
+//! assert!(mesh.triangles.len() > 1000);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! | To | Start at |
+//! |---|---|
+//! | Make, change or examine a spline | [`Spline`], which is [`Curve`], [`Surface`] or [`Volume`], and [`Knots`] |
+//! | Evaluate many points | [`Batch`], then [`cpu`] or `gpu` |
+//! | Get a spline from data or a function | [`fit`] |
+//! | Read and write files | [`io`], which gives a [`model::Model`] |
+//! | Get triangles or polylines | [`tessellate`], which gives a [`mesh::Mesh`] |
+//! | Find nearest points | [`closest`] |
+//! | Draw, with detail that follows the camera | `render` |
+//!
+//! The `gpu` and `render` modules need the `gpu` feature. The default features add the binary's
+//! dependencies too, so a library user wants `default-features = false`.
 
 mod batch;
 pub mod closest;
@@ -21,3 +50,23 @@ pub use glam;
 pub use spline::*;
 #[cfg(feature = "gpu")]
 pub use wgpu;
+
+/// Compiles and runs the Rust in the manual.
+#[cfg(all(doctest, feature = "gpu"))]
+mod manual {
+    macro_rules! pages {
+        ($($name:ident = $path:literal,)*) => { $(#[doc = include_str!($path)] struct $name;)* };
+    }
+    pages! {
+        Readme = "../README.md",
+        Accuracy = "../docs/accuracy.md",
+        Architecture = "../docs/architecture.md",
+        Cli = "../docs/cli.md",
+        Embedding = "../docs/embedding.md",
+        Fitting = "../docs/fitting.md",
+        Formats = "../docs/formats.md",
+        Performance = "../docs/performance.md",
+        Rendering = "../docs/rendering.md",
+        Tessellation = "../docs/tessellation.md",
+    }
+}

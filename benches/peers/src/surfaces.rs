@@ -4,7 +4,7 @@ use std::hint::black_box;
 
 use deboor::mesh::{Mesh, Vertex};
 use deboor::{Batch, Surface, Volume, cpu};
-use truck_geometry::prelude::{self as truck, ParametricSurface};
+use truck_geometry::prelude as truck;
 
 use crate::Bench;
 use crate::inputs::{MILLION, homogeneous, parameters, spline};
