@@ -15,12 +15,20 @@ const PARABOLA: &str = "v 0 0 0\nv .55 0 0\nv 1.1 1.21 0\ncstype bspline\ndeg 2\
 const SADDLE: &str = "1\n1 1\n0 0 0\n0 1 0\n1 0 0\n1 1 1\n";
 
 fn folder() -> Folder {
-    Folder::with(&[("p.obj", PARABOLA), ("s.bpt", SADDLE), ("t.csv", "t\n0.5\n\n1.5\n"), ("uv.txt", "0 0\n")])
+    Folder::with(&[
+        ("p.obj", PARABOLA),
+        ("s.bpt", SADDLE),
+        ("t.csv", "t\n0.5\n\n1.5\n"),
+        ("uv.txt", "0 0\n"),
+    ])
 }
 
 fn table(text: &str) -> (&str, Vec<f64>) {
     let (header, rows) = text.split_once('\n').unwrap();
-    (header, rows.lines().flat_map(|row| row.split(',')).map(|value| value.parse().unwrap()).collect())
+    (
+        header,
+        rows.lines().flat_map(|row| row.split(',')).map(|value| value.parse().unwrap()).collect(),
+    )
 }
 
 #[test]
@@ -34,8 +42,16 @@ fn eval_names_and_fills_its_columns_on_both_devices() {
         };
         check("s.bpt --grid 2x2", "x,y,z", &[0., 0., 0., 0., 1., 0., 1., 0., 0., 1., 1., 1.]);
         check("s.bpt --at uv.txt --derivative 1,1", "x_uv,y_uv,z_uv", &[0.0, 0.0, 1.0]);
-        check("s.bpt --at uv.txt --normals --curvature", "x,y,z,nx,ny,nz,gaussian,mean", &[0., 0., 0., 0., 0., 1., -1., 0.]);
-        check("p.obj --grid 1 --tangents --curvature", "x,y,z,tx,ty,tz,curvature", &[0., 0., 0., 1., 0., 0., 2.]);
+        check(
+            "s.bpt --at uv.txt --normals --curvature",
+            "x,y,z,nx,ny,nz,gaussian,mean",
+            &[0., 0., 0., 0., 0., 1., -1., 0.],
+        );
+        check(
+            "p.obj --grid 1 --tangents --curvature",
+            "x,y,z,tx,ty,tz,curvature",
+            &[0., 0., 0., 1., 0., 0., 2.],
+        );
         check("p.obj --at t.csv --outside extend", "x,y,z", &[0.5, 0.25, 0.0, 1.5, 2.25, 0.0]);
     }
 }
@@ -46,10 +62,17 @@ fn a_long_grid_streams_in_order() {
     for [lines, length] in [[3, 100_001], [1001, 101]] {
         folder.expect(&format!("eval s.bpt --grid {lines}x{length} -o out.npy"), 0, "");
         let expected = (0..lines * length).flat_map(|row| {
-            let (u, v) = (f64::from(row / length) / f64::from(lines - 1), f64::from(row % length) / f64::from(length - 1));
+            let (u, v) = (
+                f64::from(row / length) / f64::from(lines - 1),
+                f64::from(row % length) / f64::from(length - 1),
+            );
             [u, v, u * v]
         });
-        assert_close(&read_table(folder.path("out.npy")).unwrap().values, &expected.collect::<Vec<_>>(), 1e-15);
+        assert_close(
+            &read_table(folder.path("out.npy")).unwrap().values,
+            &expected.collect::<Vec<_>>(),
+            1e-15,
+        );
     }
 }
 
@@ -69,22 +92,39 @@ fn an_error_names_the_line_and_keeps_the_old_output() {
     let before = folder.names();
     for device in ["cpu", "gpu"] {
         let line = format!("eval p.obj --at t.csv -o out.csv --device {device}");
-        folder.expect(&line, 1, "t.csv: line 4: t = 1.5 is outside the domain [0.0, 1.1]; --outside");
+        folder.expect(
+            &line,
+            1,
+            "t.csv: line 4: t = 1.5 is outside the domain [0.0, 1.1]; --outside",
+        );
     }
     folder.expect("eval p.obj --at t.csv -o t.csv", 1, "also an input");
     folder.expect("eval s.bpt --at t.csv -o out.csv", 1, "t.csv");
     folder.expect("eval demo:solid --grid 2", 1, "--shape");
     folder.expect("eval demo:volume --grid 2 --normals", 1, "a volume has no normal");
     folder.expect("eval s.bpt --grid 99999x99999", 1, "limit");
-    for bad in ["", " --grid 0", " --grid 2x2x2", " --grid 2 --derivative 1", " --grid 2 --at uv.txt", " --grid 2 --threads 0"] {
+    for bad in [
+        "",
+        " --grid 0",
+        " --grid 2x2x2",
+        " --grid 2 --derivative 1",
+        " --grid 2 --at uv.txt",
+        " --grid 2 --threads 0",
+    ] {
         folder.expect(&format!("eval s.bpt{bad}"), 2, "error");
     }
-    assert_eq!((folder.names(), std::fs::read_to_string(folder.path("out.csv")).unwrap()), (before, "old".into()));
+    assert_eq!(
+        (folder.names(), std::fs::read_to_string(folder.path("out.csv")).unwrap()),
+        (before, "old".into())
+    );
 }
 
 #[test]
 fn pipes_work_at_both_ends_and_close_quietly() {
-    let output = folder().shell("echo 0 | deboor eval p.obj --at -; deboor eval p.obj --grid 9999999 | head -1").output().unwrap();
+    let output = folder()
+        .shell("echo 0 | deboor eval p.obj --at -; deboor eval p.obj --grid 9999999 | head -1")
+        .output()
+        .unwrap();
     assert!(output.stderr.is_empty());
     assert_eq!(table(expect(output, 0, "").strip_suffix("x,y,z\n").unwrap()).1, [0.0; 3]);
 }
@@ -92,7 +132,13 @@ fn pipes_work_at_both_ends_and_close_quietly() {
 #[test]
 fn with_no_adapter_only_gpu_fails() {
     let folder = folder();
-    let run = |line, code, phrase| expect(folder.deboor(line).env("WGPU_ADAPTER_NAME", "no such card").output().unwrap(), code, phrase);
+    let run = |line, code, phrase| {
+        expect(
+            folder.deboor(line).env("WGPU_ADAPTER_NAME", "no such card").output().unwrap(),
+            code,
+            phrase,
+        )
+    };
     run("eval p.obj --grid 2 --device gpu", 1, "with WGPU_ADAPTER_NAME=no such card; install");
     run("eval p.obj --grid 2", 0, "x,y,z");
     run("devices", 0, "no GPU adapter");
@@ -108,10 +154,17 @@ fn devices_pass_their_checks() {
 #[test]
 fn bench_reports_every_path_with_its_error() {
     let folder = folder();
-    let report: Value = serde_json::from_str(&folder.expect("bench s.bpt --sizes 100 --json -o chart.svg", 0, "")).unwrap();
+    let report: Value =
+        serde_json::from_str(&folder.expect("bench s.bpt --sizes 100 --json -o chart.svg", 0, ""))
+            .unwrap();
     for workload in 0..2 {
-        for path in ["reference", "cpu_one_thread", "cpu_all_threads", "gpu_resident", "gpu_with_transfers"] {
-            assert!(report["workloads"][workload]["runs"][0][path]["error"].as_f64().unwrap() < 2e-6, "{path}");
+        for path in
+            ["reference", "cpu_one_thread", "cpu_all_threads", "gpu_resident", "gpu_with_transfers"]
+        {
+            assert!(
+                report["workloads"][workload]["runs"][0][path]["error"].as_f64().unwrap() < 2e-6,
+                "{path}"
+            );
         }
     }
     let chart = std::fs::read_to_string(folder.path("chart.svg")).unwrap();
@@ -121,11 +174,13 @@ fn bench_reports_every_path_with_its_error() {
 #[test]
 fn every_shape_in_the_corpus_evaluates() {
     let Some(corpus) = common::corpus() else { return };
-    let files = ["bpt", "json", "obj", "g2", "iges"].iter().flat_map(|kind| corpus.join(kind).read_dir().unwrap());
+    let files = ["bpt", "json", "obj", "g2", "iges"]
+        .iter()
+        .flat_map(|kind| corpus.join(kind).read_dir().unwrap());
     for path in files.map(|entry| entry.unwrap().path()) {
         for shape in read_model(&path).unwrap().0.shapes() {
             fn check<const N: usize>(spline: &deboor::Spline<N>) {
-                let mut points = vec![0.0; spline.dimension() * 7usize.pow(N as u32)];
+                let mut points = vec![0.0f64; spline.dimension() * 7usize.pow(N as u32)];
                 deboor::cpu::evaluate(spline, &deboor::Batch::grid([7; N]), &mut points).unwrap();
                 let end = spline.point(spline.domain().map(|[_, end]| end)).unwrap();
                 let size = spline.coordinates().iter().fold(0.0, |size: f64, x| size.max(x.abs()));

@@ -1,7 +1,7 @@
 //! A batch checked against its splines, with the number of axes erased.
 
-use super::{BatchError, Query, Sites};
-use crate::{MAX_DERIVATIVE, Scalars, Spline, SplineError, SplineView};
+use super::{BatchError, Outside, Query, Sites};
+use crate::{MAX_DERIVATIVE, Scalars, Side, Spline, SplineError, SplineView};
 
 /// A list of splines with the same number of axes.
 pub(crate) trait Splines: Sync {
@@ -72,6 +72,14 @@ impl<'a> Job<'a> {
             return Err(BatchError::TooLarge);
         }
         Ok(Self { splines, axes, dimension, sites, query, site_count, rows, columns })
+    }
+
+    /// Whether every row is in the domain, on the right of a knot, and next to others of its spline.
+    #[inline]
+    pub fn is_ordinary(&self) -> bool {
+        self.query.outside != Outside::Extend
+            && self.query.sides == [Side::Right; 3]
+            && !self.sites.is_indexed()
     }
 
     pub fn check_output(&self, found: usize) -> Result<(), BatchError> {

@@ -173,6 +173,21 @@ impl<'a, const N: usize> Batch<'a, N> {
         Ok([job.rows, job.columns])
     }
 
+    /// The parameters, if they are scattered f64 and only positions are wanted.
+    #[inline]
+    pub(crate) fn plain_parameters(&self) -> Option<&'a [f64]> {
+        let is_plain =
+            self.query.quantities == Quantities::default() && self.query.sides == [Side::Right; 3];
+        match self.sites {
+            Sites::Points { parameters: Scalars::F64(values), each, splines: None }
+                if is_plain && each == N =>
+            {
+                Some(values)
+            }
+            _ => None,
+        }
+    }
+
     pub(crate) fn job<'j>(&'j self, splines: &'j dyn Splines) -> Result<Job<'j>, BatchError> {
         Job::new(splines, N, self.sites, self.query)
     }

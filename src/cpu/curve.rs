@@ -4,22 +4,15 @@
 //! piece take one vector a coordinate, across eight points. Both round alike.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch, f64x8};
+use fearless_simd::{Level, f64x4, f64x8};
 
-use super::lanes::{LANES, bezier, store_point};
-use super::scattered::BLOCK;
-use crate::SplineView;
-use crate::prepare::{BezierTable, Locator, Quad};
+use super::lanes::{LANES, Lanes, Wide, bernstein, store_point, store_rows, vectorized};
+use super::table::{Scratch, Values};
+use crate::prepare::{BezierTable, Locator};
+use crate::{MAX_DEGREE, SplineView};
 
 /// Below this many parameters a piece, finding each run costs more than it saves.
 const MIN_RUN: usize = 8;
-
-struct Kernel<'a> {
-    locator: &'a Locator,
-    table: &'a BezierTable,
-    dimension: usize,
-    rational: bool,
-}
 
 /// Evaluates a block of parameters that lie in the domain.
 pub(super) fn positions(
@@ -28,67 +21,74 @@ pub(super) fn positions(
     locator: &Locator,
     table: &BezierTable,
     parameters: &[f64],
+    scratch: &mut Scratch,
     out: &mut [f64],
 ) {
     let (dimension, rational) = (curve.dimension, curve.weights.is_some());
-    let kernel = Kernel { locator, table, dimension, rational };
-    let done = if kernel.comes_in_runs(parameters) {
-        dispatch!(level, simd => match (table.degree, dimension) {
-            (3, 3) => kernel.runs::<_, 3>(simd, 3, parameters, out),
-            (degree, 1) => kernel.runs::<_, 1>(simd, degree, parameters, out),
-            (degree, 2) => kernel.runs::<_, 2>(simd, degree, parameters, out),
-            (degree, 3) => kernel.runs::<_, 3>(simd, degree, parameters, out),
-            (degree, _) => kernel.runs::<_, 4>(simd, degree, parameters, out),
-        })
-    } else {
-        0
-    };
+    let runs = Runs { locator, table, rational };
+    let mut done = 0;
+    if runs.are_likely(parameters) {
+        done = vectorized!(level, simd => match (table.degree, dimension) {
+            (3, 3) => runs.evaluate::<_, 3>(simd, &mut [Lanes::default(); 4], parameters, out),
+            (degree, _) => {
+                let weights = &mut [Lanes::default(); MAX_DEGREE + 1][..=degree];
+                match dimension {
+                    1 => runs.evaluate::<_, 1>(simd, weights, parameters, out),
+                    2 => runs.evaluate::<_, 2>(simd, weights, parameters, out),
+                    3 => runs.evaluate::<_, 3>(simd, weights, parameters, out),
+                    _ => runs.evaluate::<_, 4>(simd, weights, parameters, out),
+                }
+            }
+        });
+    }
     let (parameters, out) = (&parameters[done..], &mut out[done * dimension..]);
-    // A constant degree unrolls the loop over coefficients.
-    dispatch!(level, simd => match table.degree {
+    let source = (locator, table);
+    vectorized!(level, simd => match (table.degree, rational) {
         _ if parameters.is_empty() => {}
-        1 => kernel.scattered(simd, 1, parameters, out),
-        2 => kernel.scattered(simd, 2, parameters, out),
-        3 => kernel.scattered(simd, 3, parameters, out),
-        degree => kernel.scattered(simd, degree, parameters, out),
+        (3, false) => scratch.evaluate(simd, source, [3, 1], parameters, Points { out, dimension, rational: false }),
+        (2, _) => scratch.evaluate(simd, source, [2, 1], parameters, Points { out, dimension, rational }),
+        (degree, _) => scratch.evaluate(simd, source, [degree, 1], parameters, Points { out, dimension, rational }),
     });
 }
 
-impl Kernel<'_> {
-    /// A guess from three samples. A wrong one costs time only.
-    fn comes_in_runs(&self, parameters: &[f64]) -> bool {
-        let last = parameters.len() - 1;
-        let [a, b, c] = [0, last / 2, last].map(|row| self.locator.piece(parameters[row]));
-        let crossed = a.abs_diff(b) + b.abs_diff(c);
+struct Points<'a> {
+    out: &'a mut [f64],
+    dimension: usize,
+    rational: bool,
+}
+
+impl Values for Points<'_> {
+    #[inline(always)]
+    fn put<S: Simd>(&mut self, row: usize, point: f64x4<S>) {
+        store_point(point, self.rational, self.dimension, self.out, row * self.dimension);
+    }
+}
+
+struct Runs<'a> {
+    locator: &'a Locator,
+    table: &'a BezierTable,
+    rational: bool,
+}
+
+impl Runs<'_> {
+    /// A guess from a few samples. A wrong one costs time only.
+    fn are_likely(&self, parameters: &[f64]) -> bool {
+        let (last, piece) = (parameters.len() - 1, self.locator.piece(parameters[0]));
         let [t, u, v] = [0, 1, 2].map(|row| parameters[row.min(last)]);
-        let neighbors_are_near = ((t - u).abs() + (u - v).abs()) * self.table.pieces[a][1] < 1.0;
-        crossed * MIN_RUN <= last && (neighbors_are_near || self.table.pieces.len() == 2)
+        let widths = ((t - u).abs() + (u - v).abs()) * self.table.pieces[piece][1];
+        let is_one_piece = self.table.pieces.len() == 2;
+        is_one_piece
+            || (widths < 2.0
+                && piece.abs_diff(self.locator.piece(parameters[last])) * MIN_RUN <= last)
     }
 
+    /// Evaluates all but the last few parameters, and says how many. There is one of `weights`
+    /// for each coefficient of a piece.
     #[inline(always)]
-    fn scattered<S: Simd>(&self, simd: S, degree: usize, parameters: &[f64], out: &mut [f64]) {
-        // Two short loops keep more table look-ups in flight than one long one.
-        let mut pieces = [0u32; BLOCK];
-        for (piece, &t) in pieces.iter_mut().zip(parameters) {
-            *piece = self.locator.piece(t) as u32;
-        }
-        let (ranges, coefficients) = (&self.table.pieces[..], &self.table.coefficients[..]);
-        let (rational, dimension) = (self.rational, self.dimension);
-        for (row, (&piece, &t)) in pieces.iter().zip(parameters).enumerate() {
-            let [start, inverse_width] = ranges[piece as usize];
-            let first = piece as usize * (degree + 1);
-            let point =
-                bezier(simd, &coefficients[first..first + degree + 1], (t - start) * inverse_width);
-            store_point(point, rational, dimension, out, row * dimension);
-        }
-    }
-
-    /// Evaluates all but the last few parameters, and says how many.
-    #[inline(always)]
-    fn runs<S: Simd, const D: usize>(
+    fn evaluate<S: Simd, const D: usize>(
         &self,
         simd: S,
-        degree: usize,
+        weights: &mut [Lanes],
         parameters: &[f64],
         out: &mut [f64],
     ) -> usize {
@@ -97,26 +97,21 @@ impl Kernel<'_> {
             let piece = self.locator.piece(parameters[row]);
             let ([start, inverse_width], end) =
                 (self.table.pieces[piece], self.locator.breaks()[piece + 1]);
-            let coefficients = &self.table.coefficients[piece * (degree + 1)..][..degree + 1];
+            let polygon = &self.table.coefficients[piece * weights.len()..][..weights.len()];
             while let Some(group) = parameters[row..].first_chunk::<LANES>() {
                 let t = f64x8::load_array_ref(simd, group);
-                let s = (t - start) * inverse_width;
-                let mut point = [s; D];
-                for (c, coordinate) in point.iter_mut().enumerate() {
-                    *coordinate = bezier_across(simd, coefficients, c, s);
+                bernstein(simd, (t - start) * inverse_width, weights);
+                let mut point = Wide::splat(simd, &polygon[0]).scale(weights[0].load(simd));
+                for (coefficient, weight) in polygon.iter().zip(&*weights).skip(1) {
+                    point = point.add_scaled(Wide::splat(simd, coefficient), weight.load(simd));
                 }
                 if self.rational {
-                    let weight = bezier_across(simd, coefficients, 3, s);
-                    for coordinate in &mut point {
-                        *coordinate /= weight;
+                    for c in 0..3 {
+                        point.0[c] /= point.0[3];
                     }
                 }
                 // Lanes beyond the run are wrong, and the next run overwrites them.
-                for (lane, row) in out[row..row + LANES].iter_mut().enumerate() {
-                    for c in 0..D {
-                        row[c] = point[c][lane];
-                    }
-                }
+                store_rows(&point.0, &mut out[row..row + LANES]);
                 let in_piece = t.simd_ge(start) & t.simd_lt(end);
                 if !in_piece.all_true() {
                     row += in_piece.to_bitmask().trailing_ones() as usize;
@@ -127,16 +122,4 @@ impl Kernel<'_> {
         }
         row
     }
-}
-
-/// One coordinate of [`bezier`], at eight parameters.
-#[inline(always)]
-fn bezier_across<S: Simd>(simd: S, coefficients: &[Quad], c: usize, s: f64x8<S>) -> f64x8<S> {
-    let rest = f64x8::splat(simd, 1.0) - s;
-    let (mut sum, mut power) = (f64x8::splat(simd, coefficients[0][c]), s);
-    for coefficient in &coefficients[1..] {
-        sum = sum.mul_add(rest, power * coefficient[c]);
-        power *= s;
-    }
-    sum
 }

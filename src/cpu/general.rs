@@ -4,11 +4,11 @@
 //! three, each with the weight beside it. As in the reference, control points are measured from
 //! the one with the most influence.
 
+use fearless_simd::f64x8;
 use fearless_simd::prelude::*;
-use fearless_simd::{dispatch, f64x8};
 
 use super::geometry::{self, Jets};
-use super::lanes::{LANES, Lanes, Wide, sized};
+use super::lanes::{LANES, Lanes, Wide, sized, vectorized};
 use super::schedule::Work;
 use crate::prepare::Locator;
 use crate::{SplineView, binomial, multi_indices};
@@ -38,6 +38,17 @@ pub(super) struct Scratch {
     jets: Vec<[Lanes; 4]>,
     anchors: Vec<[Lanes; 4]>,
     columns: Vec<Lanes>,
+    /// The shape that the buffers are sized for, and its steps of Leibniz's rule.
+    shape: Option<Shape>,
+    quotient_terms: Vec<QuotientTerm>,
+}
+
+/// The derivative in slot `target` loses `ways` times that of the weight in slot `taken`, times
+/// the derivative that makes up the rest.
+struct QuotientTerm {
+    target: usize,
+    taken: usize,
+    ways: f64,
 }
 
 /// One spline and what finds its spans.
@@ -67,8 +78,6 @@ struct Shape {
 }
 
 impl Shape {
-    const CUBIC_POINTS: Self =
-        Self { axes: 1, degrees: [3, 0, 0], rational: false, planes: 1, highest: [0; 3] };
     const BICUBIC_NORMALS: Self =
         Self { axes: 2, degrees: [3, 3, 0], rational: false, planes: 1, highest: [1, 1, 0] };
 
@@ -102,13 +111,11 @@ pub(super) fn evaluate(work: &Work<'_>, rows: Rows<'_>, scratch: &mut Scratch, o
         };
         let mut run = Run { work, rows, source, scratch, out };
         let rational = shape.rational;
-        // A constant shape unrolls every loop, so the two most common have their own copies.
-        row = if shape == (Shape { rational, ..Shape::CUBIC_POINTS }) {
-            dispatch!(work.level, simd => run.groups(simd, Shape { rational, ..Shape::CUBIC_POINTS }, row))
-        } else if shape == (Shape { rational, ..Shape::BICUBIC_NORMALS }) {
-            dispatch!(work.level, simd => run.groups(simd, Shape { rational, ..Shape::BICUBIC_NORMALS }, row))
+        // A constant shape unrolls every loop, so the one that meshes use most has its own copy.
+        row = if shape == (Shape { rational, ..Shape::BICUBIC_NORMALS }) {
+            vectorized!(work.level, simd => run.groups(simd, Shape { rational, ..Shape::BICUBIC_NORMALS }, row))
         } else {
-            dispatch!(work.level, simd => run.groups(simd, shape, row))
+            vectorized!(work.level, simd => run.groups(simd, shape, row))
         };
     }
 }
@@ -210,8 +217,12 @@ impl Run<'_, '_> {
 }
 
 impl Scratch {
-    #[inline(always)]
     fn prepare(&mut self, shape: Shape, columns: usize) {
+        sized(&mut self.columns, columns);
+        self.loaded = [None; LANES];
+        if self.shape.replace(shape) == Some(shape) {
+            return;
+        }
         let mut largest_stage = 1;
         for axis in 0..shape.axes {
             let (degree, highest) = (shape.degrees[axis], shape.highest[axis]);
@@ -224,8 +235,18 @@ impl Scratch {
         sized(&mut self.net, shape.planes * shape.net_size());
         sized(&mut self.jets, shape.planes * shape.jet_size());
         sized(&mut self.anchors, shape.planes);
-        sized(&mut self.columns, columns);
-        self.loaded = [None; LANES];
+        self.quotient_terms.clear();
+        for (target, orders) in multi_indices(shape.highest).enumerate().filter(|_| shape.rational)
+        {
+            let on_weight = std::array::from_fn(|axis| orders[axis].min(shape.degrees[axis]));
+            self.quotient_terms.extend(multi_indices(on_weight).skip(1).map(|taken| {
+                QuotientTerm {
+                    target,
+                    taken: geometry::slot(shape.highest, taken),
+                    ways: (0..3).map(|axis| binomial(orders[axis], taken[axis])).product(),
+                }
+            }));
+        }
     }
 
     /// Copies one polynomial piece's knots and control points into a lane.
@@ -322,7 +343,7 @@ impl Scratch {
             std::mem::swap(&mut from, &mut to);
         }
         if shape.rational {
-            divide_by_weight(simd, shape, jets);
+            divide_by_weight(simd, &self.quotient_terms, jets);
         }
     }
 }
@@ -390,18 +411,18 @@ fn cox_de_boor<S: Simd>(simd: S, degree: usize, knots: &[Lanes], t: f64x8<S>, ba
 
 /// Turns the derivatives of `(A, w)` into those of `A / w`, by Leibniz's rule. Weights stay.
 #[inline(always)]
-fn divide_by_weight<S: Simd>(simd: S, shape: Shape, jets: &mut [[Lanes; 4]]) {
-    let slot = |orders| geometry::slot(shape.highest, orders);
+fn divide_by_weight<S: Simd>(simd: S, mut terms: &[QuotientTerm], jets: &mut [[Lanes; 4]]) {
     let inverse = jets[0][3].load(simd).recip();
-    for orders in multi_indices(shape.highest) {
-        let mut value = Wide::load(simd, &jets[slot(orders)]);
-        let on_weight = std::array::from_fn(|axis| orders[axis].min(shape.degrees[axis]));
-        for taken in multi_indices(on_weight).skip(1) {
-            let ways: f64 = (0..3).map(|axis| binomial(orders[axis], taken[axis])).product();
-            let lower = Wide::load(simd, &jets[slot(orders) - slot(taken)]);
-            value = value.add_scaled(lower, jets[slot(taken)][3].load(simd) * -ways);
+    for slot in 0..jets.len() {
+        let mut value = Wide::load(simd, &jets[slot]);
+        while let [term, rest @ ..] = terms
+            && term.target == slot
+        {
+            let lower = Wide::load(simd, &jets[slot - term.taken]);
+            value = value.add_scaled(lower, jets[term.taken][3].load(simd) * -term.ways);
+            terms = rest;
         }
-        jets[slot(orders)][..3].copy_from_slice(&value.scale(inverse).store()[..3]);
+        [jets[slot][0], jets[slot][1], jets[slot][2], _] = value.scale(inverse).store();
     }
 }
 

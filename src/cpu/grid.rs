@@ -6,14 +6,15 @@
 use std::ops::Range;
 
 use fearless_simd::prelude::*;
-use fearless_simd::{dispatch, f64x4, f64x8};
+use fearless_simd::{f64x4, f64x8};
 
-use super::lanes::{LANES, Wide, load_quad, sized};
+use super::grid_sink::Sink;
+use super::lanes::{LANES, Lanes, Wide, load_quad, vectorized};
 use super::scattered;
 use super::schedule::Work;
 use crate::batch::{Job, Quantities, Sites};
 use crate::prepare::Quad;
-use crate::{Basis, BatchError, Knots, Outside, Scalar, ScalarsMut, SplineView, narrow};
+use crate::{Basis, BatchError, Knots, Outside, ScalarsMut, SplineView};
 
 /// Shorter lines leave most lanes empty; longer ones outgrow the cache.
 const LINE_LENGTHS: Range<usize> = 6..1 << 16;
@@ -24,24 +25,25 @@ const MAX_POINTS_PER_COLUMN: usize = 4;
 const MIN_RELATIVE_SLOPE_F64: f64 = 1e-5;
 const MIN_RELATIVE_SLOPE_F32: f64 = 1e-10;
 
+/// Up to eight neighbouring columns in one span.
+struct Group {
+    columns: Range<usize>,
+    first_point: usize,
+}
+
 /// The B-splines of the last axis at every column.
 #[derive(Default)]
 struct Columns<'a> {
     knots: Option<&'a Knots>,
-    /// Columns that share a span, with its first control point.
-    runs: Vec<(Range<usize>, usize)>,
-    /// By B-spline, then column.
-    values: Vec<f64>,
-    slopes: Vec<f64>,
-    /// The sum of the sizes of the slopes, by column.
-    gains: Vec<f64>,
+    groups: Vec<Group>,
+    /// For each group, the B-splines; and for normals, then their slopes and the sum of the
+    /// slopes' sizes.
+    table: Vec<Lanes>,
 }
 
 pub(super) struct GridKernel<'r, 'a> {
     work: &'r Work<'a>,
     length: usize,
-    /// The length of a channel, with room for a last vector to run over.
-    stride: usize,
     min_relative_slope: f64,
     spline: Option<usize>,
     net: Vec<Quad>,
@@ -50,8 +52,6 @@ pub(super) struct GridKernel<'r, 'a> {
     columns: Columns<'a>,
     /// The control polygon of the line, and that of its derivative across the line.
     polygons: [Vec<Quad>; 2],
-    /// The line's results: x, y and z of the position, then of the normal.
-    channels: Vec<f64>,
     doubtful: Vec<usize>,
 }
 
@@ -79,11 +79,9 @@ impl<'r, 'a> GridKernel<'r, 'a> {
     pub fn new(work: &'r Work<'a>, scalar_size: usize) -> Self {
         let Sites::Grid { sizes, .. } = work.job.sites else { unreachable!("the job is a grid") };
         let length = sizes[work.job.axes - 1];
-        let stride = length.next_multiple_of(LANES) + LANES;
         Self {
             work,
             length,
-            stride,
             min_relative_slope: if scalar_size == 8 {
                 MIN_RELATIVE_SLOPE_F64
             } else {
@@ -94,13 +92,25 @@ impl<'r, 'a> GridKernel<'r, 'a> {
             reach: 0.0,
             columns: Columns::default(),
             polygons: Default::default(),
-            channels: vec![0.0; 6 * stride],
             doubtful: Vec::new(),
         }
     }
 
-    /// Evaluates the line that starts at `row` into the channels.
-    pub fn evaluate_line(&mut self, row: usize) -> Result<(), BatchError> {
+    /// Evaluates the line that starts at `row`.
+    pub fn evaluate_line<K: Sink>(&mut self, row: usize, mut sink: K) -> Result<(), BatchError> {
+        let (spline, gain) = self.prepare_line(row)?;
+        let (degree, rational) =
+            (spline.knots[spline.knots.len() - 1].degree(), spline.weights.is_some());
+        vectorized!(self.work.level, simd => match degree {
+            3 => self.sweep(simd, 4, rational, gain, &mut sink),
+            _ => self.sweep(simd, degree + 1, rational, gain, &mut sink),
+        });
+        self.redo_doubtful(row, &mut |column, normal| sink.replace_normal(column, normal))
+    }
+
+    /// Sums the polygons. Gives the line's spline, and how much differentiating across the line
+    /// magnifies an error in the control points.
+    fn prepare_line(&mut self, row: usize) -> Result<(SplineView<'a>, f64), BatchError> {
         let job = &self.work.job;
         let (index, site) = job.split_row(row);
         let (spline, normals) = (job.splines.view(index), job.query.quantities.normals);
@@ -114,25 +124,12 @@ impl<'r, 'a> GridKernel<'r, 'a> {
             self.load(spline, row)?;
         }
         self.sum_net(spline, 0, &outer, middle.as_ref());
-
-        let (degree, rational) = (spline.knots[job.axes - 1].degree(), spline.weights.is_some());
         if !normals {
-            dispatch!(self.work.level, simd => match (degree, rational) {
-                (3, false) => self.positions(simd, 3, false),
-                (3, true) => self.positions(simd, 3, true),
-                _ => self.positions(simd, degree, rational),
-            });
-            return Ok(());
+            return Ok((spline, 0.0));
         }
         let slopes = across(0, 1)?;
         self.sum_net(spline, 1, &slopes, None);
-        let gain = slopes.values().iter().map(|slope| slope.abs()).sum();
-        dispatch!(self.work.level, simd => match (degree, rational) {
-            (3, false) => self.positions_and_normals(simd, 3, false, gain),
-            (3, true) => self.positions_and_normals(simd, 3, true, gain),
-            _ => self.positions_and_normals(simd, degree, rational, gain),
-        });
-        self.redo_doubtful(row)
+        Ok((spline, gain(&slopes)))
     }
 
     fn load(&mut self, spline: SplineView<'a>, row: usize) -> Result<(), BatchError> {
@@ -145,33 +142,41 @@ impl<'r, 'a> GridKernel<'r, 'a> {
         if columns.knots.replace(knots) == Some(knots) {
             return Ok(());
         }
-        columns.runs.clear();
-        let table = (knots.degree() + 1) * self.stride;
-        let (values, slopes) =
-            (sized(&mut columns.values, table), sized(&mut columns.slopes, table));
-        let gains = sized(&mut columns.gains, self.stride);
+        columns.groups.clear();
+        columns.table.clear();
+        let (normals, points) = (job.query.quantities.normals, knots.degree() + 1);
+        let entries = if normals { 2 * points + 1 } else { points };
         for column in 0..self.length {
             let t =
                 job.resolve(spline, row + column, axis, job.grid_parameter(spline, axis, column))?;
             let span = knots.span(t, job.query.sides[axis]);
-            let basis = knots.basis_in_span(span, t, 0);
-            values[column..]
-                .iter_mut()
-                .step_by(self.stride)
-                .zip(basis.values())
-                .for_each(|(a, b)| *a = *b);
-            if job.query.quantities.normals {
-                let basis = knots.basis_in_span(span, t, 1);
-                slopes[column..]
-                    .iter_mut()
-                    .step_by(self.stride)
-                    .zip(basis.values())
-                    .for_each(|(a, b)| *a = *b);
-                gains[column] = basis.values().iter().map(|slope| slope.abs()).sum();
-            }
-            match columns.runs.last_mut() {
-                Some((run, first)) if *first == basis.first() => run.end += 1,
-                _ => columns.runs.push((column..column + 1, basis.first())),
+            let values = knots.basis_in_span(span, t, 0);
+            let last = columns.groups.last_mut();
+            let lane = match last
+                .filter(|g| g.first_point == values.first() && g.columns.len() < LANES)
+            {
+                Some(group) => {
+                    group.columns.end += 1;
+                    column - group.columns.start
+                }
+                None => {
+                    columns
+                        .groups
+                        .push(Group { columns: column..column + 1, first_point: values.first() });
+                    columns.table.resize(columns.groups.len() * entries, Lanes::default());
+                    0
+                }
+            };
+            let mut slots = columns.table[(columns.groups.len() - 1) * entries..].iter_mut();
+            // Spare lanes repeat the last column, which keeps their arithmetic finite.
+            let mut fill = |values: &[f64]| {
+                values.iter().zip(&mut slots).for_each(|(&v, slot)| slot[lane..].fill(v))
+            };
+            fill(values.values());
+            if normals {
+                let slopes = knots.basis_in_span(span, t, 1);
+                fill(slopes.values());
+                fill(&[gain(&slopes)]);
             }
         }
         Ok(())
@@ -189,7 +194,7 @@ impl<'r, 'a> GridKernel<'r, 'a> {
         polygon.clear();
         polygon.resize(strides[spline.knots.len() - 2], Quad::default());
         let (middle_first, middle) = middle.map_or((0, &[1.0][..]), |b| (b.first(), b.values()));
-        dispatch!(self.work.level, simd => {
+        vectorized!(self.work.level, simd => {
             for (i, a) in outer.values().iter().enumerate() {
                 for (j, b) in middle.iter().enumerate() {
                     let first = (outer.first() + i) * strides[0] + (middle_first + j) * strides[1];
@@ -202,124 +207,85 @@ impl<'r, 'a> GridKernel<'r, 'a> {
         });
     }
 
+    /// Evaluates the polygons at every column. `points` is the number in one piece.
     #[inline(always)]
-    fn positions<S: Simd>(&mut self, simd: S, degree: usize, rational: bool) {
-        let (stride, values, channels) =
-            (self.stride, &self.columns.values[..], &mut self.channels[..]);
-        for (run, first) in &self.columns.runs {
-            let polygon = &self.polygons[0][*first..][..=degree];
-            // Lanes beyond the run are wrong, and the next run overwrites them.
-            for column in run.clone().step_by(LANES) {
-                let point = sum(simd, polygon, values, stride, column);
-                let point = if rational { point.scale(point.weight().recip()) } else { point };
-                store(point, channels, stride, column);
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn positions_and_normals<S: Simd>(
+    fn sweep<S: Simd, K: Sink>(
         &mut self,
         simd: S,
-        degree: usize,
+        points: usize,
         rational: bool,
         gain: f64,
+        sink: &mut K,
     ) {
-        let (stride, channels) = (self.stride, &mut self.channels[..]);
-        let (values, slopes) = (&self.columns.values[..], &self.columns.slopes[..]);
-        let noise = self.min_relative_slope * self.reach;
-        for (run, first) in &self.columns.runs {
-            let polygon = &self.polygons[0][*first..][..=degree];
-            let across = &self.polygons[1][*first..][..=degree];
-            for column in run.clone().step_by(LANES) {
-                let mut point = sum(simd, polygon, values, stride, column);
-                let mut du = sum(simd, across, values, stride, column);
-                let mut dv = sum(simd, polygon, slopes, stride, column);
-                let mut noise = f64x8::splat(simd, noise);
-                if rational {
-                    // Both derivatives stay multiplied by the weight, which the normal forgets.
-                    noise *= point.weight();
-                    point = point.scale(point.weight().recip());
-                    du = du.add_scaled(point, -du.weight());
-                    dv = dv.add_scaled(point, -dv.weight());
-                }
-                let normal = du.cross(dv);
-                let square = normal.dot(normal);
-                store(point, channels, stride, column);
-                store(normal.scale(square.sqrt().recip()), channels, stride, 3 * stride + column);
+        let entries = if K::WANTS_NORMALS { 2 * points + 1 } else { points };
+        let (polygon, across) = (&self.polygons[0][..], &self.polygons[1][..]);
+        let noise = f64x8::splat(simd, self.min_relative_slope * self.reach);
+        // Lanes beyond a group are spare, and the next group overwrites them.
+        for (group, table) in
+            self.columns.groups.iter().zip(self.columns.table.chunks_exact(entries))
+        {
+            let (piece, column) =
+                (group.first_point..group.first_point + points, group.columns.start);
+            let homogeneous = sum(simd, &polygon[piece.clone()], &table[..points]);
+            let point = if rational {
+                homogeneous.scale(homogeneous.weight().recip())
+            } else {
+                homogeneous
+            };
+            if !K::WANTS_NORMALS {
+                sink.put(simd, column, point, point);
+                continue;
+            }
+            let mut du = sum(simd, &across[piece.clone()], &table[..points]);
+            let mut dv = sum(simd, &polygon[piece], &table[points..2 * points]);
+            if rational {
+                // Both derivatives stay multiplied by the weight, which the normal forgets.
+                du = du.add_scaled(point, -du.weight());
+                dv = dv.add_scaled(point, -dv.weight());
+            }
+            let normal = du.cross(dv);
+            let square = normal.dot(normal);
+            sink.put(simd, column, point, normal.scale(square.sqrt().recip()));
 
-                let along = f64x8::from_slice(simd, &self.columns.gains[column..][..LANES]);
-                let spread = du.dot(du).mul_add(along * along, dv.dot(dv) * (gain * gain));
-                let sure = square.simd_gt(spread * noise * noise) & square.is_finite();
-                if !sure.all_true() {
-                    let sure = sure.to_bitmask();
-                    let lanes = column..run.end.min(column + LANES);
-                    self.doubtful.extend(lanes.filter(|c| sure >> (c - column) & 1 == 0));
-                }
+            let (noise, along) = (noise * homogeneous.weight(), table[2 * points].load(simd));
+            let spread = du.dot(du).mul_add(along * along, dv.dot(dv) * (gain * gain));
+            let sure = square.simd_gt(spread * noise * noise) & square.is_finite();
+            if !sure.all_true() {
+                let sure = sure.to_bitmask();
+                self.doubtful
+                    .extend(group.columns.clone().filter(|c| sure >> (c - column) & 1 == 0));
             }
         }
     }
 
-    /// Has the general kernel evaluate the columns whose normals this one cannot vouch for.
-    fn redo_doubtful(&mut self, row: usize) -> Result<(), BatchError> {
-        let mut rows = [[0.0; 6]; 4 * LANES];
+    /// Has the general kernel find the normals that this one cannot vouch for.
+    fn redo_doubtful(
+        &mut self,
+        row: usize,
+        replace: &mut dyn FnMut(usize, &[f64]),
+    ) -> Result<(), BatchError> {
         for columns in
             self.doubtful.chunk_by(|a, b| a + 1 == *b).flat_map(|run| run.chunks(4 * LANES))
         {
-            let rows = &mut rows[..columns.len()];
+            let rows = &mut [[0.0; 6]; 4 * LANES][..columns.len()];
             scattered::evaluate(self.work, row + columns[0], ScalarsMut::of(rows))?;
-            for (column, row) in columns.iter().zip(rows) {
-                (3..6).for_each(|c| self.channels[c * self.stride + column] = row[c]);
-            }
+            columns.iter().zip(rows).for_each(|(&column, row)| replace(column, &row[3..]));
         }
         self.doubtful.clear();
         Ok(())
     }
-
-    /// The first `C` columns of the line's results.
-    #[inline(always)]
-    pub fn channels<const C: usize>(&self) -> [&[f64]; C] {
-        std::array::from_fn(|c| &self.channels[c * self.stride..][..self.length])
-    }
-
-    /// Interleaves the channels into the rows of a line.
-    pub fn write_rows<T: Scalar>(&self, out: &mut [T]) {
-        #[inline(always)]
-        fn interleave<T: Scalar, const C: usize>(channels: [&[f64]; C], out: &mut [T]) {
-            let rows = &mut out.as_chunks_mut::<C>().0[..channels[0].len()];
-            for column in 0..channels[0].len() {
-                for c in 0..C {
-                    rows[column][c] = narrow(channels[c][column]);
-                }
-            }
-        }
-        dispatch!(self.work.level, _ => match self.work.job.columns {
-            1 => interleave(self.channels::<1>(), out),
-            2 => interleave(self.channels::<2>(), out),
-            3 => interleave(self.channels::<3>(), out),
-            _ => interleave(self.channels::<6>(), out),
-        });
-    }
 }
 
-/// A piece of a control polygon, weighted by the table's B-splines at eight columns.
+fn gain(slopes: &Basis) -> f64 {
+    slopes.values().iter().map(|slope| slope.abs()).sum()
+}
+
+/// One piece of a control polygon, weighted by its B-splines at eight columns.
 #[inline(always)]
-fn sum<S: Simd>(simd: S, polygon: &[Quad], table: &[f64], stride: usize, column: usize) -> Wide<S> {
-    let mut sum = Wide::zero(simd);
-    for (j, point) in polygon.iter().enumerate() {
-        let first = j * stride + column;
-        sum = sum.add_scaled(
-            Wide::splat(simd, point),
-            f64x8::from_slice(simd, &table[first..first + LANES]),
-        );
+fn sum<S: Simd>(simd: S, piece: &[Quad], basis: &[Lanes]) -> Wide<S> {
+    let mut sum = Wide::splat(simd, &piece[0]).scale(basis[0].load(simd));
+    for j in 1..basis.len() {
+        sum = sum.add_scaled(Wide::splat(simd, &piece[j]), basis[j].load(simd));
     }
     sum
-}
-
-#[inline(always)]
-fn store<S: Simd>(vector: Wide<S>, channels: &mut [f64], stride: usize, column: usize) {
-    for c in 0..3 {
-        let first = c * stride + column;
-        vector.0[c].store_slice(&mut channels[first..first + LANES]);
-    }
 }

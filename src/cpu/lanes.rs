@@ -6,6 +6,31 @@ use fearless_simd::prelude::*;
 use fearless_simd::{f64x4, f64x8};
 
 use crate::prepare::Quad;
+use crate::{Scalar, narrow};
+
+/// Runs an expression with the best instruction set that `level` allows, compiling it once for
+/// each. SSE4 has nothing that the kernels use, so it shares the copy for SSE2.
+macro_rules! vectorized {
+    ($level:expr, $simd:pat => $work:expr) => {{
+        #[cfg(target_arch = "x86_64")]
+        let result = {
+            use fearless_simd::Simd as _;
+            let level: fearless_simd::Level = $level;
+            if let Some(simd) = level.as_avx512() {
+                simd.vectorize(#[inline(always)] || { let $simd = simd; $work })
+            } else if let Some(simd) = level.as_avx2() {
+                simd.vectorize(#[inline(always)] || { let $simd = simd; $work })
+            } else {
+                let simd = level.as_sse2().expect("every x86-64 processor has SSE2");
+                simd.vectorize(#[inline(always)] || { let $simd = simd; $work })
+            }
+        };
+        #[cfg(not(target_arch = "x86_64"))]
+        let result = fearless_simd::dispatch!($level, $simd => $work);
+        result
+    }};
+}
+pub(super) use vectorized;
 
 /// The points that a kernel handles at once.
 pub(super) const LANES: usize = 8;
@@ -109,19 +134,46 @@ pub(super) fn load_quad<S: Simd>(simd: S, quad: &Quad) -> f64x4<S> {
     f64x4::load_array_ref(simd, quad)
 }
 
-/// A Bezier piece at `s` in [0, 1], from coefficients that include their binomials.
-///
-/// This is Horner's rule on `sum c[k] s^k (1 - s)^(n - k)`. No term cancels another.
+/// Fills `weights` with `s^k (1 - s)^(n - k)`: the Bernstein polynomials but for their binomial
+/// coefficients, which the tables hold.
 #[inline(always)]
-pub(super) fn bezier<S: Simd>(simd: S, coefficients: &[Quad], s: f64) -> f64x4<S> {
-    let s = f64x4::splat(simd, s);
-    let rest = f64x4::splat(simd, 1.0) - s;
-    let (mut sum, mut power) = (load_quad(simd, &coefficients[0]), s);
-    for coefficient in &coefficients[1..] {
-        sum = sum.mul_add(rest, load_quad(simd, coefficient) * power);
-        power *= s;
+pub(super) fn bernstein<S: Simd>(simd: S, s: f64x8<S>, weights: &mut [Lanes]) {
+    let one = f64x8::splat(simd, 1.0);
+    let mut power = one;
+    for weight in weights.iter_mut() {
+        (*weight, power) = (Lanes::of(power), power * s);
     }
-    sum
+    let (mut power, rest) = (one, one - s);
+    for weight in weights.iter_mut().rev() {
+        (*weight, power) = (Lanes::of(weight.load(simd) * power), power * rest);
+    }
+}
+
+/// Stores the first `C` of some columns as eight rows, or as many as there is room for.
+#[inline(always)]
+pub(super) fn store_rows<S: Simd, T: Scalar, const C: usize>(
+    columns: &[f64x8<S>],
+    out: &mut [[T; C]],
+) {
+    let mut rows = [[T::default(); C]; LANES];
+    for (lane, row) in rows.iter_mut().enumerate() {
+        for c in 0..C {
+            row[c] = narrow(columns[c][lane]);
+        }
+    }
+    store_group(rows, out);
+}
+
+#[inline(always)]
+pub(super) fn store_group<T: Copy>(group: [T; LANES], out: &mut [T]) {
+    #[cold]
+    fn store_some<T: Copy>(group: [T; LANES], out: &mut [T]) {
+        out.copy_from_slice(&group[..out.len()]);
+    }
+    match out.first_chunk_mut() {
+        Some(out) => *out = group,
+        None => store_some(group, out),
+    }
 }
 
 /// Stores a homogeneous point as the next row of `out`. Where there is room it writes all four

@@ -1,10 +1,12 @@
 //! Grid meshes: vertices from the evaluation kernels, and their triangles.
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::Level;
 use glam::DVec3;
 
 use super::cache::Cache;
 use super::grid::GridKernel;
+use super::grid_sink::VertexSink;
+use super::lanes::{LANES, vectorized};
 use super::scattered;
 use super::schedule::{Work, in_tasks};
 use crate::mesh::{Mesh, Vertex};
@@ -25,7 +27,7 @@ pub(super) fn fill(
 
     let [lines, length] = sizes;
     let fraction = |index: usize, count: usize| (index as f64 / (count - 1) as f64) as f32;
-    let v: Vec<f32> = (0..length).map(|column| fraction(column, length)).collect();
+    let v: Vec<f32> = (0..length + LANES).map(|column| fraction(column, length)).collect();
     let is_separable = GridKernel::line_length(&job).is_some();
     in_tasks(&mut mesh.vertices, 1, length, |first, vertices| {
         let mut kernel = is_separable.then(|| GridKernel::new(&work, size_of::<f32>()));
@@ -33,8 +35,10 @@ pub(super) fn fill(
         for (line, vertices) in (first / length..).zip(vertices.chunks_exact_mut(length)) {
             let u = fraction(line % lines, lines);
             if let Some(kernel) = &mut kernel {
-                kernel.evaluate_line(line * length)?;
-                dispatch!(level, _ => write_line(kernel.channels(), frame.origin, u, &v, vertices));
+                kernel.evaluate_line(
+                    line * length,
+                    VertexSink { vertices, origin: frame.origin, u, v: &v },
+                )?;
                 continue;
             }
             rows.resize(length * job.columns, 0.0);
@@ -59,23 +63,10 @@ pub(super) fn fill(
     in_tasks(cells, 1, length - 1, |first, cells| {
         for (strip, cells) in (first / (length - 1)..).zip(cells.chunks_exact_mut(length - 1)) {
             let line = strip + strip / (lines - 1);
-            dispatch!(level, _ => write_strip((line * length) as u32, length as u32, cells));
+            vectorized!(level, _ => write_strip((line * length) as u32, length as u32, cells));
         }
         Ok(())
     })
-}
-
-#[inline(always)]
-fn write_line(channels: [&[f64]; 6], origin: DVec3, u: f32, v: &[f32], vertices: &mut [Vertex]) {
-    let count = channels[0].len();
-    let (v, origin) = (&v[..count], [origin.x, origin.y, origin.z, 0.0, 0.0, 0.0]);
-    let vertices = &mut bytemuck::cast_slice_mut::<_, [f32; 8]>(vertices)[..count];
-    for column in 0..count {
-        for c in 0..6 {
-            vertices[column][c] = (channels[c][column] - origin[c]) as f32;
-        }
-        (vertices[column][6], vertices[column][7]) = (u, v[column]);
-    }
 }
 
 /// The two triangles of each cell between the line that starts at `first` and the next.

@@ -6,13 +6,16 @@
 
 mod cache;
 mod curve;
+mod direct;
 mod general;
 mod geometry;
 mod grid;
+mod grid_sink;
 mod lanes;
 mod mesh;
 mod scattered;
 mod schedule;
+mod table;
 mod tensor;
 #[cfg(test)]
 mod tests;
@@ -43,6 +46,11 @@ pub fn evaluate<const N: usize, P: Point>(
     out: &mut [P],
 ) -> Result<(), BatchError> {
     let splines = splines.as_ref();
+    if let ([spline], Some(parameters)) = (splines, batch.plain_parameters())
+        && direct::try_few(spline.view(), parameters, ScalarsMut::of(out))
+    {
+        return Ok(());
+    }
     let job = batch.job(&splines)?;
     Work { job, cache: &Cache::for_one_job(&job), level: Level::new() }.run(ScalarsMut::of(out))
 }

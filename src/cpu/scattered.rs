@@ -2,14 +2,15 @@
 
 use std::cell::RefCell;
 
-use fearless_simd::{Simd, dispatch};
+use fearless_simd::Simd;
 
 use super::general::{self, Rows};
+use super::lanes::vectorized;
 use super::schedule::Work;
-use super::{curve, tensor};
+use super::{curve, direct, table, tensor};
 use crate::batch::{Quantities, Sites};
 use crate::prepare::Tables;
-use crate::{BatchError, Outside, Scalars, ScalarsMut, Side, SplineView};
+use crate::{BatchError, Scalars, ScalarsMut, SplineView};
 
 /// Rows in a block: every pass over it stays in the first-level cache.
 pub(super) const BLOCK: usize = 256;
@@ -24,7 +25,8 @@ struct Scratch {
     /// The block's results on their way to f32.
     results: Vec<f64>,
     general: general::Scratch,
-    tensor: tensor::Scratch,
+    table: table::Scratch,
+    bases: tensor::Bases,
 }
 
 thread_local!(static SCRATCH: RefCell<Scratch> = RefCell::default());
@@ -46,7 +48,7 @@ pub(super) fn evaluate(
                 let mut results = std::mem::take(&mut scratch.results);
                 results.resize(count * columns, 0.0);
                 scratch.block(work, row, count, &mut results)?;
-                dispatch!(work.level, _ => out.write(start, &results));
+                vectorized!(work.level, _ => out.write(start, &results));
                 scratch.results = results;
             }
             (row, start) = (row + count, start + count * columns);
@@ -91,15 +93,29 @@ impl Scratch {
             }
         };
 
-        let tables = wants_only_positions(work).then(|| work.cache.tables(job, index, spline));
+        let wants_only_positions =
+            job.is_ordinary() && job.query.quantities == Quantities::default();
+        let tables = wants_only_positions.then(|| work.cache.tables(job, index, spline));
         let locators = || work.cache.locators(job, index, spline);
         match tables.flatten() {
             Some(Tables::Curve(table)) => {
-                curve::positions(work.level, spline, &locators()[0], table, parameters, out);
+                curve::positions(
+                    work.level,
+                    spline,
+                    &locators()[0],
+                    table,
+                    parameters,
+                    &mut self.table,
+                    out,
+                );
             }
             Some(Tables::Tensor { bases, net }) => {
                 let tensor = tensor::Tensor { spline, locators: locators(), bases, net };
-                tensor.positions(work.level, parameters, &mut self.tensor, out);
+                tensor.positions(work.level, parameters, &mut self.table, &mut self.bases, out);
+            }
+            None if direct::suits_curve(job, spline) => {
+                let order = job.query.quantities.orders[0];
+                direct::curve(work.level, spline, locators().first(), order, parameters, out);
             }
             None => {
                 let rows = Rows { parameters, splines: &self.splines, only_spline: index };
@@ -123,7 +139,7 @@ impl Scratch {
         let (mut index, site) = job.split_row(first);
         let mut spline = job.splines.view(index);
         self.parameters.resize(count * job.axes, 0.0);
-        dispatch!(work.level, _ => fetch(work, spline, site, &mut self.parameters));
+        vectorized!(work.level, _ => fetch(work, spline, site, &mut self.parameters));
         if self.splines.is_empty() && all_inside(work, spline, &self.parameters) {
             return Ok(());
         }
@@ -142,15 +158,6 @@ impl Scratch {
         }
         Ok(())
     }
-}
-
-/// Whether the table kernels can answer. They know only the domain, and only the right side.
-fn wants_only_positions(work: &Work<'_>) -> bool {
-    let query = &work.job.query;
-    query.quantities == Quantities::default()
-        && query.outside != Outside::Extend
-        && query.sides == [Side::Right; 3]
-        && !work.job.sites.is_indexed()
 }
 
 /// The parameters of consecutive sites, as they were given.
@@ -192,7 +199,7 @@ fn all_inside(work: &Work<'_>, spline: SplineView<'_>, parameters: &[f64]) -> bo
         }
         inside
     }
-    dispatch!(work.level, simd => match spline.knots.len() {
+    vectorized!(work.level, simd => match spline.knots.len() {
         1 => check::<1>(simd, spline, parameters),
         2 => check::<2>(simd, spline, parameters),
         _ => check::<3>(simd, spline, parameters),

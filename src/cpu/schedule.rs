@@ -5,6 +5,7 @@ use rayon::prelude::*;
 
 use super::cache::Cache;
 use super::grid::GridKernel;
+use super::grid_sink::RowSink;
 use super::scattered::{self, BLOCK};
 use crate::batch::Job;
 use crate::{BatchError, Scalar, ScalarsMut};
@@ -44,9 +45,13 @@ impl Work<'_> {
         };
         in_tasks(out, columns, line, |first, out| {
             let mut kernel = GridKernel::new(self, size_of::<T>());
-            for (index, out) in out.chunks_exact_mut(line * columns).enumerate() {
-                kernel.evaluate_line(first + index * line)?;
-                kernel.write_rows(out);
+            for (row, out) in (first..).step_by(line).zip(out.chunks_exact_mut(line * columns)) {
+                match columns {
+                    1 => kernel.evaluate_line(row, RowSink::<T, 1>::new(out)),
+                    2 => kernel.evaluate_line(row, RowSink::<T, 2>::new(out)),
+                    3 => kernel.evaluate_line(row, RowSink::<T, 3>::new(out)),
+                    _ => kernel.evaluate_line(row, RowSink::<T, 6>::new(out)),
+                }?;
             }
             Ok(())
         })

@@ -3,15 +3,23 @@
 //! One vector holds four B-splines in the first pass, and a homogeneous point in the second.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch, f64x4};
+use fearless_simd::{Level, f64x4};
 
-use super::lanes::{bezier, load_quad, sized, store_point};
+use super::lanes::{load_quad, sized, store_point, vectorized};
 use super::scattered::BLOCK;
+use super::table::{self, Values};
 use crate::SplineView;
 use crate::prepare::{BezierTable, Locator, Quad};
 
 /// The B-splines of each axis at each row of a block.
-pub(super) type Scratch = [Vec<[f64; 4]>; 3];
+pub(super) type Bases = [Vec<Quad>; 3];
+
+impl Values for &mut [Quad] {
+    #[inline(always)]
+    fn put<S: Simd>(&mut self, index: usize, value: f64x4<S>) {
+        value.store_array(&mut self[index]);
+    }
+}
 
 pub(super) struct Tensor<'a> {
     pub spline: SplineView<'a>,
@@ -26,22 +34,35 @@ impl Tensor<'_> {
         &self,
         level: Level,
         parameters: &[f64],
-        values: &mut Scratch,
+        scratch: &mut table::Scratch,
+        values: &mut Bases,
         out: &mut [f64],
     ) {
-        let mut corners = [0; BLOCK];
-        let corners = &mut corners[..parameters.len() / self.bases.len()];
-        // A constant degree unrolls the loops over coefficients.
-        for (axis, (basis, values)) in self.bases.iter().zip(values.iter_mut()).enumerate() {
-            let values = sized(values, corners.len() * basis.planes);
-            dispatch!(level, simd => match basis.degree {
-                1 => self.basis(simd, axis, 1, parameters, corners, values),
-                2 => self.basis(simd, axis, 2, parameters, corners, values),
-                3 => self.basis(simd, axis, 3, parameters, corners, values),
-                degree => self.basis(simd, axis, degree, parameters, corners, values),
+        let count = parameters.len() / self.bases.len();
+        // The index of each row's first control point.
+        let (corners, along) = (&mut [0; BLOCK][..count], &mut [0.0; BLOCK][..count]);
+        for (axis, source) in self.locators.iter().zip(self.bases).enumerate() {
+            let (degree, planes) = (source.1.degree, source.1.planes);
+            let (values, stride) =
+                (sized(&mut values[axis], count * planes), self.spline.strides()[axis]);
+            vectorized!(level, simd => {
+                match self.bases.len() {
+                    2 => pick::<2>(parameters, axis, along),
+                    _ => pick::<3>(parameters, axis, along),
+                }
+                match degree {
+                    2 => scratch.evaluate(simd, source, [2, 1], along, values),
+                    3 => scratch.evaluate(simd, source, [3, 1], along, values),
+                    _ => scratch.evaluate(simd, source, [degree, planes], along, values),
+                }
+                let spans = source.0.spans();
+                for (corner, &piece) in corners.iter_mut().zip(scratch.pieces()) {
+                    *corner += (spans[piece as usize] as usize - degree) * stride;
+                }
             });
         }
-        dispatch!(level, simd => match (self.bases.len(), self.spline.degrees()) {
+        // Constant degrees unroll the loops over the net.
+        vectorized!(level, simd => match (self.bases.len(), self.spline.degrees()) {
             (2, [1, 1, _]) => self.surface(simd, [1, 1], corners, values, out),
             (2, [2, 2, _]) => self.surface(simd, [2, 2], corners, values, out),
             (2, [3, 3, _]) => self.surface(simd, [3, 3], corners, values, out),
@@ -51,42 +72,13 @@ impl Tensor<'_> {
         });
     }
 
-    /// Evaluates one axis, and adds its share to the index of each row's first control point.
-    #[inline(always)]
-    fn basis<S: Simd>(
-        &self,
-        simd: S,
-        axis: usize,
-        degree: usize,
-        parameters: &[f64],
-        corners: &mut [usize],
-        values: &mut [[f64; 4]],
-    ) {
-        let (locator, table) = (&self.locators[axis], &self.bases[axis]);
-        let (stride, planes) = (self.spline.strides()[axis], degree / 4 + 1);
-        let (ranges, spans, coefficients) =
-            (&table.pieces[..], locator.spans(), &table.coefficients[..]);
-        let rows = corners.iter_mut().zip(values.chunks_exact_mut(planes));
-        for ((corner, values), &t) in rows.zip(parameters[axis..].iter().step_by(self.bases.len()))
-        {
-            let piece = locator.piece(t);
-            let [start, inverse_width] = ranges[piece];
-            *corner += (spans[piece] as usize - degree) * stride;
-            for (plane, value) in values.iter_mut().enumerate() {
-                let first = (piece * planes + plane) * (degree + 1);
-                let polygon = &coefficients[first..first + degree + 1];
-                bezier(simd, polygon, (t - start) * inverse_width).store_array(value);
-            }
-        }
-    }
-
     #[inline(always)]
     fn surface<S: Simd>(
         &self,
         simd: S,
         [p, q]: [usize; 2],
         corners: &[usize],
-        values: &Scratch,
+        values: &Bases,
         out: &mut [f64],
     ) {
         let (rational, dimension) = (self.spline.weights.is_some(), self.spline.dimension);
@@ -104,7 +96,7 @@ impl Tensor<'_> {
         simd: S,
         [p, q, r]: [usize; 3],
         corners: &[usize],
-        values: &Scratch,
+        values: &Bases,
         out: &mut [f64],
     ) {
         let (rational, dimension) = (self.spline.weights.is_some(), self.spline.dimension);
@@ -122,8 +114,19 @@ impl Tensor<'_> {
 }
 
 #[inline(always)]
-fn rows_of(values: &[[f64; 4]], degree: usize) -> std::slice::ChunksExact<'_, f64> {
-    values.as_flattened().chunks_exact(4 * (degree / 4 + 1))
+fn pick<const N: usize>(parameters: &[f64], axis: usize, along: &mut [f64]) {
+    let rows = along.iter_mut().zip(parameters.as_chunks::<N>().0);
+    // A constant axis lets the loop become vector code.
+    match axis {
+        0 => rows.for_each(|(t, at)| *t = at[0]),
+        1 => rows.for_each(|(t, at)| *t = at[1]),
+        _ => rows.for_each(|(t, at)| *t = at[N - 1]),
+    }
+}
+
+#[inline(always)]
+fn rows_of(values: &[Quad], degree: usize) -> std::slice::ChunksExact<'_, f64> {
+    bytemuck::cast_slice(values).chunks_exact(4 * (degree / 4 + 1))
 }
 
 /// The sum of `u[i] v[j] net[corner + i stride + j]`.

@@ -11,10 +11,9 @@ fn levels() -> Vec<Level> {
     #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
     {
         levels.extend(best.as_avx2().map(Level::Avx2));
-        levels.extend(best.as_sse4_2().map(Level::Sse4_2));
         levels.extend(best.as_sse2().map(Level::Sse2));
     }
-    levels.dedup_by_key(|level| std::mem::discriminant(level));
+    levels.dedup_by_key(|level| std::mem::discriminant(&*level));
     levels
 }
 
@@ -39,8 +38,10 @@ fn check<const N: usize>(degree: usize, size: usize) {
         (Batch::points(&shuffled), &shuffled, first_axis),
     ] {
         let (batch, splines) = (batch.derivative(orders), spline.as_ref());
-        for level in levels() {
-            let work = Work { job: batch.job(&splines).unwrap(), cache: &Cache::lasting(1), level };
+        for (level, cache) in
+            levels().into_iter().flat_map(|l| [(l, Cache::lasting(1)), (l, Cache::default())])
+        {
+            let work = Work { job: batch.job(&splines).unwrap(), cache: &cache, level };
             let mut found = vec![[0.0; 3]; rows];
             work.run(ScalarsMut::of(&mut found)).unwrap();
             for (found, &at) in found.iter().zip(parameters) {

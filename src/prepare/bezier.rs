@@ -3,6 +3,8 @@
 
 use std::ops::{Deref, DerefMut};
 
+use bytemuck::{Pod, Zeroable};
+
 use super::Locator;
 use crate::{Knots, MAX_DEGREE, SplineView, binomial};
 
@@ -11,8 +13,8 @@ use crate::{Knots, MAX_DEGREE, SplineView, binomial};
 const MAX_WEIGHT_RATIO: f64 = 100.0;
 
 /// Four numbers that load as one vector and never straddle a cache line.
-#[derive(Clone, Copy, Debug, Default)]
-#[repr(align(32))]
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C, align(32))]
 pub struct Quad(pub [f64; 4]);
 
 impl Deref for Quad {
@@ -41,6 +43,22 @@ impl Quad {
     }
 }
 
+/// Quads that start on a cache line, so that a cubic piece takes two lines and not three.
+#[derive(Clone, Debug)]
+pub struct Quads(Vec<CacheLine>);
+
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C, align(64))]
+struct CacheLine([Quad; 2]);
+
+impl Deref for Quads {
+    type Target = [Quad];
+    #[inline(always)]
+    fn deref(&self) -> &[Quad] {
+        bytemuck::cast_slice(&self.0)
+    }
+}
+
 /// A function of one parameter whose values are `planes` quads, piece by piece.
 #[derive(Clone, Debug)]
 pub struct BezierTable {
@@ -49,7 +67,7 @@ pub struct BezierTable {
     /// The start and the inverse width of each of the locator's pieces.
     pub pieces: Vec<[f64; 2]>,
     /// By piece, then plane: `degree + 1` Bezier points, each times its binomial coefficient.
-    pub coefficients: Vec<Quad>,
+    pub coefficients: Quads,
 }
 
 impl BezierTable {
@@ -63,8 +81,10 @@ impl BezierTable {
         let (degree, spans) = (knots.degree(), locator.spans());
         let mut binomials = [0.0; MAX_DEGREE + 1];
         (0..=degree).for_each(|k| binomials[k] = binomial(degree, k));
-        let mut coefficients = vec![Quad::default(); spans.len() * planes * (degree + 1)];
-        let mut polygons = coefficients.chunks_exact_mut(degree + 1);
+        let mut lines =
+            vec![CacheLine::zeroed(); (spans.len() * planes * (degree + 1)).div_ceil(2)];
+        let mut polygons =
+            bytemuck::cast_slice_mut::<_, Quad>(&mut lines).chunks_exact_mut(degree + 1);
         for (piece, &span) in spans.iter().enumerate() {
             let first = span as usize - degree;
             for (plane, polygon) in polygons.by_ref().take(planes).enumerate() {
@@ -80,7 +100,7 @@ impl BezierTable {
             }
         }
         let pieces = locator.breaks().windows(2).map(|b| [b[0], 1.0 / (b[1] - b[0])]).collect();
-        Self { degree, planes, pieces, coefficients }
+        Self { degree, planes, pieces, coefficients: Quads(lines) }
     }
 }
 

@@ -35,7 +35,7 @@ impl Locator {
         let pieces = spans.len();
         spans.push(spans[pieces - 1]);
 
-        let count = (pieces * BUCKETS_PER_PIECE).min(ROOMY_BUCKET_LIMIT).max(pieces);
+        let count = (pieces * BUCKETS_PER_PIECE).min(ROOMY_BUCKET_LIMIT).max(2 * pieces);
         let scale = count as f64 / (end - start);
         let mut locator = Self { breaks, spans, buckets: Vec::new(), start, scale };
         // Breaks go through the same rounding as parameters, so the two never disagree.
@@ -61,12 +61,44 @@ impl Locator {
     /// The piece that holds `t`, which must be in the domain.
     #[inline(always)]
     pub fn piece(&self, t: f64) -> usize {
-        let bucket = self.bucket(t);
-        let entry = self.buckets[bucket];
-        if entry & CROWDED == 0 {
-            return entry as usize + usize::from(t >= self.breaks[entry as usize + 1]);
+        self.settle(&self.breaks[1..], self.buckets[self.bucket(t)], t)
+    }
+
+    /// [`piece`](Self::piece) for many parameters. Short passes make vector code of the first,
+    /// and keep many cache misses in flight in the others.
+    #[inline(always)]
+    pub fn pieces(&self, parameters: &[f64], pieces: &mut [u32]) {
+        let (buckets, ends) = (&self.buckets[..], &self.breaks[1..]);
+        for (piece, &t) in pieces.iter_mut().zip(parameters) {
+            *piece = self.bucket(t) as u32;
         }
-        let [first, last] = [entry, self.buckets[bucket + 1]].map(|e| (e & !CROWDED) as usize);
+        if buckets.len() > ROOMY_BUCKET_LIMIT {
+            pieces.iter_mut().for_each(|piece| *piece = buckets[*piece as usize]);
+            let warmed = pieces.iter().map(|entry| ends[(entry & !CROWDED) as usize].to_bits());
+            std::hint::black_box(warmed.fold(0, |a, b| a ^ b));
+            for (piece, &t) in pieces.iter_mut().zip(parameters) {
+                *piece = self.settle(ends, *piece, t) as u32;
+            }
+        } else {
+            for (piece, &t) in pieces.iter_mut().zip(parameters) {
+                *piece = self.settle(ends, buckets[*piece as usize], t) as u32;
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn settle(&self, ends: &[f64], entry: u32, t: f64) -> usize {
+        // A crowded bucket's entry is out of bounds, so one comparison checks both.
+        match ends.get(entry as usize) {
+            Some(&end) => entry as usize + usize::from(t >= end),
+            None => self.search(t),
+        }
+    }
+
+    #[inline(never)]
+    fn search(&self, t: f64) -> usize {
+        let bucket = self.bucket(t);
+        let [first, last] = [bucket, bucket + 1].map(|b| (self.buckets[b] & !CROWDED) as usize);
         first + self.breaks[first + 1..=last].partition_point(|&value| value <= t)
     }
 

@@ -207,11 +207,9 @@ impl Knots {
     #[inline]
     pub fn grid_parameter(&self, index: usize, count: usize) -> f64 {
         let [start, end] = self.domain();
-        match index {
-            0 => start,
-            _ if index >= count.saturating_sub(1) => end,
-            _ => (start + index as f64 * (end - start) / (count - 1) as f64).min(end),
-        }
+        let last = count.saturating_sub(1).max(1);
+        let t = start + index as f64 * (end - start) / last as f64;
+        if index < last && t < end { t } else { end }
     }
 
     /// Refuses a parameter outside the domain, NaN included.

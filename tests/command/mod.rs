@@ -24,7 +24,8 @@ impl Folder {
     /// The names of its files, in order.
     pub fn names(&self) -> Vec<String> {
         let entries = std::fs::read_dir(&self.0).unwrap();
-        let mut names: Vec<_> = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        let mut names: Vec<_> =
+            entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
         names.sort();
         names
     }
@@ -40,7 +41,8 @@ impl Folder {
     pub fn shell(&self, script: &str) -> Command {
         let binaries = Path::new(env!("CARGO_BIN_EXE_deboor")).parent().unwrap().to_owned();
         let inherited = std::env::var_os("PATH").unwrap_or_default();
-        let path = std::env::join_paths([binaries].into_iter().chain(std::env::split_paths(&inherited)));
+        let path =
+            std::env::join_paths([binaries].into_iter().chain(std::env::split_paths(&inherited)));
         let mut command = Command::new("sh");
         command.current_dir(&self.0).env("PATH", path.unwrap()).args(["-ec", script]);
         command
@@ -56,8 +58,13 @@ impl Folder {
 /// Checks the exit code, and that the output or the messages hold a phrase. Gives the output.
 #[track_caller]
 pub fn expect(output: Output, code: i32, phrase: &str) -> String {
-    let [printed, said] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+    let [printed, said] =
+        [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
     let holds = printed.contains(phrase) || said.contains(phrase);
-    assert!(output.status.code() == Some(code) && holds, "{}, and no {phrase:?} in: {said}{printed}", output.status);
+    assert!(
+        output.status.code() == Some(code) && holds,
+        "{}, and no {phrase:?} in: {said}{printed}",
+        output.status
+    );
     printed
 }

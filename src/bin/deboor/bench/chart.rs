@@ -27,40 +27,78 @@ pub fn svg(report: &Report) -> String {
         let _ = writeln!(svg, "<text x='20' y='{}'>{}</text>", 22 + 17 * line, escape_xml(text));
     }
     for (path, ((_, label), color)) in PATHS.iter().zip(COLORS).enumerate() {
-        if report.workloads.iter().flat_map(|workload| &workload.runs).any(|run| run.paths[path].is_some()) {
+        if report
+            .workloads
+            .iter()
+            .flat_map(|workload| &workload.runs)
+            .any(|run| run.paths[path].is_some())
+        {
             let x = 25 + 138 * path;
-            let _ = writeln!(svg, "<circle cx='{x}' cy='82' r='5' fill='{color}'/><text x='{}' y='86'>{label}</text>", x + 10);
+            let _ = writeln!(
+                svg,
+                "<circle cx='{x}' cy='82' r='5' fill='{color}'/><text x='{}' y='86'>{label}</text>",
+                x + 10
+            );
         }
     }
     for (index, workload) in report.workloads.iter().enumerate() {
-        let _ = writeln!(svg, "<g transform='translate(0 {})'>\n{}</g>", HEADER + PANEL * index as f64, panel(workload));
+        let _ = writeln!(
+            svg,
+            "<g transform='translate(0 {})'>\n{}</g>",
+            HEADER + PANEL * index as f64,
+            panel(workload)
+        );
     }
     svg + "</svg>\n"
 }
 
 /// The powers of ten that enclose some values, and where a value lies between two edges.
-fn log_axis(values: impl Iterator<Item = f64>, [from, to]: [f64; 2]) -> (Vec<f64>, impl Fn(f64) -> f64) {
+fn log_axis(
+    values: impl Iterator<Item = f64>,
+    [from, to]: [f64; 2],
+) -> (Vec<f64>, impl Fn(f64) -> f64) {
     // A clock that is too coarse can report no time at all.
     let exponent = |value: f64| value.max(1e-3).log10();
-    let (low, high) = values.map(exponent).fold((f64::MAX, f64::MIN), |(low, high), e| (low.min(e), high.max(e)));
+    let (low, high) =
+        values.map(exponent).fold((f64::MAX, f64::MIN), |(low, high), e| (low.min(e), high.max(e)));
     let (low, high) = (low.floor(), high.ceil().max(low.floor() + 1.0));
     let ticks = (low as i32..=high as i32).map(|power| 10f64.powi(power)).collect();
     (ticks, move |value| from + (to - from) * (exponent(value) - low) / (high - low))
 }
 
 fn panel(workload: &Workload) -> String {
-    let times = workload.runs.iter().flat_map(|run| run.paths).flatten().map(|found| found.nanoseconds);
+    let times =
+        workload.runs.iter().flat_map(|run| run.paths).flatten().map(|found| found.nanoseconds);
     let (sizes, x) = log_axis(workload.runs.iter().map(|run| run.size as f64), [LEFT, RIGHT]);
     let (times, y) = log_axis(times, [BOTTOM, TOP]);
-    let mut svg = format!("<text x='20' y='18' font-weight='bold'>{}</text>\n", escape_xml(&workload.name));
+    let mut svg =
+        format!("<text x='20' y='18' font-weight='bold'>{}</text>\n", escape_xml(&workload.name));
     for (size, x) in sizes.into_iter().map(|size| (size, x(size))) {
-        let _ = writeln!(svg, "<path d='M{x:.1} {TOP}V{BOTTOM}' stroke='#ddd'/><text x='{x:.1}' y='{}' text-anchor='middle'>{size}</text>", BOTTOM + 16.0);
+        let _ = writeln!(
+            svg,
+            "<path d='M{x:.1} {TOP}V{BOTTOM}' stroke='#ddd'/><text x='{x:.1}' y='{}' text-anchor='middle'>{size}</text>",
+            BOTTOM + 16.0
+        );
     }
     for (time, y) in times.into_iter().map(|time| (time, y(time))) {
-        let _ = writeln!(svg, "<path d='M{LEFT} {y:.1}H{RIGHT}' stroke='#ddd'/><text x='{}' y='{:.1}' text-anchor='end'>{time}</text>", LEFT - 8.0, y + 4.0);
+        let _ = writeln!(
+            svg,
+            "<path d='M{LEFT} {y:.1}H{RIGHT}' stroke='#ddd'/><text x='{}' y='{:.1}' text-anchor='end'>{time}</text>",
+            LEFT - 8.0,
+            y + 4.0
+        );
     }
-    let _ = writeln!(svg, "<text x='{}' y='{}' text-anchor='middle'>points in a batch</text>", LEFT.midpoint(RIGHT), BOTTOM + 32.0);
-    let _ = writeln!(svg, "<text transform='translate(22 {}) rotate(-90)' text-anchor='middle'>nanoseconds a point</text>", TOP.midpoint(BOTTOM));
+    let _ = writeln!(
+        svg,
+        "<text x='{}' y='{}' text-anchor='middle'>points in a batch</text>",
+        LEFT.midpoint(RIGHT),
+        BOTTOM + 32.0
+    );
+    let _ = writeln!(
+        svg,
+        "<text transform='translate(22 {}) rotate(-90)' text-anchor='middle'>nanoseconds a point</text>",
+        TOP.midpoint(BOTTOM)
+    );
     for (path, color) in COLORS.iter().enumerate() {
         let mut line = String::new();
         for (run, found) in workload.runs.iter().filter_map(|run| Some((run, run.paths[path]?))) {
@@ -68,7 +106,10 @@ fn panel(workload: &Workload) -> String {
             let _ = write!(line, "{x:.1},{y:.1} ");
             let _ = writeln!(svg, "<circle cx='{x:.1}' cy='{y:.1}' r='3.5' fill='{color}'/>");
         }
-        let _ = writeln!(svg, "<polyline points='{line}' fill='none' stroke='{color}' stroke-width='2'/>");
+        let _ = writeln!(
+            svg,
+            "<polyline points='{line}' fill='none' stroke='{color}' stroke-width='2'/>"
+        );
     }
     svg
 }

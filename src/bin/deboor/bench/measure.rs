@@ -48,13 +48,21 @@ impl Sample {
     /// `point` gives the reference's point of a row, having done the whole of that row's work.
     fn new(rows: usize, point: impl Fn(usize) -> Result<Vec<f64>>) -> Result<Self> {
         let (step, mut points) = (rows.div_ceil(SAMPLED), Vec::new());
-        let seconds = on_host(|| (0..rows).step_by(step).map(&point).collect::<Result<_>>().map(|all| points = all))?;
-        let measurement = Measurement { nanoseconds: seconds * 1e9 / points.len() as f64, error: 0.0 };
+        let seconds = on_host(|| {
+            (0..rows).step_by(step).map(&point).collect::<Result<_>>().map(|all| points = all)
+        })?;
+        let measurement =
+            Measurement { nanoseconds: seconds * 1e9 / points.len() as f64, error: 0.0 };
         Ok(Self { step, points, measurement })
     }
 
     /// `found` gives one coordinate of one of `rows` rows.
-    fn judge(&self, seconds: f64, rows: usize, found: impl Fn(usize, usize) -> f64) -> Option<Measurement> {
+    fn judge(
+        &self,
+        seconds: f64,
+        rows: usize,
+        found: impl Fn(usize, usize) -> f64,
+    ) -> Option<Measurement> {
         let (mut largest, mut error) = (f64::MIN_POSITIVE, 0.0f64);
         for (index, point) in self.points.iter().enumerate() {
             for (c, expected) in point.iter().enumerate() {
@@ -68,7 +76,10 @@ impl Sample {
 
 impl Rig {
     pub fn new(context: Option<gpu::Context>, precision: Precision, sizes: &[u32]) -> Result<Self> {
-        let (sizes, progress) = (sizes.iter().map(|&size| size as usize).collect(), Progress::new("batches timed", None));
+        let (sizes, progress) = (
+            sizes.iter().map(|&size| size as usize).collect(),
+            Progress::new("batches timed", None),
+        );
         let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build()?;
         Ok(Self { context, precision, sizes, one_thread, progress })
     }
@@ -77,7 +88,12 @@ impl Rig {
         self.context.as_ref().is_some_and(stopwatch::has_timestamps)
     }
 
-    fn workload<const N: usize>(&self, spline: &Spline<N>, what: &str, run: impl Fn(usize) -> Result<Run>) -> Result<Workload> {
+    fn workload<const N: usize>(
+        &self,
+        spline: &Spline<N>,
+        what: &str,
+        run: impl Fn(usize) -> Result<Run>,
+    ) -> Result<Workload> {
         let joined = |values: [usize; N]| values.map(|value| value.to_string()).join("x");
         let name = format!(
             "{}{} of degree {}, {} control points: {what}",
@@ -94,17 +110,33 @@ impl Rig {
         self.workload(spline, "random parameters", |size| self.scattered_run::<T, N>(spline, size))
     }
 
-    fn scattered_run<T: Number, const N: usize>(&self, spline: &Spline<N>, size: usize) -> Result<Run> {
-        let (mut random, domain, dimension) = (fastrand::Rng::with_seed(2), spline.domain(), spline.dimension());
+    fn scattered_run<T: Number, const N: usize>(
+        &self,
+        spline: &Spline<N>,
+        size: usize,
+    ) -> Result<Run> {
+        let (mut random, domain, dimension) =
+            (fastrand::Rng::with_seed(2), spline.domain(), spline.dimension());
         let limit = deboor::wgpu::Limits::downlevel_defaults().max_buffer_size as usize;
-        ensure!(size * dimension * size_of::<T>() <= limit, "{size} points of dimension {dimension} are too many to time");
-        let mut parameter = |axis: usize| domain[axis][0] + random.f64() * (domain[axis][1] - domain[axis][0]);
+        ensure!(
+            size * dimension * size_of::<T>() <= limit,
+            "{size} points of dimension {dimension} are too many to time"
+        );
+        let mut parameter =
+            |axis: usize| domain[axis][0] + random.f64() * (domain[axis][1] - domain[axis][0]);
         let at: Vec<T> = (0..size * N).map(|i| T::nearest(parameter(i % N))).collect();
-        let exact = |row: usize| -> [f64; N] { std::array::from_fn(|axis| at[row * N + axis].into().clamp(domain[axis][0], domain[axis][1])) };
+        let exact = |row: usize| -> [f64; N] {
+            std::array::from_fn(|axis| {
+                at[row * N + axis].into().clamp(domain[axis][0], domain[axis][1])
+            })
+        };
         let sample = Sample::new(size, |row| Ok(spline.point(exact(row))?))?;
-        let judge = |seconds, out: &[T]| sample.judge(seconds, size, |row, c| out[row * dimension + c].into());
+        let judge = |seconds, out: &[T]| {
+            sample.judge(seconds, size, |row, c| out[row * dimension + c].into())
+        };
 
-        let (batch, mut out) = (Batch::points(&at).outside(Outside::Clamp), vec![T::default(); size * dimension]);
+        let (batch, mut out) =
+            (Batch::points(&at).outside(Outside::Clamp), vec![T::default(); size * dimension]);
         let evaluator = cpu::Evaluator::new(spline);
         let time = |out: &mut [T]| on_host(|| Ok(evaluator.evaluate(&batch, out)?));
         let one_thread = judge(self.one_thread.install(|| time(&mut out))?, &out);
@@ -114,17 +146,25 @@ impl Rig {
         if let Some(context) = &self.context {
             let evaluator = gpu::Evaluator::with_precision(context, spline, self.precision)?;
             with_transfers = judge(on_host(|| Ok(evaluator.evaluate(&batch, &mut out)?))?, &out);
-            let parameters = stopwatch::buffer(context, size_of_val(&at[..]), Usage::STORAGE | Usage::COPY_DST);
+            let parameters =
+                stopwatch::buffer(context, size_of_val(&at[..]), Usage::STORAGE | Usage::COPY_DST);
             context.queue().write_buffer(&parameters, 0, bytemuck::cast_slice(&at));
-            let results = stopwatch::buffer(context, size_of_val(&out[..]), Usage::STORAGE | Usage::COPY_SRC);
-            let commands = evaluator.commands(&Batch::buffer(&parameters, size).outside(Outside::Clamp), &results)?;
+            let results =
+                stopwatch::buffer(context, size_of_val(&out[..]), Usage::STORAGE | Usage::COPY_SRC);
+            let commands = evaluator
+                .commands(&Batch::buffer(&parameters, size).outside(Outside::Clamp), &results)?;
             resident = judge(on_gpu(context, &commands)?, &stopwatch::read(context, &results)?);
         }
-        Ok(Run { size, paths: [Some(sample.measurement), one_thread, all_threads, resident, with_transfers] })
+        Ok(Run {
+            size,
+            paths: [Some(sample.measurement), one_thread, all_threads, resident, with_transfers],
+        })
     }
 
     pub fn grid_mesh(&self, surface: &Surface) -> Result<Workload> {
-        self.workload(surface, "grid mesh with normals", |size| self.grid_mesh_run(surface, size.isqrt()))
+        self.workload(surface, "grid mesh with normals", |size| {
+            self.grid_mesh_run(surface, size.isqrt())
+        })
     }
 
     fn grid_mesh_run(&self, surface: &Surface, side: usize) -> Result<Run> {
@@ -139,18 +179,24 @@ impl Rig {
 
         let mut mesh = Mesh::default();
         let time = |mesh: &mut Mesh| on_host(|| Ok(cpu::mesh_grid_into(surface, [side; 2], mesh)?));
-        let one_thread = judge(self.one_thread.install(|| time(&mut mesh))?, mesh.origin, &mesh.vertices);
+        let one_thread =
+            judge(self.one_thread.install(|| time(&mut mesh))?, mesh.origin, &mesh.vertices);
         let all_threads = judge(time(&mut mesh)?, mesh.origin, &mesh.vertices);
 
         let (mut resident, mut with_transfers) = (None, None);
         if let Some(context) = &self.context {
             let evaluator = gpu::Evaluator::with_precision(context, surface, self.precision)?;
-            let seconds = on_host(|| Ok(evaluator.mesh_grid([side; 2]).map(|made| mesh = made)?))?;
+            let seconds =
+                on_host(|| Ok(evaluator.mesh_grid([side; 2]).map(|made| mesh = made)?))?;
             with_transfers = judge(seconds, mesh.origin, &mesh.vertices);
             let buffers = evaluator.mesh_grid_buffers([side; 2])?;
             let seconds = on_gpu(context, buffers.commands())?;
-            resident = judge(seconds, buffers.origin(), &stopwatch::read(context, buffers.vertices())?);
+            resident =
+                judge(seconds, buffers.origin(), &stopwatch::read(context, buffers.vertices())?);
         }
-        Ok(Run { size, paths: [Some(sample.measurement), one_thread, all_threads, resident, with_transfers] })
+        Ok(Run {
+            size,
+            paths: [Some(sample.measurement), one_thread, all_threads, resident, with_transfers],
+        })
     }
 }

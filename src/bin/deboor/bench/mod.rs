@@ -66,7 +66,8 @@ pub struct Args {
 }
 
 pub fn run(mut args: Args) -> Result<()> {
-    let extension = args.output.as_ref().map(|path| path.extension().unwrap_or_default().to_ascii_lowercase());
+    let extension =
+        args.output.as_ref().map(|path| path.extension().unwrap_or_default().to_ascii_lowercase());
     if let Some(path) = &args.output {
         if extension.as_ref().is_some_and(|found| found != "svg" && found != "json") {
             bail!("{}: the output must end in .svg or .json", input::shown(path));
@@ -78,8 +79,13 @@ pub fn run(mut args: Args) -> Result<()> {
     args.sizes.dedup();
     let geometries = args.geometries()?;
 
-    let context = gpu::Context::request().and_then(|context| context.check(args.precision.into()).map(|()| context));
-    let context = context.inspect_err(|error: &GpuError| output::tell(format_args!("warning: {error}; timing the CPU alone"))).ok();
+    let context = gpu::Context::request()
+        .and_then(|context| context.check(args.precision.into()).map(|()| context));
+    let context = context
+        .inspect_err(|error: &GpuError| {
+            output::tell(format_args!("warning: {error}; timing the CPU alone"))
+        })
+        .ok();
     let rig = Rig::new(context.clone(), args.precision.into(), &args.sizes)?;
     let workloads = geometries.iter().map(|geometry| match args.precision.into() {
         Precision::F64 => workloads::<f64>(&rig, geometry),
@@ -90,11 +96,16 @@ pub fn run(mut args: Args) -> Result<()> {
         precision: format!("{:?}", Precision::from(args.precision)).to_lowercase(),
         threads: rayon::current_num_threads(),
         adapter: context.as_ref().map(gpu::Context::adapter_name),
-        is_software: context.is_some_and(|gpu| gpu.device().adapter_info().device_type == DeviceType::Cpu),
+        is_software: context
+            .is_some_and(|gpu| gpu.device().adapter_info().device_type == DeviceType::Cpu),
         has_timestamps: rig.has_timestamps(),
     };
     if let Some(path) = &args.output {
-        let text = if extension.is_some_and(|found| found == "svg") { chart::svg(&report) } else { report.json() };
+        let text = if extension.is_some_and(|found| found == "svg") {
+            chart::svg(&report)
+        } else {
+            report.json()
+        };
         deboor::io::write_file(path, text.as_bytes())?;
     }
     output::print(&if args.json { report.json() } else { report.table() })
@@ -103,7 +114,8 @@ pub fn run(mut args: Args) -> Result<()> {
 impl Args {
     fn geometries(&self) -> Result<Vec<Geometry>> {
         let Some(path) = self.model.clone() else {
-            let (curve, surface): (Curve, Surface) = (rough_cubic(1000, false)?, rough_cubic(32, true)?);
+            let (curve, surface): (Curve, Surface) =
+                (rough_cubic(1000, false)?, rough_cubic(32, true)?);
             return Ok(vec![Geometry::Curve(curve), deboor::model::Shape::from(surface).geometry]);
         };
         let model = input::ModelArgs { model: path, strict: self.strict }.read()?;
@@ -129,7 +141,8 @@ fn rough_cubic<const N: usize>(size: usize, rational: bool) -> Result<Spline<N>>
     let values: Vec<f64> = (0..size + 4).map(|i| i as f64 + 0.9 * random.f64()).collect();
     let (knots, count) = (Knots::new(3, values)?, size.pow(N as u32));
     let coordinates: Vec<f64> = (0..3 * count).map(|_| 2.0 * random.f64() - 1.0).collect();
-    let weights: Vec<f64> = (0..count).map(|_| if rational { 0.5 + random.f64() } else { 1.0 }).collect();
+    let weights: Vec<f64> =
+        (0..count).map(|_| if rational { 0.5 + random.f64() } else { 1.0 }).collect();
     let knots: [Knots; N] = std::array::from_fn(|_| knots.clone());
     Ok(Spline::from_coordinates(knots, 3, coordinates)?.with_weights(weights)?)
 }

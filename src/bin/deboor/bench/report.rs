@@ -48,7 +48,8 @@ impl Workload {
     /// The smallest size tried from which a path beats the CPU at every larger one too.
     fn wins_from(&self, path: usize) -> Option<usize> {
         let wins = |run: &&Run| {
-            let time = |path: usize| run.paths[path].map_or(f64::INFINITY, |found| found.nanoseconds);
+            let time =
+                |path: usize| run.paths[path].map_or(f64::INFINITY, |found| found.nanoseconds);
             time(path) < time(ONE_THREAD).min(time(ALL_THREADS))
         };
         self.runs.iter().rev().take_while(wins).last().map(|run| run.size)
@@ -58,10 +59,14 @@ impl Workload {
 impl Report {
     /// What the figures were measured on.
     pub fn caption(&self) -> Vec<String> {
-        let mut lines = vec![format!("CPU: {} threads. Precision: {}.", self.threads, self.precision)];
+        let mut lines =
+            vec![format!("CPU: {} threads. Precision: {}.", self.threads, self.precision)];
         if let Some(adapter) = &self.adapter {
             let clock = if self.has_timestamps { "its timestamps" } else { "the host's clock" };
-            lines.push(format!("GPU: {}. Resident work is timed by {clock}.", escape_terminal(adapter)));
+            lines.push(format!(
+                "GPU: {}. Resident work is timed by {clock}.",
+                escape_terminal(adapter)
+            ));
         }
         if self.is_software {
             lines.push("This adapter is software that runs on the CPU. Its times say nothing about a real GPU.".to_owned());
@@ -70,22 +75,37 @@ impl Report {
     }
 
     pub fn table(&self) -> String {
-        let mut text = self.caption().join("\n") + "\nEach cell: nanoseconds a point (relative error).\n";
+        let mut text =
+            self.caption().join("\n") + "\nEach cell: nanoseconds a point (relative error).\n";
         let shown = if self.adapter.is_some() { PATHS.len() } else { RESIDENT };
         for workload in &self.workloads {
-            let labels: String = PATHS[..shown].iter().map(|(_, label)| format!("{label:>19}")).collect();
+            let labels: String =
+                PATHS[..shown].iter().map(|(_, label)| format!("{label:>19}")).collect();
             let _ = writeln!(text, "\n{}\n{:>8}{labels}", workload.name, "points");
             for run in &workload.runs {
                 let cell = |found: &Measurement| {
-                    let error = if found.error == 0.0 { "0".to_owned() } else { format!("{:.0e}", found.error) };
+                    let error = if found.error == 0.0 {
+                        "0".to_owned()
+                    } else {
+                        format!("{:.0e}", found.error)
+                    };
                     format!("{:>19}", format!("{:.1} ({error})", found.nanoseconds))
                 };
                 let cells: String = run.paths.iter().flatten().map(cell).collect();
                 let _ = writeln!(text, "{:>8}{cells}", run.size);
             }
             if self.adapter.is_some() {
-                let verdict = |path| workload.wins_from(path).map_or("at no size tried".to_owned(), |size| format!("from {size} points"));
-                let _ = writeln!(text, "  The GPU wins {} with data resident, and {} with transfers.", verdict(RESIDENT), verdict(WITH_TRANSFERS));
+                let verdict = |path| {
+                    workload
+                        .wins_from(path)
+                        .map_or("at no size tried".to_owned(), |size| format!("from {size} points"))
+                };
+                let _ = writeln!(
+                    text,
+                    "  The GPU wins {} with data resident, and {} with transfers.",
+                    verdict(RESIDENT),
+                    verdict(WITH_TRANSFERS)
+                );
             }
         }
         text
@@ -94,8 +114,13 @@ impl Report {
     pub fn json(&self) -> String {
         let run = |run: &Run| {
             let measured = |found: Measurement| json!({ "ns_per_point": found.nanoseconds, "error": found.error });
-            let paths = PATHS.iter().zip(run.paths).map(|((key, _), found)| (key.to_string(), json!(found.map(measured))));
-            Value::Object(paths.chain([("points".to_owned(), json!(run.size))]).collect::<Map<_, _>>())
+            let paths = PATHS
+                .iter()
+                .zip(run.paths)
+                .map(|((key, _), found)| (key.to_string(), json!(found.map(measured))));
+            Value::Object(
+                paths.chain([("points".to_owned(), json!(run.size))]).collect::<Map<_, _>>(),
+            )
         };
         let workloads = self.workloads.iter().map(|workload| {
             json!({

@@ -1,0 +1,83 @@
+//! Where the grid kernel puts a line's results: rows of numbers, or mesh vertices.
+
+use fearless_simd::prelude::*;
+use fearless_simd::{f32x8, f32x16};
+use glam::DVec3;
+
+use super::lanes::{LANES, Wide, store_group, store_rows};
+use crate::mesh::Vertex;
+use crate::{Scalar, narrow};
+
+pub(super) trait Sink {
+    const WANTS_NORMALS: bool;
+
+    /// Stores eight columns from `column` on, or as many as the line has left.
+    fn put<S: Simd>(&mut self, simd: S, column: usize, position: Wide<S>, normal: Wide<S>);
+
+    fn replace_normal(&mut self, column: usize, normal: &[f64]);
+}
+
+/// Rows of `C` numbers: a position, or with six a position and a normal.
+pub(super) struct RowSink<'a, T, const C: usize>(&'a mut [[T; C]]);
+
+impl<'a, T, const C: usize> RowSink<'a, T, C> {
+    pub fn new(line: &'a mut [T]) -> Self {
+        Self(line.as_chunks_mut().0)
+    }
+}
+
+impl<T: Scalar, const C: usize> Sink for RowSink<'_, T, C> {
+    const WANTS_NORMALS: bool = C == 6;
+
+    #[inline(always)]
+    fn put<S: Simd>(&mut self, _: S, column: usize, position: Wide<S>, normal: Wide<S>) {
+        let ([x, y, z, _], [a, b, c, _]) = (position.0, normal.0);
+        store_rows(&[x, y, z, a, b, c], &mut self.0[column..]);
+    }
+
+    fn replace_normal(&mut self, column: usize, normal: &[f64]) {
+        self.0[column]
+            .iter_mut()
+            .skip(3)
+            .zip(normal)
+            .for_each(|(out, &value)| *out = narrow(value));
+    }
+}
+
+pub(super) struct VertexSink<'a> {
+    pub vertices: &'a mut [Vertex],
+    pub origin: DVec3,
+    pub u: f32,
+    /// By column, with room for a last vector to run over.
+    pub v: &'a [f32],
+}
+
+impl Sink for VertexSink<'_> {
+    const WANTS_NORMALS: bool = true;
+
+    #[inline(always)]
+    fn put<S: Simd>(&mut self, simd: S, column: usize, position: Wide<S>, normal: Wide<S>) {
+        let ([x, y, z, _], [a, b, c, _]) = (position.0, normal.0);
+        let uv = f32x8::splat(simd, self.u)
+            .combine(f32x8::from_slice(simd, &self.v[column..column + LANES]));
+        let mut matrix: [f32x16<S>; 4] = [
+            (x - self.origin.x).narrow(y - self.origin.y),
+            (z - self.origin.z).narrow(a),
+            b.narrow(c),
+            uv,
+        ];
+        // Three perfect shuffles transpose an 8 x 8 matrix.
+        for _ in 0..3 {
+            let ((a, b), (c, d)) =
+                (matrix[0].interleave(matrix[2]), matrix[1].interleave(matrix[3]));
+            matrix = [a, b, c, d];
+        }
+        let [a, b, c, d] = matrix;
+        let group = [a.to_array(), b.to_array(), c.to_array(), d.to_array()];
+        store_group(bytemuck::cast(group), &mut self.vertices[column..]);
+    }
+
+    fn replace_normal(&mut self, column: usize, normal: &[f64]) {
+        self.vertices[column].normal = DVec3::from_slice(normal).as_vec3();
+    }
+}

@@ -1,0 +1,77 @@
+//! A Bezier table at a block of scattered parameters: one vector holds one value's four numbers.
+
+use fearless_simd::prelude::*;
+use fearless_simd::{f64x4, f64x8};
+
+use super::lanes::{LANES, Lanes, bernstein, load_quad, sized};
+use super::scattered::BLOCK;
+use crate::prepare::{BezierTable, Locator, Quad};
+
+pub(super) struct Scratch {
+    pieces: [u32; BLOCK],
+    /// Where each parameter lies in its piece, from 0 to 1.
+    local: [f64; BLOCK],
+    /// The Bernstein polynomials of one group of rows after another.
+    weights: Vec<Lanes>,
+}
+
+impl Default for Scratch {
+    fn default() -> Self {
+        Self { pieces: [0; BLOCK], local: [0.0; BLOCK], weights: Vec::new() }
+    }
+}
+
+/// Takes the table's values, row by row and plane by plane.
+pub(super) trait Values {
+    fn put<S: Simd>(&mut self, index: usize, value: f64x4<S>);
+}
+
+impl Scratch {
+    /// The piece of each row of the last block.
+    pub fn pieces(&self) -> &[u32] {
+        &self.pieces
+    }
+
+    /// Evaluates parameters that lie in the domain. `degree` and `planes` are the table's, and
+    /// unroll the loops where they are constants.
+    #[inline(always)]
+    pub fn evaluate<S: Simd>(
+        &mut self,
+        simd: S,
+        (locator, table): (&Locator, &BezierTable),
+        [degree, planes]: [usize; 2],
+        parameters: &[f64],
+        mut values: impl Values,
+    ) {
+        let (count, points) = (parameters.len(), degree + 1);
+        let pieces = &mut self.pieces[..count];
+        locator.pieces(parameters, pieces);
+        let (ranges, coefficients): (&[[f64; 2]], &[Quad]) = (&table.pieces, &table.coefficients);
+        for ((local, &piece), &t) in self.local.iter_mut().zip(&*pieces).zip(parameters) {
+            let [start, inverse_width] = ranges[piece as usize];
+            *local = (t - start) * inverse_width;
+        }
+        let weights = sized(&mut self.weights, count.div_ceil(LANES) * points);
+        for (weights, local) in weights.chunks_exact_mut(points).zip(self.local.as_chunks().0) {
+            bernstein(simd, f64x8::load_array_ref(simd, local), weights);
+        }
+
+        let polygons = coefficients.len() / points;
+        for (group, (pieces, weights)) in
+            pieces.chunks(LANES).zip(weights.chunks_exact(points)).enumerate()
+        {
+            for (lane, &piece) in (0..LANES).zip(pieces) {
+                for plane in 0..planes {
+                    let polygon = piece as usize * planes + plane;
+                    assert!(polygon < polygons);
+                    let polygon = &coefficients[polygon * points..][..points];
+                    let mut sum = load_quad(simd, &polygon[0]) * weights[0][lane];
+                    for k in 1..points {
+                        sum = load_quad(simd, &polygon[k]).mul_add(weights[k][lane], sum);
+                    }
+                    values.put((group * LANES + lane) * planes + plane, sum);
+                }
+            }
+        }
+    }
+}
