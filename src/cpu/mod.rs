@@ -8,7 +8,6 @@ mod cache;
 mod curve;
 mod direct;
 mod general;
-mod geometry;
 mod grid;
 mod grid_sink;
 mod lanes;

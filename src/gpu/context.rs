@@ -1,5 +1,6 @@
 //! A device, its queue, and the pipelines that have passed their check on it.
 
+use std::any::{Any, TypeId};
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
@@ -53,6 +54,7 @@ struct Shared {
     limits: wgpu::Limits,
     is_gl: bool,
     pipelines: Mutex<HashMap<Kernel, CheckedPipeline>>,
+    extensions: Mutex<HashMap<TypeId, Arc<dyn Any + Send + Sync>>>,
 }
 
 impl Context {
@@ -64,7 +66,8 @@ impl Context {
         }
         let is_gl = device.adapter_info().backend == wgpu::Backend::Gl;
         let (device, queue) = (device.clone(), queue.clone());
-        Ok(Self(Arc::new(Shared { device, queue, limits, is_gl, pipelines: Mutex::default() })))
+        let (pipelines, extensions) = Default::default();
+        Ok(Self(Arc::new(Shared { device, queue, limits, is_gl, pipelines, extensions })))
     }
 
     /// Makes a device on the first of [`adapters`], which may be a software one.
@@ -132,6 +135,13 @@ impl Context {
     /// Hold this while using the device or dropping its resources.
     pub(crate) fn turn(&self) -> Turn {
         Turn::take(self.is_gl())
+    }
+
+    /// The one value of a type that a layer above keeps for this device, such as its pipelines.
+    pub(crate) fn extension<T: Any + Default + Send + Sync>(&self) -> Arc<T> {
+        let mut extensions = self.0.extensions.lock().unwrap_or_else(PoisonError::into_inner);
+        let value = extensions.entry(TypeId::of::<T>()).or_insert_with(|| Arc::new(T::default()));
+        value.clone().downcast().expect("the key is the value's type")
     }
 
     pub(crate) fn limits(&self) -> &wgpu::Limits {

@@ -20,6 +20,8 @@ mod resident;
 mod rows;
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+pub(crate) mod translation;
 mod turn;
 pub(crate) mod wgsl;
 

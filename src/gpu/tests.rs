@@ -2,11 +2,9 @@
 
 use std::mem::offset_of;
 
-use naga::back::{glsl, hlsl, msl, spv};
-use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
-
 use super::chunk::{JobUniform, WORKGROUP_SIZE};
 use super::kernel::{Input, Kernel, Request, Subject, library_source};
+use super::translation::{layout, translated, validated};
 use super::wgsl::{Wgsl, with_prefix};
 use super::{Context, GpuError, Precision, adapters};
 use crate::batch::Quantities;
@@ -14,45 +12,9 @@ use crate::mesh::Vertex;
 use crate::prepare::bank::Class;
 use crate::{MAX_DEGREE, Outside};
 
-fn validated(source: &str, precision: Precision) -> (naga::Module, ModuleInfo) {
-    let module = naga::front::wgsl::parse_str(source)
-        .unwrap_or_else(|e| panic!("{}", e.emit_to_string(source)));
-    let capabilities =
-        if precision == Precision::F64 { Capabilities::FLOAT64 } else { Capabilities::empty() };
-    let info = Validator::new(ValidationFlags::all(), capabilities).validate(&module);
-    (module, info.unwrap_or_else(|e| panic!("{}", e.emit_to_string(source))))
-}
-
 fn translate(kernel: &Kernel, precision: Precision) {
-    let (module, info) = validated(&kernel.source(), precision);
+    let module = translated(&kernel.source(), precision);
     assert_eq!(module.entry_points[0].workgroup_size, [WORKGROUP_SIZE as u32, 1, 1]);
-    assert!(!spv::write_vec(&module, &info, &spv::Options::default(), None).unwrap().is_empty());
-
-    let mut text = String::new();
-    let (options, pipeline) = (hlsl::Options::default(), hlsl::PipelineOptions::default());
-    hlsl::Writer::new(&mut text, &options, &pipeline).write(&module, &info, None).unwrap();
-
-    let version = if precision == Precision::F64 {
-        glsl::Version::Desktop(430)
-    } else {
-        glsl::Version::new_gles(310)
-    };
-    let options = glsl::Options { version, ..Default::default() };
-    let pipeline = glsl::PipelineOptions {
-        shader_stage: naga::ShaderStage::Compute,
-        entry_point: "main".into(),
-        multiview: None,
-    };
-    let mut writer =
-        glsl::Writer::new(&mut text, &module, &info, &options, &pipeline, Default::default())
-            .unwrap();
-    writer.write().unwrap();
-
-    // Metal has no f64.
-    if precision == Precision::F32 {
-        let options = msl::Options { lang_version: (2, 0), ..Default::default() };
-        msl::write_string(&module, &info, &options, &Default::default()).unwrap();
-    }
 }
 
 /// Every combination of the choices that select code. Degrees, dimensions and flags only change
@@ -113,15 +75,6 @@ fn every_variant_validates_and_translates() {
     translate(&Kernel::GridTriangles, Precision::F32);
 }
 
-fn layout(kernel: Kernel, name: &str) -> (Vec<(String, usize)>, usize) {
-    let (module, _) = validated(&kernel.source(), Precision::F32);
-    let (_, found) = module.types.iter().find(|(_, ty)| ty.name.as_deref() == Some(name)).unwrap();
-    let naga::TypeInner::Struct { members, span } = &found.inner else {
-        panic!("{name} is no struct")
-    };
-    (members.iter().map(|m| (m.name.clone().unwrap(), m.offset as usize)).collect(), *span as usize)
-}
-
 #[test]
 fn rust_and_wgsl_agree_on_layouts() {
     macro_rules! offsets {
@@ -136,10 +89,13 @@ fn rust_and_wgsl_agree_on_layouts() {
         input_start,
         output_start
     ];
-    assert_eq!(layout(Kernel::GridTriangles, "Job"), (job, size_of::<JobUniform>()));
-    assert_eq!(layout(Kernel::GridTriangles, "Cell").1, size_of::<[[u32; 3]; 2]>());
+    assert_eq!(layout(&Kernel::GridTriangles.source(), "Job"), (job, size_of::<JobUniform>()));
+    assert_eq!(layout(&Kernel::GridTriangles.source(), "Cell").1, size_of::<[[u32; 3]; 2]>());
 
-    assert_eq!(layout(Kernel::typical(Precision::F32)[2], "Vertex").1, size_of::<Vertex>());
+    assert_eq!(
+        layout(&Kernel::typical(Precision::F32)[2].source(), "Vertex").1,
+        size_of::<Vertex>()
+    );
     let fields = [offset_of!(Vertex, position), offset_of!(Vertex, normal), offset_of!(Vertex, uv)];
     let attributes = super::MeshBuffers::VERTEX_LAYOUT.attributes.iter().map(|a| a.offset as usize);
     assert_eq!(attributes.collect::<Vec<_>>(), fields);

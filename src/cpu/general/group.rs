@@ -1,43 +1,58 @@
-//! The kernel that can do everything: any degree, dimension and quantity, with no table.
-//!
-//! Each lane holds one row, and may be on its own spline. Coordinates go through in planes of
-//! three, each with the weight beside it. As in the reference, control points are measured from
-//! the one with the most influence.
+//! The arithmetic of eight rows at once: B-splines, sums over the net, and the quotient rule.
 
 use fearless_simd::f64x8;
 use fearless_simd::prelude::*;
 
-use super::geometry::{self, Jets};
-use super::lanes::{LANES, Lanes, Wide, sized, vectorized};
-use super::schedule::Work;
-use crate::prepare::Locator;
+use super::geometry;
+use crate::cpu::lanes::{LANES, Lanes, Wide, sized};
 use crate::{SplineView, binomial, multi_indices};
 
-/// A block of rows whose parameters are settled.
-#[derive(Clone, Copy)]
-pub(super) struct Rows<'a> {
-    pub parameters: &'a [f64],
-    /// The spline of each row. If this is empty, all are on `only_spline`.
-    pub splines: &'a [u32],
-    pub only_spline: usize,
+/// What the lanes of a group have in common.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Shape {
+    pub axes: usize,
+    pub degrees: [usize; 3],
+    pub rational: bool,
+    pub planes: usize,
+    pub highest: [usize; 3],
+}
+
+impl Shape {
+    pub const BICUBIC_NORMALS: Self =
+        Self { axes: 2, degrees: [3, 3, 0], rational: false, planes: 1, highest: [1, 1, 0] };
+
+    #[inline(always)]
+    pub fn net_size(&self) -> usize {
+        (self.degrees[0] + 1) * (self.degrees[1] + 1) * (self.degrees[2] + 1)
+    }
+
+    #[inline(always)]
+    pub fn jet_size(&self) -> usize {
+        (self.highest[0] + 1) * (self.highest[1] + 1) * (self.highest[2] + 1)
+    }
+
+    #[inline(always)]
+    pub fn fits(&self, spline: SplineView<'_>) -> bool {
+        spline.degrees() == self.degrees && spline.weights.is_some() == self.rational
+    }
 }
 
 #[derive(Default)]
-pub(super) struct Scratch {
-    at: [Lanes; 3],
+pub struct Scratch {
+    pub(super) at: [Lanes; 3],
     /// For each axis, the short knots of each lane's span.
     knots: [Vec<Lanes>; 3],
     /// For each axis, the B-splines by order of derivative.
-    bases: [Vec<Lanes>; 3],
+    pub(super) bases: [Vec<Lanes>; 3],
     /// By plane, the control points of each lane's piece, and their weights.
     net: Vec<[Lanes; 4]>,
     /// The spline and the first control point that each lane's knots and net were read for.
-    loaded: [Option<(usize, usize)>; LANES],
+    pub(super) loaded: [Option<(usize, usize)>; LANES],
     stages: [Vec<[Lanes; 4]>; 2],
     /// By plane, every derivative up to the highest orders.
-    jets: Vec<[Lanes; 4]>,
-    anchors: Vec<[Lanes; 4]>,
-    columns: Vec<Lanes>,
+    pub(super) jets: Vec<[Lanes; 4]>,
+    pub(super) anchors: Vec<[Lanes; 4]>,
+    pub(super) columns: Vec<Lanes>,
     /// The shape that the buffers are sized for, and its steps of Leibniz's rule.
     shape: Option<Shape>,
     quotient_terms: Vec<QuotientTerm>,
@@ -51,173 +66,8 @@ struct QuotientTerm {
     ways: f64,
 }
 
-/// One spline and what finds its spans.
-#[derive(Clone, Copy)]
-struct Source<'a> {
-    index: usize,
-    spline: SplineView<'a>,
-    locators: &'a [Locator],
-}
-
-impl<'a> Source<'a> {
-    #[inline]
-    fn new(work: &Work<'a>, index: usize) -> Self {
-        let spline = work.job.splines.view(index);
-        Self { index, spline, locators: work.cache.locators(&work.job, index, spline) }
-    }
-}
-
-/// What the lanes of a group have in common.
-#[derive(Clone, Copy, PartialEq)]
-struct Shape {
-    axes: usize,
-    degrees: [usize; 3],
-    rational: bool,
-    planes: usize,
-    highest: [usize; 3],
-}
-
-impl Shape {
-    const BICUBIC_NORMALS: Self =
-        Self { axes: 2, degrees: [3, 3, 0], rational: false, planes: 1, highest: [1, 1, 0] };
-
-    #[inline(always)]
-    fn net_size(&self) -> usize {
-        (self.degrees[0] + 1) * (self.degrees[1] + 1) * (self.degrees[2] + 1)
-    }
-
-    #[inline(always)]
-    fn jet_size(&self) -> usize {
-        (self.highest[0] + 1) * (self.highest[1] + 1) * (self.highest[2] + 1)
-    }
-
-    #[inline(always)]
-    fn fits(&self, spline: SplineView<'_>) -> bool {
-        spline.degrees() == self.degrees && spline.weights.is_some() == self.rational
-    }
-}
-
-pub(super) fn evaluate(work: &Work<'_>, rows: Rows<'_>, scratch: &mut Scratch, out: &mut [f64]) {
-    let job = &work.job;
-    let (count, mut row) = (rows.parameters.len() / job.axes, 0);
-    while row < count {
-        let source = Source::new(work, rows.spline(row));
-        let shape = Shape {
-            axes: job.axes,
-            degrees: source.spline.degrees(),
-            rational: source.spline.weights.is_some(),
-            planes: job.dimension.div_ceil(3),
-            highest: job.query.quantities.highest_orders(job.axes, job.dimension),
-        };
-        let mut run = Run { work, rows, source, scratch, out };
-        let rational = shape.rational;
-        // A constant shape unrolls every loop, so the one that meshes use most has its own copy.
-        row = if shape == (Shape { rational, ..Shape::BICUBIC_NORMALS }) {
-            vectorized!(work.level, simd => run.groups(simd, Shape { rational, ..Shape::BICUBIC_NORMALS }, row))
-        } else {
-            vectorized!(work.level, simd => run.groups(simd, shape, row))
-        };
-    }
-}
-
-impl Rows<'_> {
-    #[inline(always)]
-    fn spline(&self, row: usize) -> usize {
-        self.splines.get(row).map_or(self.only_spline, |&index| index as usize)
-    }
-}
-
-/// Consecutive rows whose splines have one shape.
-struct Run<'r, 'a> {
-    work: &'r Work<'a>,
-    rows: Rows<'r>,
-    source: Source<'a>,
-    scratch: &'r mut Scratch,
-    out: &'r mut [f64],
-}
-
-impl Run<'_, '_> {
-    /// Evaluates from `row` until the shape changes, and says where that is.
-    #[inline(always)]
-    fn groups<S: Simd>(&mut self, simd: S, shape: Shape, mut row: usize) -> usize {
-        let job = &self.work.job;
-        self.scratch.prepare(shape, job.columns);
-        loop {
-            let lanes = self.load_group(shape, row);
-            if lanes == 0 {
-                return row;
-            }
-            let scratch = &mut *self.scratch;
-            let anchor = scratch.evaluate_bases(simd, shape);
-            for plane in 0..shape.planes {
-                scratch.contract(simd, shape, plane, anchor);
-            }
-            let jets = Jets {
-                simd,
-                axes: shape.axes,
-                dimension: job.dimension,
-                highest: shape.highest,
-                values: &scratch.jets[..shape.planes * shape.jet_size()],
-                anchors: &scratch.anchors[..shape.planes],
-            };
-            let columns = &mut scratch.columns[..job.columns];
-            jets.write_derivative(job.query.quantities.orders, columns);
-            let mut singular = 0;
-            if shape.highest != [0; 3] && job.query.quantities.has_geometry() {
-                let gains = gains(simd, shape, &scratch.bases);
-                singular = jets.write_geometry(job.query.quantities, gains, columns);
-            }
-            let out = &mut self.out[row * job.columns..][..lanes * job.columns];
-            for (c, column) in columns.iter().enumerate() {
-                for (value, out) in column.iter().zip(out[c..].iter_mut().step_by(job.columns)) {
-                    *out = *value;
-                }
-            }
-            for lane in (0..lanes).filter(|lane| singular >> lane & 1 == 1) {
-                let spline = job.splines.view(self.rows.spline(row + lane));
-                let at = &self.rows.parameters[(row + lane) * shape.axes..][..shape.axes];
-                geometry::write_limits(job, spline, at, &mut out[lane * job.columns..]);
-            }
-            row += lanes;
-        }
-    }
-
-    /// Puts up to eight rows into the lanes, and says how many. Spare lanes compute whatever they
-    /// held before, which nobody reads.
-    #[inline(always)]
-    fn load_group(&mut self, shape: Shape, first: usize) -> usize {
-        let parameters = self.rows.parameters[first * shape.axes..].chunks_exact(shape.axes);
-        let count = parameters.len().min(LANES);
-        let sides = self.work.job.query.sides;
-        for (lane, at) in parameters.take(LANES).enumerate() {
-            let index = self.rows.spline(first + lane);
-            if index != self.source.index {
-                let source = Source::new(self.work, index);
-                if !shape.fits(source.spline) {
-                    return lane;
-                }
-                self.source = source;
-            }
-            let Source { spline, locators, .. } = self.source;
-            let (strides, mut spans, mut corner) = (spline.strides(), [0; 3], 0);
-            for axis in 0..shape.axes {
-                self.scratch.at[axis][lane] = at[axis];
-                spans[axis] = match locators.get(axis) {
-                    Some(locator) => locator.span(at[axis], sides[axis]),
-                    None => spline.knots[axis].span(at[axis], sides[axis]),
-                };
-                corner += (spans[axis] - shape.degrees[axis]) * strides[axis];
-            }
-            if self.scratch.loaded[lane].replace((index, corner)) != Some((index, corner)) {
-                self.scratch.load_piece(shape, lane, spline, spans, corner);
-            }
-        }
-        count
-    }
-}
-
 impl Scratch {
-    fn prepare(&mut self, shape: Shape, columns: usize) {
+    pub(super) fn prepare(&mut self, shape: Shape, columns: usize) {
         sized(&mut self.columns, columns);
         self.loaded = [None; LANES];
         if self.shape.replace(shape) == Some(shape) {
@@ -251,7 +101,7 @@ impl Scratch {
 
     /// Copies one polynomial piece's knots and control points into a lane.
     #[inline(always)]
-    fn load_piece(
+    pub(super) fn load_piece(
         &mut self,
         shape: Shape,
         lane: usize,
@@ -282,7 +132,7 @@ impl Scratch {
     /// Runs the Cox-de Boor recurrence for every axis and order, and gives the index in the net
     /// of each lane's anchor.
     #[inline(always)]
-    fn evaluate_bases<S: Simd>(&mut self, simd: S, shape: Shape) -> f64x8<S> {
+    pub(super) fn evaluate_bases<S: Simd>(&mut self, simd: S, shape: Shape) -> f64x8<S> {
         let mut anchor = f64x8::splat(simd, 0.0);
         for axis in 0..shape.axes {
             let (degree, t) = (shape.degrees[axis], self.at[axis].load(simd));
@@ -301,7 +151,13 @@ impl Scratch {
 
     /// Sums one plane of the net against the B-splines, axis by axis, into its jets.
     #[inline(always)]
-    fn contract<S: Simd>(&mut self, simd: S, shape: Shape, plane: usize, anchor_index: f64x8<S>) {
+    pub(super) fn contract<S: Simd>(
+        &mut self,
+        simd: S,
+        shape: Shape,
+        plane: usize,
+        anchor_index: f64x8<S>,
+    ) {
         let net = &self.net[plane * shape.net_size()..][..shape.net_size()];
         let mut anchor = Wide::zero(simd);
         for (index, point) in net.iter().enumerate() {
@@ -428,7 +284,7 @@ fn divide_by_weight<S: Simd>(simd: S, mut terms: &[QuotientTerm], jets: &mut [[L
 
 /// How much differentiating along each axis magnifies an error in the control points.
 #[inline(always)]
-fn gains<S: Simd>(simd: S, shape: Shape, bases: &[Vec<Lanes>; 3]) -> [f64x8<S>; 3] {
+pub(super) fn gains<S: Simd>(simd: S, shape: Shape, bases: &[Vec<Lanes>; 3]) -> [f64x8<S>; 3] {
     let mut gains = [f64x8::splat(simd, 0.0); 3];
     for axis in 0..shape.axes {
         let points = shape.degrees[axis] + 1;

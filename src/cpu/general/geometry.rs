@@ -3,8 +3,8 @@
 use fearless_simd::f64x8;
 use fearless_simd::prelude::*;
 
-use super::lanes::{Lanes, Wide};
 use crate::batch::{Job, Quantities};
+use crate::cpu::lanes::{Lanes, Wide};
 use crate::{LocalGeometry, SplineView};
 
 /// A derivative this small beside the coordinates may be rounding error, so the reference takes
