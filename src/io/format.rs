@@ -69,7 +69,7 @@ impl ModelFormat {
             return Some(Self::G2);
         }
         let are_counts = first.numbers().ok()?.iter().all(|value| value.fract() == 0.0);
-        (are_counts && first.width() <= 2).then_some(Self::Patches)
+        (are_counts && matches!(first.width(), 1 | 2 | 16)).then_some(Self::Patches)
     }
 }
 
@@ -128,6 +128,10 @@ const FOREIGN_MODELS: [(&str, &str, &str); 13] = [
 /// Refuses, from its first bytes, a file that is known to be no model of ours.
 pub(super) fn refuse_foreign_model(start: &[u8]) -> Result<()> {
     let text = Text::decode(start).content;
+    // The start section of IGES may say anything.
+    if text.lines().any(is_first_iges_record) {
+        return Ok(());
+    }
     if let Some((_, what, advice)) =
         FOREIGN_MODELS.iter().find(|(mark, ..)| text.trim_start().starts_with(mark))
     {

@@ -93,6 +93,14 @@ fn g2_stores_weighted_points_and_elementary_shapes() {
 }
 
 #[test]
+fn g2_bounded_surfaces_are_trimmed() {
+    let sheet = "3 0\n2 2\n0 0 1 1\n2 2\n0 0 1 1\n0 0 0\n2 0 0\n0 3 0\n2 3 0\n";
+    let outer = "1 1e-4\n1 100 0\n2 0\n4 2\n0 0 1 2 3 3\n0 0\n1 0\n0 1\n0 0\n";
+    let hole = "1 1e-4\n1 130 0\n2\n0.1\n0.25 0.25\n0 0\n1 0\n0 6.283185\n0\n";
+    assert_near(area(&read(format!("210 1 0 0\n200\n{sheet}2\n{outer}{hole}"))), 3.0 - 0.06 * PI);
+}
+
+#[test]
 fn trims_are_read_and_kept() {
     for name in ["trimmed.json", "trimmed.obj"] {
         // A triangle over half of a 2 x 3 sheet, less a square a tenth of the domain wide.

@@ -42,7 +42,7 @@ pub fn run(args: Args) -> Result<()> {
     let (model, notes) = args.input.read_quietly()?;
     report(&args.input.model, &notes, args.input.strict)?;
     if args.json {
-        print(&printable(&format!("{:#}\n", as_json(&model, &notes))))
+        print(&printable(&as_json(&model, &notes)))
     } else {
         print(&format!("{}\n{}", shown(&args.input.model), as_text(&model, &notes)?))
     }
@@ -83,7 +83,7 @@ fn unit_name(metres: f64) -> Option<&'static str> {
     UNITS.iter().find(|(_, length)| (metres / length - 1.0).abs() < 1e-9).map(|(name, _)| *name)
 }
 
-fn as_json(model: &Model, notes: &[Note]) -> Value {
+fn as_json(model: &Model, notes: &[Note]) -> String {
     let bounds = |[low, high]: [DVec3; 2]| json!({ "min": low.to_array(), "max": high.to_array() });
     let shape = |(index, shape): (usize, &Shape)| {
         let per_axis = |value: fn(&Knots) -> Value| {
@@ -107,23 +107,30 @@ fn as_json(model: &Model, notes: &[Note]) -> Value {
     };
     let notes_of = |kind| {
         let note = |note: &Note| json!({ "place": note.place.map(|place| place.to_string()), "message": note.message });
-        notes.iter().filter(|note| note.kind == kind).map(note).collect::<Value>()
+        notes.iter().filter(move |note| note.kind == kind).map(note)
     };
     let parts = model.parts().iter().map(|part| json!({ "name": part.name, "first_shape": part.shapes.start, "shape_count": part.shapes.len() }));
     let instances = model.instances().iter().map(|instance| {
         let columns = instance.transform.to_cols_array_2d();
         json!({ "part": instance.part, "name": instance.name, "color": instance.color, "transform": columns })
     });
-    json!({
-        "shapes": model.shapes().iter().enumerate().map(shape).collect::<Value>(),
-        "parts": parts.collect::<Value>(),
-        "instances": instances.collect::<Value>(),
-        "bounds": model.bounds().map(bounds),
-        "units": model.metres_per_unit().and_then(unit_name),
-        "metres_per_unit": model.metres_per_unit(),
-        "skipped": notes_of(NoteKind::Skipped),
-        "repaired": notes_of(NoteKind::Repaired),
-    })
+    let members = [
+        ("shapes", json_list(model.shapes().iter().enumerate().map(shape))),
+        ("parts", json_list(parts)),
+        ("instances", json_list(instances)),
+        ("bounds", json!(model.bounds().map(bounds)).to_string()),
+        ("units", json!(model.metres_per_unit().and_then(unit_name)).to_string()),
+        ("metres_per_unit", json!(model.metres_per_unit()).to_string()),
+        ("skipped", json_list(notes_of(NoteKind::Skipped))),
+        ("repaired", json_list(notes_of(NoteKind::Repaired))),
+    ];
+    format!("{{\n{}\n}}\n", members.map(|(key, value)| format!("  \"{key}\": {value}")).join(",\n"))
+}
+
+/// One item a line. As text, a million instances take a fraction of the memory.
+fn json_list(items: impl Iterator<Item = Value>) -> String {
+    let lines: Vec<String> = items.map(|item| format!("\n    {item}")).collect();
+    format!("[{}{}]", lines.join(","), if lines.is_empty() { "" } else { "\n  " })
 }
 
 fn as_text(model: &Model, notes: &[Note]) -> Result<String> {

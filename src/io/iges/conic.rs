@@ -12,7 +12,7 @@ use crate::model::trim::Warp;
 
 /// Ends closer than this fraction of the radius are one point, and the arc is whole. An angle this
 /// little below zero is zero, and not a whole turn.
-const END_NOISE: f64 = 1e-9;
+const END_NOISE: f64 = 1e-7;
 
 /// A quadratic coefficient below this fraction of the other is zero, and the conic a parabola.
 const PARABOLA_NOISE: f64 = 1e-12;
@@ -20,7 +20,11 @@ const PARABOLA_NOISE: f64 = 1e-12;
 pub fn circular_arc(parameters: &mut Parameters<'_>) -> Result<Traced> {
     let (z, center) = (parameters.number()?, parameters.pair()?);
     let ends = [parameters.pair()? - center, parameters.pair()? - center];
-    let arc = ellipse(DVec2::splat(ends[0].length()), ends)?;
+    let arc = match ends[0].length() {
+        // The edge at the tip of a cone.
+        0.0 => Curve::line(DVec2::ZERO, DVec2::ZERO)?.into(),
+        radius => ellipse(DVec2::splat(radius), ends)?,
+    };
     placed(arc, DAffine2::from_translation(center), z)
 }
 

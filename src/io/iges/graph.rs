@@ -17,6 +17,10 @@ pub fn is_group(entity: &Entity) -> bool {
     entity.kind == 402 && matches!(entity.form, 1 | 7 | 14 | 15)
 }
 
+fn is_trimmed_face(entity: &Entity) -> bool {
+    matches!(entity.kind, 143 | 144 | 510)
+}
+
 /// The members of a group or of a subfigure definition.
 pub fn members(entity: &Entity) -> Result<Vec<i64>> {
     let mut parameters = entity.parameters()?;
@@ -32,7 +36,11 @@ impl Graph {
         let mut children = Vec::with_capacity(count);
         for entity in &file.entities {
             let known = references(entity).ok().flatten();
-            let holds = known.is_some() && (is_group(entity) || matches!(entity.kind, 308 | 408));
+            // A guess at what an unknown entity uses may keep a shape from the top level, but
+            // not from a group or a subfigure that names it.
+            let holds = is_group(entity)
+                || matches!(entity.kind, 308 | 408)
+                || (known.is_none() && !is_trimmed_face(entity));
             let marks = if holds { &mut graph.is_member } else { &mut graph.is_component };
             let pointers = known.iter().flatten().chain([&entity.transform]);
             let indices: Vec<usize> =
@@ -114,10 +122,10 @@ fn references(entity: &Entity) -> Result<Option<Vec<i64>>> {
 fn likely_components<'a>(file: &'a File, entity: &'a Entity) -> impl Iterator<Item = usize> + 'a {
     let mut parameters = entity.parameters().ok();
     let words = std::iter::from_fn(move || parameters.as_mut()?.word());
-    let is_trimmed_face = matches!(entity.kind, 143 | 144 | 510);
+
     let targets = words.filter_map(|word| file.get(word.parse().ok()?));
     targets
-        .filter(move |target| target.is_dependent || is_trimmed_face)
+        .filter(move |target| target.is_dependent || is_trimmed_face(entity))
         .map(Entity::index)
         .filter(|&index| index != entity.index())
 }

@@ -133,6 +133,18 @@ fn broken_and_unknown_entities_are_named_and_their_parts_stay_hidden() {
 }
 
 #[test]
+fn numbers_in_an_unknown_entity_do_not_hide_a_member() {
+    let mut file = Iges::new();
+    let sheet = file.sheet();
+    file.entry(sheet).status = 10_000;
+    let part = file.add(format!("308,0,1HA,1,{sheet}"));
+    file.add(format!("408,{part}"));
+    file.add("212,1,2,1.,1.,1,1.57,0.,0,0,0.,0.,0.,2HHi");
+    let (model, notes) = read_noted(file.text());
+    assert_eq!((model.shapes().len(), notes.len()), (1, 1));
+}
+
+#[test]
 fn cycles_are_refused() {
     let cycles: [&[&str]; 4] = [
         &["102,1,1"],

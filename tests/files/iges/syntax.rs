@@ -37,6 +37,18 @@ fn records_may_run_together() {
 }
 
 #[test]
+fn the_start_section_may_say_anything() {
+    let text = line("110,1,2,3,4,5,6").text();
+    for start in [
+        format!("{:72}S      1", "solid model"),
+        "\0".repeat(72) + "S0000001",
+        "Edited by hand".to_owned(),
+    ] {
+        assert_eq!(read(start + &text[80..]), read(&text));
+    }
+}
+
+#[test]
 fn units() {
     let cases = [
         ("1.,2,2HMM", 1e-3),
