@@ -1,6 +1,8 @@
 //! The tessellator's compute shaders, and what they agree on with the host.
 
+use std::collections::HashMap;
 use std::mem::offset_of;
+use std::sync::{Mutex, PoisonError};
 
 use super::known_answer;
 use super::statistics::Indirect;
@@ -90,6 +92,10 @@ pub struct Variant {
 /// One pipeline for each of the [`STAGES`].
 pub type Kernels = Vec<wgpu::ComputePipeline>;
 
+/// The kernels that have passed their check on a device.
+#[derive(Default)]
+struct Checked(Mutex<HashMap<Variant, Kernels>>);
+
 impl Variant {
     pub fn vertex_bytes(self) -> usize {
         if self.is_painted { size_of::<PaintedVertex>() } else { size_of::<Vertex>() }
@@ -119,10 +125,17 @@ impl Variant {
         wgsl.finish()
     }
 
-    /// The kernels, compiled and checked.
+    /// The kernels, compiled and checked on their first use on a device.
     pub fn kernels(self, context: &Context) -> Result<Kernels, RenderError> {
         let _turn = context.turn();
-        self.checked(context, &|stage| self.source(stage))
+        let checked = context.extension::<Checked>();
+        let mut checked = checked.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(kernels) = checked.get(&self) {
+            return Ok(kernels.clone());
+        }
+        let kernels = self.checked(context, &|stage| self.source(stage))?;
+        checked.insert(self, kernels.clone());
+        Ok(kernels)
     }
 
     pub fn checked(
