@@ -1,4 +1,7 @@
 // Evaluating patches. Where all are bicubic, the loops up to an `order` are unrolled.
+//
+// Sums over Bernstein polynomials go by Horner's rule in 1 - t. That needs no array of basis
+// values, which at a degree known only at run time could not stay in registers.
 
 @group(0) @binding(1) var<storage, read> patches: array<Patch>;
 @group(0) @binding(2) var<storage, read> points: array<vec4f>;
@@ -14,46 +17,42 @@ struct Jet {
 }
 
 fn orders_of(form: u32) -> vec2u {
-    return select(vec2(form & 255u, (form >> 8u) & 255u), vec2(MAX_ORDER), ALL_CUBIC);
+    return select(vec2(form & 255u, (form >> 8u) & 255u), vec2(CUBIC), ALL_CUBIC);
 }
 
-// The Bernstein polynomials, each with its first two derivatives.
-fn bernstein(order: u32, t: f32) -> array<vec3f, MAX_ORDER> {
-    var basis = array<vec3f, MAX_ORDER>();
-    basis[0] = vec3(1.0, 0.0, 0.0);
-    for (var degree = 1u; degree < order; degree++) {
-        var carried = vec3(0.0);
-        for (var i = 0u; i < degree; i++) {
-            let old = basis[i];
-            let product_rule = vec3(0.0, old.x, 2.0 * old.y);
-            basis[i] = carried + (1.0 - t) * old - product_rule;
-            carried = t * old + product_rule;
-        }
-        basis[degree] = carried;
-    }
-    return basis;
+// From C(n, i) t^i to the same for i + 1, each with its first two derivatives.
+fn next_power(power: vec3f, t: f32, i: u32, order: u32) -> vec3f {
+    return (t * power + vec3(0.0, power.x, 2.0 * power.y)) * (f32(order - 1u - i) / f32(i + 1u));
+}
+
+// (1 - t) sum + power point. The columns are the value and its first two derivatives.
+fn horner_step(sum: mat3x4f, t: f32, power: vec3f, point: vec4f) -> mat3x4f {
+    return mat3x4(
+        (1.0 - t) * sum[0] + power.x * point,
+        (1.0 - t) * sum[1] - sum[0] + power.y * point,
+        (1.0 - t) * sum[2] - 2.0 * sum[1] + power.z * point,
+    );
 }
 
 fn jet_at(first_point: u32, form: u32, at: vec2f) -> Jet {
     let order_u = orders_of(form).x;
     let order_v = orders_of(form).y;
-    var along_u = bernstein(order_u, at.x);
-    var along_v = bernstein(order_v, at.y);
-    // The columns are derivatives along u, of the sum and of its derivatives along v.
+    // The sum, and its derivatives along v, each with derivatives along u.
     var plain = mat3x4f();
-    var once = mat2x4f();
-    var twice = vec4(0.0);
+    var once = mat3x4f();
+    var twice = mat3x4f();
+    var power_u = vec3(1.0, 0.0, 0.0);
     for (var i = 0u; i < order_u; i++) {
         var row = mat3x4f();
+        var power_v = vec3(1.0, 0.0, 0.0);
         for (var j = 0u; j < order_v; j++) {
-            let point = points[first_point + i * order_v + j];
-            let factor = along_v[j];
-            row += mat3x4(point * factor.x, point * factor.y, point * factor.z);
+            row = horner_step(row, at.y, power_v, points[first_point + i * order_v + j]);
+            power_v = next_power(power_v, at.y, j, order_v);
         }
-        let factor = along_u[i];
-        plain += mat3x4(row[0] * factor.x, row[0] * factor.y, row[0] * factor.z);
-        once += mat2x4(row[1] * factor.x, row[1] * factor.y);
-        twice += row[2] * factor.x;
+        plain = horner_step(plain, at.x, power_u, row[0]);
+        once = horner_step(once, at.x, power_u, row[1]);
+        twice = horner_step(twice, at.x, power_u, row[2]);
+        power_u = next_power(power_u, at.x, i, order_u);
     }
     let inverse = 1.0 / plain[0].w;
     let point = plain[0].xyz * inverse;
@@ -61,7 +60,7 @@ fn jet_at(first_point: u32, form: u32, at: vec2f) -> Jet {
     let dv = (once[0].xyz - once[0].w * point) * inverse;
     let duu = (plain[2].xyz - 2.0 * plain[1].w * du - plain[2].w * point) * inverse;
     let duv = (once[1].xyz - plain[1].w * dv - once[0].w * du - once[1].w * point) * inverse;
-    let dvv = (twice.xyz - 2.0 * once[0].w * dv - twice.w * point) * inverse;
+    let dvv = (twice[0].xyz - 2.0 * once[0].w * dv - twice[0].w * point) * inverse;
     return Jet(point, du, dv, duu, duv, dvv);
 }
 
@@ -77,10 +76,12 @@ fn point_on_side(link: u32, index: u32, segments: u32) -> vec3f {
     let far = select(orders.y - 1u, (orders.x - 1u) * orders.y, is_along_v);
     let first = patches[owner].first_point + (side >> 1u) * far;
     let own_index = select(index, segments - index, (link & LINK_REVERSED) != 0u);
-    var basis = bernstein(order, f32(own_index) / f32(segments));
-    var sum = vec4(0.0);
+    let t = f32(own_index) / f32(segments);
+    var sum = mat3x4f();
+    var power = vec3(1.0, 0.0, 0.0);
     for (var i = 0u; i < order; i++) {
-        sum += points[first + i * stride] * basis[i].x;
+        sum = horner_step(sum, t, power, points[first + i * stride]);
+        power = next_power(power, t, i, order);
     }
-    return patches[owner].center + patches[owner].scale * (sum.xyz / sum.w);
+    return patches[owner].center + patches[owner].scale * (sum[0].xyz / sum[0].w);
 }

@@ -10,7 +10,7 @@ use crate::{BatchError, SplineError};
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message documents its variant")]
 pub enum RenderError {
-    #[error("there is nothing to draw")]
+    #[error("there is nothing to draw: no curve, and no surface with an area")]
     Empty,
     #[error(
         "a picture cannot be {width} x {height}: it takes 1 to {MAX_PICTURE_SIDE} pixels a side, and {MAX_PICTURE_PIXELS} in all"

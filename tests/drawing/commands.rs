@@ -1,19 +1,16 @@
 //! `deboor render` and `deboor view`, run as a user runs them.
 
 use std::io::Cursor;
-use std::process::{Command, Output};
+use std::process::Output;
 
-fn run(folder: &tempfile::TempDir, line: &str, environment: &[(&str, &str)]) -> Output {
-    let mut deboor = Command::new(env!("CARGO_BIN_EXE_deboor"));
+use crate::command::{Folder, expect};
+
+fn run(folder: &Folder, line: &str, environment: &[(&str, &str)]) -> Output {
+    let mut deboor = folder.deboor(line);
     for display in ["DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"] {
         deboor.env_remove(display);
     }
-    deboor
-        .args(line.split(' '))
-        .envs(environment.iter().copied())
-        .current_dir(folder)
-        .output()
-        .unwrap()
+    deboor.envs(environment.iter().copied()).output().unwrap()
 }
 
 fn decoded(file: &[u8]) -> (png::OutputInfo, Vec<u8>) {
@@ -24,10 +21,10 @@ fn decoded(file: &[u8]) -> (png::OutputInfo, Vec<u8>) {
 
 #[test]
 fn render_writes_the_picture_that_was_asked_for() {
-    let folder = tempfile::tempdir().unwrap();
+    let folder = Folder::with(&[]);
     let line = "render demo:sphere --size 81x61 --mode normal --eye -5,0,0 --target 0,0,0 --background #102030 -o";
     assert!(run(&folder, &format!("{line} ball.PNG"), &[]).status.success());
-    let file = std::fs::read(folder.path().join("ball.PNG")).unwrap();
+    let file = std::fs::read(folder.path("ball.PNG")).unwrap();
     assert_eq!(file, run(&folder, &format!("{line} -"), &[]).stdout);
     let (info, bytes) = decoded(&file);
     assert_eq!((info.width, info.height, &bytes[..3]), (81, 61, &[0x10, 0x20, 0x30][..]));
@@ -45,13 +42,12 @@ fn render_writes_the_picture_that_was_asked_for() {
 
 #[test]
 fn refusals_name_their_cause_and_keep_the_old_file() {
-    let folder = tempfile::tempdir().unwrap();
-    let old = folder.path().join("old.png");
-    std::fs::write(&old, "old").unwrap();
+    let folder = Folder::with(&[("old.png", "old")]);
     let no_adapter = [("WGPU_ADAPTER_NAME", "no such adapter")];
     for (line, environment, code, cause) in [
         ("render demo:vase -o old.png --size 20000x10", &[][..], 2, "16384"),
         ("render demo:vase -o old.png --size 0x10", &[], 2, "cannot be 0 x 10"),
+        ("render demo:vase -o old.png --zoom 1e30", &[], 2, "from 0.01 to 30000"),
         ("render demo:vase -o old.png --fov 180", &[], 2, "between 0 and 180"),
         ("render demo:vase -o old.png --eye 1,2,3 --azimuth 2", &[], 2, "--azimuth"),
         (
@@ -67,10 +63,8 @@ fn refusals_name_their_cause_and_keep_the_old_file() {
         #[cfg(all(feature = "view", target_os = "linux"))]
         ("view demo:vase", &[], 1, "cannot open a window"),
     ] {
-        let output = run(&folder, line, environment);
-        let said = String::from_utf8_lossy(&output.stderr);
-        assert!(output.status.code() == Some(code) && said.contains(cause), "{line}: {said}");
+        expect(run(&folder, line, environment), code, cause);
     }
-    assert_eq!(std::fs::read(old).unwrap(), b"old");
-    assert_eq!(folder.path().read_dir().unwrap().count(), 1);
+    assert_eq!(std::fs::read(folder.path("old.png")).unwrap(), b"old");
+    assert_eq!(folder.names(), ["old.png"]);
 }

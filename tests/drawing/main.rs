@@ -2,6 +2,9 @@
 #![cfg(feature = "gpu")]
 
 #[cfg(feature = "cli")]
+#[path = "../command/mod.rs"]
+mod command;
+#[cfg(feature = "cli")]
 mod commands;
 #[path = "../common/mod.rs"]
 mod common;

@@ -91,9 +91,7 @@ impl Sorted {
                 Geometry::Curve(curve) => {
                     curves.push(shape(Geometry::Curve(curve.with_dimension(3)?)))
                 }
-                _ if geometry.dimension() < 2
-                    || geometry.view().knots.iter().any(|k| k.degree() == 0) =>
-                {
+                _ if lacks_area(geometry) => {
                     note(Problem::NoArea);
                 }
                 Geometry::Face(face) => {
@@ -161,6 +159,12 @@ impl Sorted {
             points.saturating_mul(copies) <= point_limit(context) - self.patches.point_count();
         (fits && sewing.loose_count == 0).then_some(sewing)
     }
+}
+
+fn lacks_area(geometry: &Geometry) -> bool {
+    let (spline, [low, high]) = (geometry.view(), geometry.bounds());
+    spline.knots.iter().any(|knots| knots.degree() == 0)
+        || low.cmplt(high).bitmask().count_ones() < 2
 }
 
 fn outline_of(surfaces: &[Surface], sewing: &Sewing) -> Result<Vec<DVec3>, BatchError> {

@@ -6,7 +6,7 @@ use std::sync::{Mutex, PoisonError};
 
 use super::known_answer;
 use super::statistics::Indirect;
-use crate::MAX_DEGREE;
+
 use crate::gpu::Context;
 use crate::gpu::wgsl::Wgsl;
 use crate::mesh::Vertex;
@@ -20,8 +20,6 @@ pub const LANES: usize = 64;
 pub const STEPS: usize = 16;
 /// The size of `State` in `types.wgsl`, which only shaders touch.
 pub const STATE_BYTES: usize = 80;
-/// Shaders come for these orders at most, so that low degrees keep their arrays in registers.
-pub const MAX_ORDERS: [usize; 3] = [CUBIC, 8, MAX_DEGREE + 1];
 
 /// A buffer, as its binding.
 #[derive(Clone, Copy, Debug)]
@@ -83,8 +81,8 @@ pub const STAGES: [Stage; 7] = [
 /// What the shaders are specialised for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Variant {
-    /// One of [`MAX_ORDERS`].
-    pub max_order: usize,
+    /// Whether no degree is above 3.
+    pub is_cubic: bool,
     /// Whether vertices are [`PaintedVertex`] instead of [`Vertex`].
     pub is_painted: bool,
 }
@@ -106,7 +104,7 @@ impl Variant {
         let numbers = [
             ("LANES", LANES),
             ("STEPS", STEPS),
-            ("MAX_ORDER", self.max_order),
+            ("CUBIC", CUBIC),
             ("VERTEX_WORDS", self.vertex_bytes() / 4),
             ("LINK_SIDE_SHIFT", sewing::SIDE_SHIFT),
             ("LINK_REVERSED", sewing::REVERSED as usize),
@@ -116,8 +114,8 @@ impl Variant {
         {
             wgsl.number(name, value);
         }
-        wgsl.flag("ALL_CUBIC", self.max_order == CUBIC);
-        if self.max_order == CUBIC {
+        wgsl.flag("ALL_CUBIC", self.is_cubic);
+        if self.is_cubic {
             // Variables of these names hide the constants, but loops up to them get unrolled.
             ["order", "order_u", "order_v"].into_iter().for_each(|name| wgsl.number(name, CUBIC));
         }

@@ -8,7 +8,7 @@ use super::{Statistics, Tessellator, View, sewn};
 use crate::gpu::{Context, GpuError};
 use crate::render::vertex::PaintedVertex;
 use crate::render::{RenderError, device};
-use crate::{Knots, Surface};
+use crate::{Knots, MAX_DEGREE, Surface};
 
 /// Far above rounding, and far below what a miscompiled loop gives.
 const POSITION_BOUND: f64 = 2e-5;
@@ -34,7 +34,8 @@ const TRIALS: [Trial; 3] = [
 ];
 
 pub fn check(context: &Context, variant: Variant, kernels: &Kernels) -> Result<(), RenderError> {
-    let surface = specimen(variant.max_order - 1)?;
+    let degree = if variant.is_cubic { 3 } else { MAX_DEGREE };
+    let surface = specimen(degree)?;
     let (patches, _) = sewn(context, surface.as_ref())?;
     let tessellator =
         Tessellator::with_kernels(context, patches, Some(CAPACITY), variant, kernels)?;
@@ -46,7 +47,7 @@ pub fn check(context: &Context, variant: Variant, kernels: &Kernels) -> Result<(
         tessellator.set_view(&View::new(matrix, [trial.pixels; 2]))?;
         let outcome = Outcome::of(&tessellator, variant)?;
         if let Some(detail) = outcome.fault(&surface, trial, variant) {
-            let kernel = format!("drawing patches up to degree {}", variant.max_order - 1);
+            let kernel = format!("drawing patches up to degree {degree}");
             let adapter = context.adapter_name();
             return Err(GpuError::WrongAnswer { adapter, kernel, detail: detail.into() }.into());
         }

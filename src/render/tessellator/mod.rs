@@ -10,14 +10,14 @@ use glam::DVec3;
 
 use self::buffers::Buffers;
 pub(super) use self::buffers::{patch_limit, point_limit};
-use self::kernels::{Groups, Kernels, LANES, MAX_ORDERS, STAGES, Slot, Variant};
+use self::kernels::{Groups, Kernels, LANES, STAGES, Slot, Variant};
 use self::statistics::Indirect;
 pub use self::statistics::Statistics;
 use self::view::Frame;
 pub use self::view::View;
 use super::error::require;
 use super::patches::sewing::{Sewing, WELD};
-use super::patches::{Patches, Sheet, box_around, orders_of};
+use super::patches::{CUBIC, Patches, Sheet, box_around, orders_of};
 use super::{RenderError, device};
 use crate::gpu::{Context, GpuError, MeshBuffers};
 use crate::{Point, Scalars, SplineError, Surface};
@@ -114,8 +114,7 @@ impl Tessellator {
         is_painted: bool,
     ) -> Result<Self, RenderError> {
         let order = patches.surfaces().flat_map(orders_of).max().ok_or(RenderError::Empty)?;
-        let max_order = MAX_ORDERS[MAX_ORDERS.partition_point(|&most| most < order)];
-        let variant = Variant { max_order, is_painted };
+        let variant = Variant { is_cubic: order == CUBIC, is_painted };
         Self::with_kernels(context, patches, triangles, variant, &variant.kernels(context)?)
     }
 
