@@ -86,7 +86,7 @@ pub fn run(args: Args) -> Result<()> {
         // The cause follows the place in winit's source that it comes from.
         let text = error.to_string();
         let cause = text.split_once(".rs:").and_then(|(_, rest)| rest.split_once(": "));
-        let cause = cause.map_or(&*text, |(_, cause)| cause);
+        let cause = cause.map_or(&*text, |(_, cause)| cause).trim_end_matches('.');
         anyhow!("cannot open a window: {cause}; `deboor render` draws without one")
     })?;
     let (args, messages) = (Arc::new(args), events.create_proxy());
