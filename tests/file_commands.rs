@@ -1,40 +1,12 @@
 //! What the command line does with files: `info`, notes, and outputs that are whole or absent.
 
+mod command;
+
 use std::fs;
 use std::path::Path;
-use std::process::{Command, Output};
 
+use command::Folder;
 use serde_json::{Value, json};
-use tempfile::TempDir;
-
-fn deboor(folder: &TempDir, line: &str) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_deboor"));
-    command.current_dir(folder).args(line.split(' '));
-    command
-}
-
-/// Checks the exit code and a phrase of the messages, and returns what was printed.
-#[track_caller]
-fn expect(output: Output, code: i32, phrase: &str) -> String {
-    let said = String::from_utf8(output.stderr).unwrap();
-    assert!(
-        output.status.code() == Some(code) && said.contains(phrase),
-        "{}: {said}",
-        output.status
-    );
-    String::from_utf8(output.stdout).unwrap()
-}
-
-#[track_caller]
-fn run(folder: &TempDir, line: &str, code: i32, phrase: &str) -> String {
-    expect(deboor(folder, line).output().unwrap(), code, phrase)
-}
-
-fn folder_with(files: &[(&str, &str)]) -> TempDir {
-    let folder = tempfile::tempdir().unwrap();
-    files.iter().for_each(|(name, text)| fs::write(folder.path().join(name), text).unwrap());
-    folder
-}
 
 const LINE: &str = "v 0 0 0\nv 1 2 0\ncstype bezier\ndeg 1\ncurv 0 1 1 2\nparm u 0 1\nend\n";
 
@@ -43,71 +15,66 @@ fn info_describes_an_assembly() {
     let text = fs::read_to_string(
         Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/samples/assembly.igs"),
     );
-    let folder = folder_with(&[("BUOY.IGS", &text.unwrap())]);
-    let shown = run(&folder, "info BUOY.IGS", 0, "");
+    let folder = Folder::with(&[("BUOY.IGS", &text.unwrap())]);
+    let shown = folder.expect("info BUOY.IGS", 0, "");
     assert!(
         ["3 surfaces (3 trimmed)", "1 part, 2 instances", "mm", "buoy"]
             .iter()
             .all(|phrase| shown.contains(phrase)),
         "{shown}"
     );
-    let info: Value = serde_json::from_str(&run(&folder, "info BUOY.IGS --json", 0, "")).unwrap();
+    let info: Value = serde_json::from_str(&folder.expect("info BUOY.IGS --json", 0, "")).unwrap();
     assert_eq!((&info["units"], &info["shapes"][0]["degrees"]), (&json!("mm"), &json!([2, 1])));
     assert_eq!(info["instances"][1]["transform"][3], json!([4.0, 0.0, 1.0]));
 }
 
 #[test]
 fn notes_are_warnings_unless_strict() {
-    let folder = folder_with(&[("a.obj", &format!("{LINE}curv 0 1 1 9\nparm u 0 1\nend\n"))]);
-    run(&folder, "convert a.obj -o b.json --strict", 1, "error: a.obj: line 8: skipped");
-    assert!(!folder.path().join("b.json").exists());
-    run(
-        &folder,
+    let folder = Folder::with(&[("a.obj", &format!("{LINE}curv 0 1 1 9\nparm u 0 1\nend\n"))]);
+    folder.expect("convert a.obj -o b.json --strict", 1, "error: a.obj: line 8: skipped");
+    assert!(!folder.path("b.json").exists());
+    folder.expect(
         "convert a.obj -o b.json",
         0,
         "warning: a.obj: line 8: skipped: there is no vertex 9",
     );
-    run(&folder, "info demo:teapot", 1, "there are vase, ");
-    run(&folder, "info missing.obj", 1, "error: missing.obj: ");
+    folder.expect("info demo:teapot", 1, "there are vase, ");
+    folder.expect("info missing.obj", 1, "error: missing.obj: ");
 }
 
 #[test]
 fn names_cannot_steer_the_terminal() {
-    let folder = folder_with(&[("a.obj", &format!("g a\x1b[2J\u{9b}b\n{LINE}"))]);
+    let folder = Folder::with(&[("a.obj", &format!("g a\x1b[2J\u{9b}b\n{LINE}"))]);
     for line in ["info a.obj", "info a.obj --json"] {
-        let shown = run(&folder, line, 0, "");
+        let shown = folder.expect(line, 0, "");
         assert!(shown.contains("[2J") && !shown.contains(['\x1b', '\u{9b}']), "{shown}");
     }
 }
 
 #[test]
 fn completions_know_the_commands() {
-    assert!(run(&folder_with(&[]), "completions bash", 0, "").contains("tessellate"));
+    assert!(Folder::with(&[]).expect("completions bash", 0, "").contains("tessellate"));
 }
 
 #[cfg(unix)]
 mod unix {
     use std::io::{Read, Write};
     use std::os::unix::fs::{PermissionsExt, symlink};
-    use std::process::Stdio;
+    use std::process::{Output, Stdio};
     use std::time::Duration;
 
+    use super::command::expect;
     use super::*;
 
     /// Checks that a folder holds one file, as it was.
     #[track_caller]
-    fn assert_untouched(folder: &TempDir, name: &str) {
-        assert_eq!(folder.path().read_dir().unwrap().count(), 1);
-        assert_eq!(fs::read_to_string(folder.path().join(name)).unwrap(), "old");
+    fn assert_untouched(folder: &Folder, name: &str) {
+        assert_eq!(folder.names().len(), 1);
+        assert_eq!(fs::read_to_string(folder.path(name)).unwrap(), "old");
     }
 
-    fn in_shell(folder: &TempDir, script: &str) -> Output {
-        let mut shell = Command::new("sh");
-        shell
-            .current_dir(folder)
-            .args(["-c", script, env!("CARGO_BIN_EXE_deboor")])
-            .output()
-            .unwrap()
+    fn in_shell(folder: &Folder, script: &str) -> Output {
+        folder.shell(script).output().unwrap()
     }
 
     #[test]
@@ -118,9 +85,9 @@ mod unix {
             ("convert demo:vase", "a.json"),
         ];
         for (command, name) in commands {
-            let folder = folder_with(&[(name, "old")]);
+            let folder = Folder::with(&[(name, "old")]);
             expect(
-                in_shell(&folder, &format!("ulimit -f 4; \"$0\" {command} -o {name}")),
+                in_shell(&folder, &format!("ulimit -f 4; deboor {command} -o {name}")),
                 1,
                 &format!("{name}: File too large"),
             );
@@ -133,7 +100,7 @@ mod unix {
     fn a_full_device_is_an_error() {
         for command in ["info demo:vase", "eval demo:knot --grid 3 --device cpu"] {
             expect(
-                in_shell(&folder_with(&[]), &format!("\"$0\" {command} > /dev/full")),
+                in_shell(&Folder::with(&[]), &format!("deboor {command} > /dev/full")),
                 1,
                 "No space left",
             );
@@ -143,11 +110,11 @@ mod unix {
     #[test]
     fn an_interrupt_leaves_the_old_file() {
         for signal in ["INT", "TERM"] {
-            let folder = folder_with(&[("a.csv", "old")]);
-            let mut command = deboor(&folder, "eval demo:knot --at - --device cpu -o a.csv");
+            let folder = Folder::with(&[("a.csv", "old")]);
+            let mut command = folder.deboor("eval demo:knot --at - --device cpu -o a.csv");
             let mut child = command.stdin(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
             let mut input = child.stdin.take().unwrap();
-            while folder.path().read_dir().unwrap().count() < 2 {
+            while folder.names().len() < 2 {
                 input.write_all("0.5\n".repeat(10_000).as_bytes()).unwrap();
                 std::thread::sleep(Duration::from_millis(1));
             }
@@ -159,15 +126,15 @@ mod unix {
 
     #[test]
     fn a_bad_row_far_down_leaves_the_old_file() {
-        let folder = folder_with(&[("a.csv", "old")]);
-        let script = "(yes 0.5 | head -n 300000; echo oops) | \"$0\" eval demo:knot --at - --device cpu -o a.csv";
+        let folder = Folder::with(&[("a.csv", "old")]);
+        let script = "(yes 0.5 | head -n 300000; echo oops) | deboor eval demo:knot --at - --device cpu -o a.csv";
         expect(in_shell(&folder, script), 1, "standard input: line 300001: `oops`");
         assert_untouched(&folder, "a.csv");
     }
 
     #[test]
     fn a_closed_pipe_ends_quietly() {
-        let mut command = deboor(&folder_with(&[]), "eval demo:vase --grid 999x999 --device cpu");
+        let mut command = Folder::with(&[]).deboor("eval demo:vase --grid 999x999 --device cpu");
         let mut child =
             command.current_dir("/").stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
         child.stdout.take().unwrap().read_exact(&mut [0; 10]).unwrap();
@@ -177,29 +144,29 @@ mod unix {
 
     #[test]
     fn an_input_is_not_overwritten_under_any_name() {
-        let folder = folder_with(&[("a.obj", LINE), ("t.csv", "0.5\n")]);
-        symlink("a.obj", folder.path().join("soft.obj")).unwrap();
-        fs::hard_link(folder.path().join("a.obj"), folder.path().join("hard.obj")).unwrap();
+        let folder = Folder::with(&[("a.obj", LINE), ("t.csv", "0.5\n")]);
+        symlink("a.obj", folder.path("soft.obj")).unwrap();
+        fs::hard_link(folder.path("a.obj"), folder.path("hard.obj")).unwrap();
         for line in [
             "tessellate a.obj -o ./a.obj",
             "convert a.obj -o soft.obj",
             "convert a.obj -o hard.obj",
             "eval a.obj --at t.csv -o t.csv",
         ] {
-            run(&folder, line, 1, "the output is also an input");
+            folder.expect(line, 1, "the output is also an input");
         }
-        assert_eq!(fs::read_to_string(folder.path().join("a.obj")).unwrap(), LINE);
+        assert_eq!(fs::read_to_string(folder.path("a.obj")).unwrap(), LINE);
     }
 
     #[test]
     fn links_and_permissions_are_kept() {
-        let folder = folder_with(&[("real.json", "old"), ("usual", "")]);
-        let path = |name: &str| folder.path().join(name);
+        let folder = Folder::with(&[("real.json", "old"), ("usual", "")]);
+        let path = |name: &str| folder.path(name);
         let mode = |name: &str| path(name).metadata().unwrap().permissions().mode() & 0o777;
         fs::set_permissions(path("real.json"), fs::Permissions::from_mode(0o640)).unwrap();
         for (link, target) in [("link.json", "real.json"), ("dangling.json", "new.json")] {
             symlink(target, path(link)).unwrap();
-            run(&folder, &format!("convert demo:knot -o {link}"), 0, "");
+            folder.expect(&format!("convert demo:knot -o {link}"), 0, "");
             assert!(
                 path(link).is_symlink()
                     && fs::read_to_string(path(target)).unwrap().contains("knotvector")
@@ -207,19 +174,19 @@ mod unix {
         }
         assert_eq!((mode("real.json"), mode("new.json")), (0o640, mode("usual")));
         fs::set_permissions(path("real.json"), fs::Permissions::from_mode(0o444)).unwrap();
-        run(&folder, "convert demo:knot -o real.json", 1, "read-only");
-        run(&folder, "convert demo:knot -o nowhere/a.json", 1, "nowhere/a.json: No such file");
+        folder.expect("convert demo:knot -o real.json", 1, "read-only");
+        folder.expect("convert demo:knot -o nowhere/a.json", 1, "nowhere/a.json: No such file");
     }
 
     #[test]
     fn standard_output_by_name_is_written_in_place() {
-        let folder = folder_with(&[("log", "old\n")]);
+        let folder = Folder::with(&[("log", "old\n")]);
         expect(
-            in_shell(&folder, "\"$0\" eval demo:knot --grid 2 --device cpu -o /dev/stdout >> log"),
+            in_shell(&folder, "deboor eval demo:knot --grid 2 --device cpu -o /dev/stdout >> log"),
             0,
             "",
         );
-        let log = fs::read_to_string(folder.path().join("log")).unwrap();
+        let log = fs::read_to_string(folder.path("log")).unwrap();
         assert!(log.starts_with("old\nx,y,z\n") && log.lines().count() == 4, "{log}");
     }
 }

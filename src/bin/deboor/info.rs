@@ -80,7 +80,10 @@ fn continuity(knots: &Knots) -> Option<isize> {
 }
 
 fn unit_name(metres: f64) -> Option<&'static str> {
-    UNITS.iter().find(|(_, length)| (metres / length - 1.0).abs() < 1e-9).map(|(name, _)| *name)
+    UNITS
+        .iter()
+        .find(|(_, length)| (metres / length - 1.0).abs() < 4.0 * f64::EPSILON)
+        .map(|(name, _)| *name)
 }
 
 fn as_json(model: &Model, notes: &[Note]) -> String {

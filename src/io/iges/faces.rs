@@ -9,7 +9,7 @@ use super::Reader;
 use super::sections::Entity;
 use crate::Curve;
 use crate::io::error::{Result, malformed};
-use crate::model::trim::{Analytic, Border, Borders, Outer, Support, Trace, trim};
+use crate::model::trim::{Analytic, Border, Borders, Support, Trace, trim};
 use crate::model::{Face, Outline};
 
 /// A curve whose ends miss an edge's vertices by this fraction of its length is not cut to them.
@@ -18,6 +18,9 @@ const VERTEX_NOISE: f64 = 1e-3;
 /// Placing a curve on a surface takes as long as copying this many control points. A border
 /// belongs to one face, so only a file that uses it again is charged for that.
 const REUSED_BORDER_COST: usize = 2000;
+
+/// An angle this near a whole number of quarter turns is one.
+const QUARTER_NOISE: f64 = 1e-5;
 
 /// One item of a loop (508).
 pub struct LoopEdge {
@@ -66,10 +69,10 @@ pub fn oriented_members(entity: &Entity) -> Result<Vec<(i64, bool)>> {
 impl Reader<'_> {
     /// The faces of a surface, trimmed or not, in the coordinates of whatever holds it.
     pub(super) fn faces(&mut self, entity: &Entity) -> Result<Vec<Face>> {
-        let (surface, outer, pointers) = self.face_parts(entity)?;
-        let support = self.support(surface, outer != Outer::None)?;
+        let (surface, has_outer, pointers) = self.face_parts(entity)?;
+        let support = self.support(surface, has_outer)?;
         let list = pointers.iter().map(|&pointer| self.border(pointer)).collect::<Result<_>>()?;
-        let mut borders = Borders { list, outer, are_oriented: entity.kind == 510 };
+        let mut borders = Borders { list, has_outer, are_oriented: entity.kind == 510 };
         for (pointer, border) in pointers.into_iter().zip(&borders.list) {
             if !self.used_borders.insert(pointer) {
                 self.budget.spend(
@@ -101,33 +104,33 @@ impl Reader<'_> {
         faces.into_iter().map(place).collect()
     }
 
-    /// The surface of a face, which border is the outer one, and the borders.
-    fn face_parts(&mut self, entity: &Entity) -> Result<(i64, Outer, Vec<i64>)> {
+    /// The surface of a face, whether it has an outer border, and its borders.
+    fn face_parts(&mut self, entity: &Entity) -> Result<(i64, bool, Vec<i64>)> {
         let (mut p, itself) = (entity.parameters()?, entity.number as i64);
-        let (surface, outer, pointers) = match entity.kind {
-            143 => (p.integers(2)?[1], Outer::Unknown, p.list()?),
+        let (surface, has_outer, pointers) = match entity.kind {
+            143 => (p.integers(2)?[1], true, p.list()?),
             144 => {
                 let (surface, _, count, outer) =
                     (p.integer()?, p.integer()?, p.count()?, p.optional_pointer()?);
                 let pointers =
                     [outer].into_iter().filter(|&outer| outer != 0).chain(p.integers(count)?);
-                (surface, if outer == 0 { Outer::None } else { Outer::First }, pointers.collect())
+                (surface, outer != 0, pointers.collect())
             }
             402 => {
                 let (_, count) = (p.integer()?, p.count()?);
-                (p.integer()?, Outer::None, p.integers(count)?)
+                (p.integer()?, false, p.integers(count)?)
             }
             510 => {
-                let (surface, count, has_outer) = (p.integer()?, p.count()?, p.integer()? != 0);
-                (surface, if has_outer { Outer::First } else { Outer::Unknown }, p.integers(count)?)
+                let (surface, count, _) = (p.integer()?, p.count()?, p.integer()?);
+                (surface, true, p.integers(count)?)
             }
-            _ => (itself, Outer::None, Vec::new()),
+            _ => (itself, false, Vec::new()),
         };
         // A bounded plane brings its own outer border.
-        if outer == Outer::None && self.file.entity(surface)?.kind == 108 {
-            return Ok((surface, Outer::First, [vec![surface], pointers].concat()));
+        if !has_outer && self.file.entity(surface)?.kind == 108 {
+            return Ok((surface, true, [vec![surface], pointers].concat()));
         }
-        Ok((surface, if pointers.is_empty() { Outer::None } else { outer }, pointers))
+        Ok((surface, has_outer && !pointers.is_empty(), pointers))
     }
 
     fn border(&mut self, pointer: i64) -> Result<Border> {
@@ -305,7 +308,7 @@ fn to_radians(analytic: Analytic, borders: &mut Borders) -> Result<()> {
     let reach = (low.abs().max(high.abs()) * is_angle).max_element();
     let quarters = reach / FRAC_PI_2;
     let is_radians =
-        (0.5..2.0 * TAU).contains(&reach) && (quarters - quarters.round()).abs() < 1e-5;
+        (0.5..2.0 * TAU).contains(&reach) && (quarters - quarters.round()).abs() < QUARTER_NOISE;
     let scale =
         if is_radians { DVec2::ONE } else { DVec2::ONE + is_angle * (1f64.to_radians() - 1.0) };
     for curve in borders.list.iter_mut().flat_map(|border| &mut border.on_surface) {

@@ -4,7 +4,7 @@ use std::f64::consts::{FRAC_PI_2, TAU};
 
 use glam::{DAffine3, DVec2, DVec3};
 
-use super::{Borders, Patch, Warp, trim_patch};
+use super::{ACCURACY, Borders, Patch, Warp, trim_patch};
 use crate::model::{Face, ModelError};
 use crate::{Curve, SplineError, Surface};
 
@@ -82,7 +82,7 @@ impl Analytic {
         }
         let least = if let Self::Cone { radius, .. } = *self { radius } else { 0.0 };
         let margin =
-            MARGIN * (high - low).max_element().max(least).max(1e-9 * high.abs().max_element());
+            MARGIN * (high - low).max_element().max(least).max(ACCURACY * high.abs().max_element());
         let lengths =
             |corner: DVec3| if is_plane { corner.truncate() } else { DVec2::splat(corner.z) };
         Ok(low.is_finite().then(|| [lengths(low - margin), lengths(high + margin)]))

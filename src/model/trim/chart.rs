@@ -4,12 +4,15 @@ use std::cell::OnceCell;
 
 use glam::{DVec2, DVec3, DVec4};
 
-use super::ACCURACY;
+use super::{ACCURACY, NEGLIGIBLE};
 use crate::{Side, Surface};
 
 /// Borders of a surface that are this close, as a fraction of its size, are the same: a seam, or
 /// a pole. Surfaces that were fitted or rounded close no better.
 const CLOSURE: f64 = 1e-5;
+
+/// They must also be this much closer than in the middle: a long, thin strip is narrow everywhere.
+const NARROWING: f64 = 1e-3;
 
 /// Where along a border it is tested: unevenly, so that no symmetry can deceive.
 const PROBES: [f64; 7] = [0.0, 0.13, 0.31, 0.47, 0.66, 0.89, 1.0];
@@ -69,8 +72,7 @@ impl<'a> Chart<'a> {
             let apart = |a: &[DVec3], b: &[DVec3]| {
                 a.iter().zip(b).map(|(a, b)| a.distance(*b)).fold(0.0, f64::max)
             };
-            // A long, thin strip is narrow everywhere, and has neither seams nor poles.
-            let limit = |scale: f64| (CLOSURE * size).min(1e-3 * scale);
+            let limit = |scale: f64| (CLOSURE * size).min(NARROWING * scale);
             is_closed[axis] = apart(&first, &last) < limit(apart(&first, &inner));
             let width = |line: &[DVec3; 7]| apart(line, &[line[0]; 7]);
             for (is_high, line, parameter) in [(false, first, low[axis]), (true, last, high[axis])]
@@ -141,7 +143,7 @@ impl<'a> Chart<'a> {
         for _ in 0..NEWTON_STEPS {
             let step = self.newton_step(at, target - point, slopes);
             let travel = (step.x * slopes[0] + step.y * slopes[1]).length();
-            if travel.is_nan() || travel <= 1e-4 * ACCURACY * self.size {
+            if travel.is_nan() || travel <= NEGLIGIBLE * self.size {
                 break;
             }
             let mut tries = (0..HALVINGS).map(|halvings| {
@@ -168,7 +170,7 @@ impl<'a> Chart<'a> {
         let is_free = [0, 1].map(|axis| {
             let is_blocked = (at[axis] <= self.low[axis] && both[axis] < 0.0)
                 || (at[axis] >= self.high[axis] && both[axis] > 0.0);
-            let moves = squares[axis].sqrt() * self.extent()[axis] > 1e-3 * ACCURACY * self.size;
+            let moves = squares[axis].sqrt() * self.extent()[axis] > NEGLIGIBLE * self.size;
             moves && (self.is_closed[axis] || !is_blocked)
         });
         let step = match is_free {

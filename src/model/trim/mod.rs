@@ -28,6 +28,9 @@ use chart::Chart;
 /// How closely a computed curve follows the true one, as a fraction of the size of its surface.
 pub const ACCURACY: f64 = 1e-7;
 
+/// A length below this fraction of the size of a surface is nothing.
+const NEGLIGIBLE: f64 = 1e-3 * ACCURACY;
+
 /// One closed border of a face. Either list may be empty, and they need not be split alike.
 #[derive(Clone, Debug, Default)]
 pub struct Border {
@@ -35,16 +38,6 @@ pub struct Border {
     pub on_surface: Vec<Curve>,
     /// Curves of dimension 3.
     pub in_space: Vec<Curve>,
-}
-
-/// Which of a face's borders is the outer one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Outer {
-    First,
-    /// The file does not say.
-    Unknown,
-    /// All are holes in the whole surface.
-    None,
 }
 
 /// A NURBS surface, with the way from a file's parameters to its own.
@@ -65,7 +58,8 @@ pub enum Support {
 #[derive(Clone, Debug)]
 pub struct Borders {
     pub list: Vec<Border>,
-    pub outer: Outer,
+    /// Whether one of them is the outer one. If not, all are holes in the whole surface.
+    pub has_outer: bool,
     /// Whether the face is known to lie on the left of each border, seen against the normal.
     pub are_oriented: bool,
 }
@@ -91,20 +85,22 @@ fn trim_patch(
     repairs: &mut Vec<String>,
 ) -> Result<Vec<Face>, ModelError> {
     let chart = Chart::new(&patch.surface);
-    let (mut circuits, mut outer) = (Vec::new(), borders.outer);
-    for (index, border) in borders.list.iter().enumerate() {
+    let mut circuits = Vec::new();
+    for border in &borders.list {
         let path = border::place(&chart, &patch.warps, border, repairs)?;
+        // A border that is one point, such as the tip of a cone, has no edges.
         if !path.edges.is_empty() {
             circuits.push(unwrap::follow(&chart, path, repairs)?);
-        } else if index == 0 && outer == Outer::First {
-            // A border that is one point, such as the tip of a cone, encloses nothing.
-            outer = Outer::Unknown;
         }
     }
     repairs.dedup();
     regions::faces(
         &chart,
         circuits,
-        regions::Hints { outer, are_oriented: borders.are_oriented, is_endless },
+        regions::Hints {
+            has_outer: borders.has_outer,
+            are_oriented: borders.are_oriented,
+            is_endless,
+        },
     )
 }

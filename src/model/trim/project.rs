@@ -4,7 +4,7 @@ use glam::{DMat2, DVec2, DVec3};
 
 use super::chart::{Chart, on_axis};
 use super::trace::{Trace, point_at};
-use super::{ACCURACY, approximate};
+use super::{ACCURACY, NEGLIGIBLE, approximate};
 use crate::model::{Edge, ModelError};
 use crate::{Curve, SplineError};
 
@@ -25,7 +25,7 @@ pub fn project(chart: &Chart<'_>, curve: &Curve) -> Result<(Vec<Edge>, f64), Mod
     for piece in split_at_poles(chart, curve)? {
         let trace = Trace::new(&piece);
         let is_at_pole = trace.samples.iter().all(|&(_, point)| chart.pole_at(point).is_some());
-        if trace.length() > 1e-3 * ACCURACY * chart.size && !is_at_pole {
+        if trace.length() > NEGLIGIBLE * chart.size && !is_at_pole {
             let (on_surface, distance) =
                 onto_plane(chart, &trace).unwrap_or_else(|| onto_curved(chart, &trace))?;
             stray = stray.max(distance);
@@ -60,9 +60,7 @@ fn onto_plane(chart: &Chart<'_>, trace: &Trace<'_>) -> Option<Result<(Curve, f64
     let [origin, up, across, far] = [0, 1, 2, 3].map(|i| surface.view().control_point_in_space(i));
     let (u, v) = (across - origin, up - origin);
     let gram = DMat2::from_cols_array(&[u.dot(u), u.dot(v), u.dot(v), v.dot(v)]);
-    if (origin + u + v).distance(far) > 1e-2 * ACCURACY * chart.size
-        || !gram.determinant().is_normal()
-    {
+    if (origin + u + v).distance(far) > ACCURACY * chart.size || !gram.determinant().is_normal() {
         return None;
     }
     let (inverse, normal) = (gram.inverse(), u.cross(v).normalize());

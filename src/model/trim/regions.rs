@@ -2,7 +2,6 @@
 
 use glam::DVec2;
 
-use super::Outer;
 use super::chart::{Chart, on_axis};
 use super::seam::{Strip, best_cut, repeat};
 use super::unwrap::Circuit;
@@ -12,10 +11,16 @@ use crate::model::{Face, Loop, ModelError};
 /// A border may overshoot the domain by this fraction of it without having crossed a seam.
 const OVERSHOOT: f64 = 1e-5;
 
+/// A border round this much of the domain is no hole, whichever way it runs.
+const NEARLY_ALL: f64 = 0.99;
+
+/// How far a border may bulge between its samples, as a fraction of its range.
+const BULGE: f64 = 0.01;
+
 /// What a file says about its borders.
 #[derive(Clone, Copy)]
 pub struct Hints {
-    pub outer: Outer,
+    pub has_outer: bool,
     pub are_oriented: bool,
     pub is_endless: bool,
 }
@@ -44,13 +49,10 @@ fn outer_index(chart: &Chart<'_>, circuits: &[Circuit], hints: Hints) -> Option<
     // On a sphere or a torus, a border encloses what is on either side of it equally well.
     let has_no_edge =
         chart.is_closed == [true; 2] || (chart.is_closed.contains(&true) && chart.poles.len() == 2);
-    let is_small = area(largest).abs() < 0.99 * chart.extent().element_product();
-    match hints.outer {
-        Outer::None => None,
-        _ if has_no_edge && hints.are_oriented && area(largest) < 0.0 && is_small => None,
-        // Files flag the wrong border as the outer one, but a hole is never the largest.
-        _ => Some(largest),
-    }
+    let is_small = area(largest).abs() < NEARLY_ALL * chart.extent().element_product();
+    let is_hole = has_no_edge && hints.are_oriented && area(largest) < 0.0 && is_small;
+    // Files flag the wrong border as the outer one, but a hole is never the largest.
+    (hints.has_outer && !is_hole).then_some(largest)
 }
 
 /// The periods that bring a range of parameters into the domain, or as near as they can.
@@ -83,7 +85,7 @@ fn range_of<'a>(circuits: impl IntoIterator<Item = &'a Circuit>, axis: usize) ->
 
 /// A range with room for what a border bulges between its samples.
 fn padded(chart: &Chart<'_>, axis: usize, range @ [from, to]: [f64; 2]) -> [f64; 2] {
-    let room = if crosses_seam(chart, axis, range) { 0.01 * (to - from) } else { 0.0 };
+    let room = if crosses_seam(chart, axis, range) { BULGE * (to - from) } else { 0.0 };
     [from - room, to + room]
 }
 
@@ -199,7 +201,7 @@ fn is_low_end_inside(
         [] if hints.is_endless => return Err(ModelError::Unbounded),
         _ if to < chart.low[across] + slack => false,
         _ if from > chart.high[across] - slack => true,
-        [pole] if hints.outer != Outer::None || hints.is_endless => !pole.is_high,
+        [pole] if hints.has_outer || hints.is_endless => !pole.is_high,
         _ => lowest.is_some_and(|ring| !faces_up(ring, axis)),
     })
 }

@@ -17,6 +17,9 @@ const MOST_REPEATED_POINTS: usize = 100_000;
 /// How many corners of the borders, and how many other places, are tried for a cut.
 const TRIED_CUTS: usize = 16;
 
+/// Touching a cut, or running along it, is as bad as this many crossings.
+const GRAZING_COST: usize = 4;
+
 /// Enough halvings to find a crossing to the last bit.
 const BISECTIONS: usize = 52;
 
@@ -118,7 +121,7 @@ impl Strip {
             let grazes = !on_cut.is_empty() && (crossings == 0 || runs_along);
             count = count
                 .saturating_add(crossings)
-                .saturating_add(if grazes { 4 } else { 0 })
+                .saturating_add(if grazes { GRAZING_COST } else { 0 })
                 .min(u32::MAX as usize);
             last = Some(turn);
             on_cut.clear();
