@@ -1,5 +1,6 @@
 //! Winding the sheets of each shell one way, and closed shells outward.
 
+use std::collections::VecDeque;
 use std::f64::consts::TAU;
 
 use glam::DVec3;
@@ -33,15 +34,17 @@ impl Shells {
             if places[first].is_some() {
                 continue;
             }
-            places[first] = Some((shells.len(), false));
-            let (mut members, mut pending) = (Vec::new(), vec![(first, false)]);
-            while let Some((sheet, is_flipped)) = pending.pop() {
+            // Guesses wait at the far end, and count only where nothing else decides.
+            let (mut members, mut pending) = (Vec::new(), VecDeque::from([(first, false)]));
+            while let Some((sheet, is_flipped)) = pending.pop_front() {
+                if places[sheet].is_some() {
+                    continue;
+                }
+                places[sheet] = Some((shells.len(), is_flipped));
                 members.push(sheet);
-                for (neighbor, agrees) in seams.neighbors(sheet) {
-                    if places[neighbor].is_none() {
-                        places[neighbor] = Some((shells.len(), is_flipped == agrees));
-                        pending.push((neighbor, is_flipped == agrees));
-                    }
+                for (neighbor, agrees, is_guess) in seams.neighbors(sheet) {
+                    let push = if is_guess { VecDeque::push_back } else { VecDeque::push_front };
+                    push(&mut pending, (neighbor, is_flipped == agrees));
                 }
             }
             let is_closed = !members.iter().any(|&sheet| seams.is_open(sheet));

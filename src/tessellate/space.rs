@@ -63,8 +63,13 @@ pub fn fraction_along(point: DVec3, a: DVec3, b: DVec3) -> f64 {
 }
 
 #[inline]
+pub fn square_to_segment(point: DVec3, a: DVec3, b: DVec3) -> f64 {
+    (point - a - (b - a) * fraction_along(point, a, b)).length_squared()
+}
+
+#[inline]
 pub fn distance_to_segment(point: DVec3, a: DVec3, b: DVec3) -> f64 {
-    (point - a - (b - a) * fraction_along(point, a, b)).length()
+    square_to_segment(point, a, b).sqrt()
 }
 
 pub fn distance_to_triangle(point: DVec3, [a, b, c]: [DVec3; 3]) -> f64 {

@@ -137,3 +137,22 @@ fn a_volume_gives_its_boundary_without_seams_or_axes() {
         assert!((volume(&mesh) / std::f64::consts::PI - (4.0 - inner)).abs() < 0.01);
     }
 }
+
+#[test]
+fn an_edge_is_cut_once_however_many_faces_meet_in_it() {
+    for count in 3..=5 {
+        let fin = |index: usize| {
+            let out = DAffine3::from_rotation_z(index as f64).transform_vector3(DVec3::X);
+            let fin = patch([3, 3], |u, v| {
+                dvec3(u * u, 0.0, u) + out * v * (1.0 + (u * index as f64 * 3.0).sin() / 3.0)
+            });
+            if index % 2 == 0 { fin } else { fin.reverse(0).unwrap() }
+        };
+        let mesh = mesh((0..count).map(fin), 1e-3);
+        let mut uses = std::collections::HashMap::new();
+        for vertex in mesh.vertices.iter().filter(|vertex| vertex.uv.y == 0.0) {
+            *uses.entry(vertex.position.to_array().map(f32::to_bits)).or_insert(0) += 1;
+        }
+        assert!(uses.len() > 8 && uses.values().all(|&uses| uses == count), "{uses:?}");
+    }
+}

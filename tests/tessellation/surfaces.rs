@@ -67,6 +67,13 @@ fn a_cylinder_is_not_cut_along_its_axis() {
 }
 
 #[test]
+fn a_thin_rod_keeps_its_area() {
+    let mesh =
+        mesh_with(&Model::from_iter([Surface::cylinder(1.0, 100.0).unwrap()]), Options::new());
+    assert!(measure::area(&mesh) > 0.985 * 100.0 * std::f64::consts::TAU);
+}
+
+#[test]
 fn density_follows_curvature_within_a_surface() {
     let heights = (0..144).map(|i| dvec3((i / 12) as f64, (i % 12) as f64, f64::from(i == 26)));
     let knots = Knots::open_uniform(3, 12).unwrap();

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use deboor::glam::{DVec2, DVec3, dvec2, dvec3};
+use deboor::glam::{DAffine3, DVec2, DVec3, dvec2, dvec3};
 use deboor::model::{Edge, Face, Loop, Model};
 use deboor::tessellate::{Options, Plan, Problem};
 use deboor::{Curve, Surface, io};
@@ -119,6 +119,21 @@ fn loops_with_gaps_and_overshoots_along_a_seam_still_close() {
         assert_solid(&mesh, 2);
         assert!((measure::volume(&mesh) - PI).abs() < 0.01);
     }
+}
+
+#[test]
+fn a_gap_wider_than_the_tolerance_is_closed_with_a_note_if_that_closes_the_shell() {
+    let mut faces = can(None);
+    faces[2] = faces[2].transform(DAffine3::from_translation(DVec3::Z * 0.004)).unwrap();
+    let (model, options) = (Model::from_iter(faces.clone()), Options::new().tolerance(1e-3));
+    let plan = Plan::new(&model, &options).unwrap();
+    let problems: Vec<_> = plan.notes().iter().map(|note| (note.shape, note.problem)).collect();
+    assert_eq!(problems, [(1, Problem::WideGap), (2, Problem::WideGap)]);
+    assert_solid(&plan.mesh().unwrap().meshes[0], 2);
+    let bottomless = mesh(faces[1..].to_vec(), 1e-3);
+    assert!(
+        bottomless.vertices.iter().all(|vertex| [0.0, 1.0, 1.004].contains(&vertex.position.z))
+    );
 }
 
 #[test]

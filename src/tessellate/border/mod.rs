@@ -2,6 +2,7 @@
 
 mod crossings;
 mod cut;
+mod member;
 mod seams;
 mod sew;
 

@@ -9,7 +9,7 @@ use crate::tessellate::survey::{Sample, Sheet, Side};
 pub enum State {
     /// An open border.
     Free,
-    /// One edge with another span, which may run the other way.
+    /// Joined to one span of the same shell, which may run the other way.
     Paired { mate: usize, is_reversed: bool },
     /// A single point.
     Collapsed,
@@ -23,6 +23,11 @@ pub struct Span {
     /// The span that follows in its loop. Span `i` starts at corner `i` and ends at corner `next`.
     pub next: usize,
     pub state: State,
+    /// The first of the spans that are cut as one edge with this, and the next of them.
+    leader: usize,
+    next_member: Option<usize>,
+    /// Whether it runs against its leader.
+    is_reversed: bool,
 }
 
 /// Disjoint sets of points, each with the box around it.
@@ -106,7 +111,16 @@ impl Seams {
 
     fn push(&mut self, sheet: usize, side: Side, next: usize) {
         self.corners.push(side.ends()[0].position);
-        self.spans.push(Span { sheet, side, next, state: State::Free });
+        let (state, leader) = (State::Free, self.spans.len());
+        self.spans.push(Span {
+            sheet,
+            side,
+            next,
+            state,
+            leader,
+            next_member: None,
+            is_reversed: false,
+        });
     }
 
     /// Divides a free span at one or more points, given in order.
@@ -124,17 +138,38 @@ impl Seams {
         }
     }
 
+    /// Makes a point of a span and of its mate.
     pub(super) fn collapse(&mut self, index: usize) {
-        self.spans[index].state = State::Collapsed;
         self.corners.join(index, self.spans[index].next);
+        let mut member = Some(self.leader(index));
+        while let Some(index) = member {
+            let span = &mut self.spans[index];
+            (span.state, span.leader, span.is_reversed) = (State::Collapsed, index, false);
+            member = span.next_member.take();
+        }
     }
 
+    /// Makes two free spans one edge, and their sheets one shell.
     pub(super) fn pair(&mut self, a: usize, b: usize, is_reversed: bool) {
         self.spans[a].state = State::Paired { mate: b, is_reversed };
         self.spans[b].state = State::Paired { mate: a, is_reversed };
+        self.bundle(a, b, is_reversed);
+    }
+
+    /// Makes the two edges that two spans belong to one edge.
+    pub(super) fn bundle(&mut self, a: usize, b: usize, is_reversed: bool) {
         let ends = if is_reversed { [self.spans[b].next, b] } else { [b, self.spans[b].next] };
         self.corners.join(a, ends[0]);
         self.corners.join(self.spans[a].next, ends[1]);
+        let turns = is_reversed ^ self.spans[a].is_reversed ^ self.spans[b].is_reversed;
+        let (leader, mut member) = (self.leader(a), Some(self.leader(b)));
+        let last = self.members(leader).last().map_or(leader, |last| last.0);
+        self.spans[last].next_member = member;
+        while let Some(index) = member {
+            let span = &mut self.spans[index];
+            (span.leader, span.is_reversed, member) =
+                (leader, span.is_reversed ^ turns, span.next_member);
+        }
     }
 
     pub(super) fn free(&self) -> Vec<usize> {
@@ -150,45 +185,33 @@ impl Seams {
         })
     }
 
-    /// The state of each span around a sheet.
-    pub fn states(&self, sheet: usize) -> impl Iterator<Item = State> {
-        self.loops(sheet).flatten().map(|span| self.spans[span].state)
-    }
-
-    /// The sheet across each sewn span of `sheet`, and whether the two agree on their front.
-    pub fn neighbors(&self, sheet: usize) -> impl Iterator<Item = (usize, bool)> {
-        self.states(sheet).filter_map(|state| match state {
-            State::Paired { mate, is_reversed } => Some((self.spans[mate].sheet, is_reversed)),
-            _ => None,
+    /// The sheet across each sewn span of `sheet`, whether the two agree on their front, and
+    /// whether more faces meet there, so that the pairing is a guess.
+    pub fn neighbors(&self, sheet: usize) -> impl Iterator<Item = (usize, bool, bool)> {
+        self.loops(sheet).flatten().filter_map(|span| {
+            let State::Paired { mate, is_reversed } = self.spans[span].state else { return None };
+            Some((self.spans[mate].sheet, is_reversed, self.members(self.leader(span)).count() > 2))
         })
     }
 
     pub fn is_open(&self, sheet: usize) -> bool {
-        self.states(sheet).any(|state| state == State::Free)
+        self.loops(sheet).flatten().any(|span| self.spans[span].state == State::Free)
     }
 
     /// The first span of the edge that a span belongs to.
     pub fn leader(&self, span: usize) -> usize {
-        match self.spans[span].state {
-            State::Paired { mate, .. } => mate.min(span),
-            _ => span,
-        }
+        self.spans[span].leader
     }
 
     /// The spans of a leader's edge, and whether each runs against the leader.
-    pub fn members(&self, leader: usize) -> impl Iterator<Item = (usize, bool)> + Clone + use<> {
-        let mate = match self.spans[leader].state {
-            State::Paired { mate, is_reversed } => Some((mate, is_reversed)),
-            _ => None,
-        };
-        [(leader, false)].into_iter().chain(mate)
+    pub fn members(&self, leader: usize) -> impl Iterator<Item = (usize, bool)> + Clone + '_ {
+        let spans = std::iter::successors(Some(leader), |&span| self.spans[span].next_member);
+        spans.map(|span| (span, self.spans[span].is_reversed))
     }
 
     /// A span's place among the [`members`](Self::members) of its edge, and its direction.
     pub fn membership(&self, span: usize) -> (usize, bool) {
-        match self.spans[span].state {
-            State::Paired { mate, is_reversed } if mate < span => (1, is_reversed),
-            _ => (0, false),
-        }
+        let before = self.members(self.leader(span)).take_while(|member| member.0 != span);
+        (before.count(), self.spans[span].is_reversed)
     }
 }

@@ -35,7 +35,7 @@ impl Seams {
         let mut seams = Self::unsewn(sheets);
         seams.collapse_specks(sheets, limits.gap);
         let exact = (FIRST_GAP * size).min(limits.gap);
-        seams.sew(sheets, exact, [exact, limits.gap]);
+        let crowded = seams.sew(sheets, exact, [exact, limits.gap]);
         let is_trimmed = sheets.iter().any(|sheet| sheet.is_trimmed);
         if let Some(wide) = limits.closing_gap.filter(|_| is_trimmed && !seams.free().is_empty()) {
             let gaps = [(limits.gap * GAP_GROWTH).min(wide), wide];
@@ -46,16 +46,25 @@ impl Seams {
             seams.sew(sheets, exact, gaps);
         }
         seams.collapse_offcuts(sheets, limits.gap);
+        crowded.into_iter().for_each(|spans| seams.bundle_if_alike(sheets, spans, exact));
         seams.join_touching_corners(TOUCHING * exact);
         seams
     }
 
-    fn sew(&mut self, sheets: &[Sheet<'_>], exact: f64, [mut gap, widest]: [f64; 2]) {
+    /// Pairs spans, and returns those that lie on each other but have other mates.
+    fn sew(
+        &mut self,
+        sheets: &[Sheet<'_>],
+        exact: f64,
+        [mut gap, widest]: [f64; 2],
+    ) -> Vec<[usize; 2]> {
+        let mut crowded = Vec::new();
         loop {
             self.divide_at_corners(sheets, gap);
-            self.pair_within(sheets, gap, exact);
+            crowded.extend(self.pair_within(sheets, gap, exact));
             if gap >= widest || gap <= 0.0 {
-                return self.close_pinholes(widest);
+                self.close_pinholes(widest);
+                return crowded;
             }
             gap = (gap * GAP_GROWTH).min(widest);
         }
@@ -82,11 +91,10 @@ impl Seams {
                     && span.side.length()
                         <= (OFFCUT_SIZE * sheets[span.sheet].size).min(max_gap / 2.0)
             };
-            let members = self.members(index);
-            if members.clone().all(is_speck)
+            if self.members(self.leader(index)).all(is_speck)
                 && self.corners.spread(index, self.spans[index].next) <= max_gap
             {
-                members.for_each(|(span, _)| self.collapse(span));
+                self.collapse(index);
             }
         }
     }
@@ -117,7 +125,7 @@ impl Seams {
         }
     }
 
-    fn pair_within(&mut self, sheets: &[Sheet<'_>], gap: f64, exact: f64) {
+    fn pair_within(&mut self, sheets: &[Sheet<'_>], gap: f64, exact: f64) -> Vec<[usize; 2]> {
         let key = |index: usize| {
             let [start, end] = self.spans[index].side.ends();
             (start.position.midpoint(end.position), index)
@@ -138,10 +146,27 @@ impl Seams {
         }
         // Where solids touch, four spans tie. Files list a solid's faces together.
         pairs.sort_unstable_by(|x, y| x.0.total_cmp(&y.0).then(x.1.cmp(&y.1)));
-        for (_, (_, _, a, b), is_reversed) in pairs {
+        let mut crowded = Vec::new();
+        for (distance, (_, _, a, b), is_reversed) in pairs {
             if self.spans[a].state == State::Free && self.spans[b].state == State::Free {
                 self.pair(a, b, is_reversed);
+            } else if distance <= exact {
+                crowded.push([a, b]);
             }
+        }
+        crowded
+    }
+
+    /// Where more than two faces meet in an edge, it is still cut once.
+    fn bundle_if_alike(&mut self, sheets: &[Sheet<'_>], spans @ [a, b]: [usize; 2], exact: f64) {
+        let members: usize =
+            spans.iter().map(|&span| self.members(self.leader(span)).count()).sum();
+        if self.leader(a) != self.leader(b)
+            && members <= MAX_CANDIDATES
+            && spans.iter().all(|&span| self.spans[span].state != State::Collapsed)
+            && let Some((_, is_reversed)) = self.compare(sheets, spans, exact, exact)
+        {
+            self.bundle(a, b, is_reversed);
         }
     }
 

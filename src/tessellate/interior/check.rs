@@ -6,6 +6,7 @@
 
 use glam::{DVec2, DVec3};
 
+use super::screen::Screen;
 use super::{Facets, Job};
 use crate::tessellate::space::{distance_to_segment, distance_to_triangle, turn};
 
@@ -22,6 +23,8 @@ const FACING: f64 = 0.02;
 const SMALLEST_BACKWARD: f64 = 0.1;
 /// The foot of a sample is found in this many steps, or the triangle is too large to tell.
 const MAX_NEWTON_STEPS: usize = 5;
+/// The longest first step towards it, in barycentric coordinates.
+const MAX_FIRST_STEP: f64 = 0.125;
 /// Normals are taken this far towards the centroid: off poles, and on the right side of creases.
 const INSET: f64 = 1e-4;
 /// A point nearer to an edge than this, in barycentric coordinates, is left to the edge's samples.
@@ -57,16 +60,17 @@ struct Sample {
 /// Checks the triangles of one sheet.
 pub struct Checker<'a> {
     job: Job<'a>,
+    screen: &'a Screen<'a>,
     /// The parameter lines on which a triangle that spans them is sampled.
     lines: [Vec<f64>; 2],
     samples: Vec<Sample>,
 }
 
 impl<'a> Checker<'a> {
-    pub fn new(job: Job<'a>) -> Self {
+    pub fn new(job: Job<'a>, screen: &'a Screen<'a>) -> Self {
         let (lattice, slack) = (&job.sheet.lattice, BETWEEN_LINES * job.limits.tolerance);
         let lines = [0, 1].map(|axis| lattice.stations[axis].thinned(&lattice.second[axis], slack));
-        Self { job, lines, samples: Vec::new() }
+        Self { job, screen, lines, samples: Vec::new() }
     }
 
     /// Edges that are `is_fixed` were checked when they were cut.
@@ -83,12 +87,14 @@ impl<'a> Checker<'a> {
         let (uv, points @ [a, b, c]) = (facets.uv_of(corners), facets.positions_of(corners));
         let own = (b - a).cross(c - a).try_normalize().filter(|_| a != b && b != c && c != a);
         let normal = own.unwrap_or_else(|| job.sheet.probe.normal(centroid(uv)));
-        let triangle = Triangle { job, uv, points, normal, is_fixed, limit };
+        let scaled = normal / (b - a).cross(c - a).dot(normal);
+        let gradients = [(c - a).cross(scaled), scaled.cross(b - a)];
+        let triangle = Triangle { job, uv, points, normal, gradients, is_fixed, limit };
 
         samples.clear();
         triangle.sample_evenly(samples);
         let mut highest = triangle.highest(samples);
-        if highest.value <= limit {
+        if highest.value <= limit && !self.screen.is_small(uv) {
             triangle.sample_lines(&self.lines, samples);
             highest = triangle.highest(samples);
         }
@@ -148,6 +154,8 @@ struct Triangle<'a> {
     points: [DVec3; 3],
     /// Its own, or the surface's if it has collapsed.
     normal: DVec3,
+    /// The gradients of the barycentric coordinates of the second and the third corner.
+    gradients: [DVec3; 2],
     is_fixed: [bool; 3],
     limit: f64,
 }
@@ -241,15 +249,16 @@ impl Triangle<'_> {
         highest
     }
 
+    /// A sample's slide in barycentric coordinates.
+    fn slide(&self, sample: &Sample) -> DVec2 {
+        DVec2::new(sample.error.dot(self.gradients[0]), sample.error.dot(self.gradients[1]))
+    }
+
     /// Whether the slides are too small to hide a fold, or to carry a sample beyond the limit over
     /// an edge between tilted triangles.
     fn hardly_slides(&self, samples: &[Sample], height: f64) -> bool {
-        let [a, b, c] = self.points;
-        let (towards_b, towards_c) = ((c - a).cross(self.normal), self.normal.cross(b - a));
-        let slide = |sample: &Sample| {
-            sample.error.dot(towards_b).abs().max(sample.error.dot(towards_c).abs())
-        };
-        let slide = samples.iter().map(slide).fold(0.0, f64::max) / (b - a).dot(towards_b);
+        let slide =
+            samples.iter().map(|sample| self.slide(sample).abs().max_element()).fold(0.0, f64::max);
         slide < MAX_SLIDE && height * height * (1.0 + 4.0 * slide) <= self.limit * self.limit
     }
 
@@ -260,7 +269,12 @@ impl Triangle<'_> {
         if is_near(sample.error) {
             return true;
         }
-        let (mut uv, [low, high]) = (self.inset(sample.spot.uv), self.job.sheet.window());
+        // The triangle stands in for the derivatives in the first step.
+        let ([a, b, c], [low, high]) = (self.uv, self.job.sheet.window());
+        let slide = self.slide(sample).clamp_length_max(MAX_FIRST_STEP);
+        let start = sample.spot.uv
+            - if slide.is_finite() { (b - a) * slide.x + (c - a) * slide.y } else { DVec2::ZERO };
+        let mut uv = self.inset(start).max(low).min(high);
         for _ in 0..MAX_NEWTON_STEPS {
             let (point, [du, dv]) = self.job.sheet.probe.frame(uv);
             let (own, rest) = (du.cross(dv), sample.on_triangle - point);

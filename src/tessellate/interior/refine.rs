@@ -23,7 +23,8 @@ const MAX_FLIPS: usize = 4;
 const MAX_FOR_FACING: usize = 32;
 
 pub fn refine(job: Job<'_>, screen: &Screen<'_>, facets: &mut Facets) {
-    let (mut suspects, mut checker) = (std::mem::take(&mut facets.suspects), Checker::new(job));
+    let (mut suspects, mut checker) =
+        (std::mem::take(&mut facets.suspects), Checker::new(job, screen));
     suspects.retain(|&index| {
         checker.fault(facets, facets.triangles[index as usize], [false; 3]).is_some()
     });

@@ -7,6 +7,7 @@ use glam::{DVec2, DVec3};
 
 use super::{Facets, Job};
 use crate::tessellate::space::around;
+use crate::tessellate::survey::Stations;
 
 /// The share of the tolerance for a triangle whose error is known everywhere, not only at samples.
 const MODELED: f64 = 0.98;
@@ -31,30 +32,37 @@ impl<'a> Screen<'a> {
         Self { job, remainder: [uuu, 3.0 * uuv, 3.0 * uvv, vvv], squared_limit: limit * limit }
     }
 
+    /// Whether a triangle is so small that the surface over it is nearly a cubic.
+    pub fn is_small(&self, [a, b, c]: [DVec2; 3]) -> bool {
+        let (low, high) = (a.min(b).min(c), a.max(b).max(c));
+        let has_joint = |(axis, stations): (usize, &Stations)| {
+            stations.has_joint_between(low[axis], high[axis])
+        };
+        self.missed(high - low) < self.job.limits.tolerance
+            && !self.job.sheet.lattice.stations.iter().enumerate().any(has_joint)
+    }
+
     /// Whether a triangle clearly holds.
     pub fn passes(&self, facets: &Facets, corners: [u32; 3]) -> bool {
         let (uv @ [a, b, c], sheet) = (facets.uv_of(corners), self.job.sheet);
-        let (low, high) = (a.min(b).min(c), a.max(b).max(c));
-        let has_joint =
-            |axis: usize| sheet.lattice.stations[axis].has_joint_between(low[axis], high[axis]);
         let is_crease = |[from, to]: [DVec2; 2]| sheet.lattice.follows_crease(from, to);
-        if self.room(high - low) <= 0.0
-            || has_joint(0)
-            || has_joint(1)
-            || around(&uv).any(is_crease)
-        {
+        if !self.is_small(uv) || (sheet.lattice.has_creases() && around(&uv).any(is_crease)) {
             return false;
         }
-        let middles = [a + b, b + c, c + a].map(|sum| sheet.probe.point(sum * 0.5));
-        self.passes_with(high - low, facets.positions_of(corners), middles)
+        let middle = |from: DVec2, to: DVec2| sheet.probe.point((from + to) * 0.5);
+        let extents = a.max(b).max(c) - a.min(b).min(c);
+        self.passes_with(
+            extents,
+            facets.positions_of(corners),
+            [middle(a, b), middle(b, c), middle(c, a)],
+        )
     }
 
-    /// The square of the deviation that is left for the quadratic.
+    /// A bound on what a quadratic misses over a triangle with these extents.
     #[inline(always)]
-    fn room(&self, DVec2 { x: h, y: k }: DVec2) -> f64 {
+    fn missed(&self, DVec2 { x: h, y: k }: DVec2) -> f64 {
         let [uuu, uuv, uvv, vvv] = self.remainder;
-        let missed = h * h * (uuu * h + uuv * k) + k * k * (uvv * h + vvv * k);
-        self.squared_limit - missed * missed
+        h * h * (uuu * h + uuv * k) + k * k * (uvv * h + vvv * k)
     }
 
     /// [`passes`](Self::passes) for a triangle that crosses no joint, given its extents in the
@@ -69,7 +77,7 @@ impl<'a> Screen<'a> {
         let square = normal.length_squared();
         let [x, y, z] = [errors[0].dot(normal), errors[1].dot(normal), errors[2].dot(normal)];
         let (on_edges, total) = (larger(larger(x * x, y * y), z * z), (x + y + z) * (x + y + z));
-        let allowed = self.room(extents) * square;
+        let allowed = (self.squared_limit - self.missed(extents).powi(2)) * square;
         let (top, bottom) = (4.0 * x * y * z, total - 2.0 * (x * x + y * y + z * z));
         let holds_inside = (total <= 4.0 * on_edges) | (top * top < allowed * bottom * bottom);
 
