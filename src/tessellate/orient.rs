@@ -59,6 +59,11 @@ impl Shells {
         self.shells[self.places[sheet].0].is_closed
     }
 
+    /// The number of sheets in a sheet's shell.
+    pub fn count(&self, sheet: usize) -> usize {
+        self.shells[self.places[sheet].0].sheets.len()
+    }
+
     /// Whether each sheet's front is opposite to `du x dv`.
     pub fn flips(&self, sheets: &[Sheet<'_>], patches: &[Result<Patch, Problem>]) -> Vec<bool> {
         let mut work = 0;

@@ -1,5 +1,7 @@
 //! Boxes, distances and a search tree for points.
 
+use std::ops::Range;
+
 use glam::{DVec2, DVec3};
 
 /// The outermost of some points in each of the six axis directions.
@@ -129,35 +131,33 @@ impl PointTree {
         Self::arrange(&mut points[middle + 1..], &mut axes[middle + 1..]);
     }
 
-    /// Visits the points in a box.
-    pub fn visit(&self, within: [DVec3; 2], mut visit: impl FnMut(DVec3, usize)) {
-        self.descend(0, self.points.len(), within, &mut visit);
+    /// Visits the points in a box, but no more than `most`.
+    pub fn visit(&self, within: [DVec3; 2], mut most: usize, mut visit: impl FnMut(DVec3, usize)) {
+        self.descend(0..self.points.len(), within, &mut |point, number| {
+            visit(point, number);
+            most -= 1;
+            most > 0
+        });
     }
 
+    /// Goes on for as long as `visit` says so, and says whether it still does.
     fn descend(
         &self,
-        start: usize,
-        end: usize,
+        range: Range<usize>,
         [low, high]: [DVec3; 2],
-        visit: &mut impl FnMut(DVec3, usize),
-    ) {
-        let (is_leaf, middle) = (end - start <= Self::LEAF, start + (end - start) / 2);
-        for &(point, number) in &self.points[if is_leaf { start..end } else { middle..middle + 1 }]
-        {
-            if point.cmpge(low).all() && point.cmple(high).all() {
-                visit(point, number);
-            }
+        visit: &mut impl FnMut(DVec3, usize) -> bool,
+    ) -> bool {
+        let is_inside = |point: DVec3| point.cmpge(low).all() && point.cmple(high).all();
+        if range.len() <= Self::LEAF {
+            return self.points[range]
+                .iter()
+                .all(|&(point, number)| !is_inside(point) || visit(point, number));
         }
-        if is_leaf {
-            return;
-        }
-        let axis = usize::from(self.axes[middle]);
-        if low[axis] <= self.points[middle].0[axis] {
-            self.descend(start, middle, [low, high], visit);
-        }
-        if high[axis] >= self.points[middle].0[axis] {
-            self.descend(middle + 1, end, [low, high], visit);
-        }
+        let middle = range.start + range.len() / 2;
+        let ((point, number), axis) = (self.points[middle], usize::from(self.axes[middle]));
+        (!is_inside(point) || visit(point, number))
+            && (low[axis] > point[axis] || self.descend(range.start..middle, [low, high], visit))
+            && (high[axis] < point[axis] || self.descend(middle + 1..range.end, [low, high], visit))
     }
 }
 

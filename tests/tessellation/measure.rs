@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use deboor::closest::Projector;
 use deboor::glam::{DVec2, DVec3};
 use deboor::mesh::Mesh;
 use deboor::{Batch, Outside, Surface, cpu};
@@ -150,30 +151,25 @@ pub fn assert_within(
     let grid = (0..81 * 81).map(|i| DVec2::new((i / 81) as f64, (i % 81) as f64) / 80.0);
     parameters.extend(grid.map(|uv| in_domain(surface, uv)));
     let (on_surface, nearest) = (points_at(surface, &parameters), Nearest::new(corners));
+    let projector = Projector::new(surface);
     for (index, (&uv, &point)) in parameters.iter().zip(&on_surface).enumerate() {
         let twin = on_mesh.get(index).copied();
         if twin.is_some_and(|twin| twin.distance(point) <= tolerance) {
             continue;
         }
         assert!(!is_on_face(uv) || nearest.is_within(point, tolerance), "the mesh misses {uv}");
-        let Some(twin) = twin.filter(|&twin| !reaches(surface, uv, twin, tolerance)) else {
-            continue;
-        };
-        let mut starts: Vec<usize> = (0..parameters.len()).collect();
-        starts.sort_by(|&a, &b| {
-            on_surface[a].distance(twin).total_cmp(&on_surface[b].distance(twin))
-        });
-        let is_near =
-            starts[..40].iter().any(|&i| reaches(surface, parameters[i], twin, tolerance));
-        assert!(is_near, "the mesh strays at {twin}, near {uv}");
+        if let Some(twin) = twin.filter(|&twin| !reaches(surface, uv, twin, tolerance)) {
+            let distance = projector.closest(twin).unwrap().distance;
+            assert!(distance <= tolerance, "the mesh strays by {distance} near {uv}");
+        }
     }
 }
 
-/// Whether damped Gauss-Newton steps from `uv` find the surface within `distance` of `target`.
+/// The quick try: whether damped Gauss-Newton steps from `uv` find the surface within `distance` of `target`.
 fn reaches(surface: &Surface, mut uv: DVec2, target: DVec3, distance: f64) -> bool {
     let [low, high] = [0.0, 1.0].map(|end| in_domain(surface, DVec2::splat(end)));
     let (mut damping, mut here) = (1e-4, points_at(surface, &[uv])[0]);
-    for _ in 0..60 {
+    for _ in 0..8 {
         if here.distance(target) <= distance {
             return true;
         }

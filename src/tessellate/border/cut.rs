@@ -2,9 +2,9 @@
 
 use glam::{DVec2, DVec3};
 
+use super::contact::flip;
 use super::member::Member;
 use super::seams::{Seams, State};
-use super::sew::flip;
 use crate::tessellate::density::{Density, steps_for};
 use crate::tessellate::options::Limits;
 use crate::tessellate::space::{locate, turn};

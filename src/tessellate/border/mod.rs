@@ -1,5 +1,6 @@
 //! The borders of a part's faces: finding those that meet, and cutting each of them once.
 
+mod contact;
 mod crossings;
 mod cut;
 mod member;
@@ -23,6 +24,8 @@ use seams::State;
 
 /// Each round halves the segments that cross. What is left after these is the file's own fault.
 const MAX_UNTANGLING_ROUNDS: usize = 8;
+/// With more crossings than this, and than a quarter of its segments, a border is past mending.
+const SCRIBBLE: usize = 1000;
 /// A collapsed side that spans more than this fraction of the window is a pole; a shorter one is
 /// only a gap.
 const POLE: f64 = 1e-3;
@@ -161,6 +164,9 @@ fn faults(
         crossing = crossings(&border.segments().map(ends).collect::<Vec<_>>());
     }
     border.is_simple = crossing.is_empty();
+    if crossing.len() > SCRIBBLE.max(border.points.len() / 4) {
+        return Vec::new();
+    }
     for (a, b) in crossing.iter().map(|found| (&border.points[found.0], &border.points[found.1])) {
         let (first, second) = (stray(a), stray(b));
         if first.max(second) > 0.0 {

@@ -149,6 +149,12 @@ impl Seams {
         }
     }
 
+    /// The two pairs of corners that meet if two spans are one edge.
+    pub(super) fn meeting_corners(&self, a: usize, b: usize, is_reversed: bool) -> [[usize; 2]; 2] {
+        let ends = if is_reversed { [self.spans[b].next, b] } else { [b, self.spans[b].next] };
+        [[a, ends[0]], [self.spans[a].next, ends[1]]]
+    }
+
     /// Makes two free spans one edge, and their sheets one shell.
     pub(super) fn pair(&mut self, a: usize, b: usize, is_reversed: bool) {
         self.spans[a].state = State::Paired { mate: b, is_reversed };
@@ -158,9 +164,9 @@ impl Seams {
 
     /// Makes the two edges that two spans belong to one edge.
     pub(super) fn bundle(&mut self, a: usize, b: usize, is_reversed: bool) {
-        let ends = if is_reversed { [self.spans[b].next, b] } else { [b, self.spans[b].next] };
-        self.corners.join(a, ends[0]);
-        self.corners.join(self.spans[a].next, ends[1]);
+        self.meeting_corners(a, b, is_reversed)
+            .into_iter()
+            .for_each(|[a, b]| self.corners.join(a, b));
         let turns = is_reversed ^ self.spans[a].is_reversed ^ self.spans[b].is_reversed;
         let (leader, mut member) = (self.leader(a), Some(self.leader(b)));
         let last = self.members(leader).last().map_or(leader, |last| last.0);

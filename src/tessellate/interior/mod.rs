@@ -7,6 +7,7 @@ mod refine;
 mod screen;
 mod seeds;
 mod strips;
+mod triangle;
 
 use glam::{DVec2, DVec3};
 

@@ -4,8 +4,9 @@ use std::collections::VecDeque;
 
 use glam::DVec2;
 
-use super::check::{Checker, Fault, Spot};
+use super::check::{Checker, Fault};
 use super::screen::Screen;
+use super::triangle::Spot;
 use super::{Facets, Job};
 use crate::tessellate::Problem;
 use crate::tessellate::space::turn;
@@ -18,9 +19,8 @@ const GROWTH: usize = 16;
 /// Scales vary from place to place, so flips could go round for ever. They stop after this many
 /// for each triangle.
 const MAX_FLIPS: usize = 4;
-/// Triangles that are near enough but face backward may take this many vertices, and a tenth more
-/// than there were. Along a fold no number would be enough.
-const MAX_FOR_FACING: usize = 32;
+/// Doubts may take this many vertices, and a tenth more than there were.
+const MAX_FOR_DOUBTS: usize = 64;
 
 pub fn refine(job: Job<'_>, screen: &Screen<'_>, facets: &mut Facets) {
     let (mut suspects, mut checker) =
@@ -32,7 +32,7 @@ pub fn refine(job: Job<'_>, screen: &Screen<'_>, facets: &mut Facets) {
         return;
     }
     let most = MAX_ADDED + GROWTH * (facets.uv.len() + job.sheet.lattice.nodes.len());
-    let mut for_facing = MAX_FOR_FACING + facets.uv.len() / 10;
+    let mut for_doubts = MAX_FOR_DOUBTS + facets.uv.len() / 10;
     let mut web = Web::new(job, facets);
     suspects.into_iter().for_each(|triangle| web.suspect(triangle));
     while let Some(triangle) = web.queue.pop_front() {
@@ -49,8 +49,8 @@ pub fn refine(job: Job<'_>, screen: &Screen<'_>, facets: &mut Facets) {
                     web.facets.problem = Some(Problem::ToleranceMissed);
                 }
             }
-            Some(Fault::Backward(spot)) if for_facing > 0 => {
-                for_facing -= 1;
+            Some(Fault::Doubt(spot)) if for_doubts > 0 => {
+                for_doubts -= 1;
                 web.divide(triangle, spot);
             }
             _ => {}

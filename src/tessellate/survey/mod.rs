@@ -7,7 +7,7 @@ mod stations;
 
 use std::borrow::Cow;
 
-use glam::DVec2;
+use glam::{DVec2, DVec3};
 
 pub use lattice::{Lattice, Node};
 pub use side::{Sample, Side};
@@ -22,6 +22,9 @@ use outline::Outline;
 
 /// Weights further apart than this leave too few digits in the denominator.
 const MAX_WEIGHT_RATIO: f64 = 1e12;
+
+/// A point that this many of Newton's steps do not reach is not near.
+const MAX_NEWTON_STEPS: usize = 16;
 
 /// One unbroken piece of surface to mesh: a face, or a side of a volume.
 #[derive(Debug)]
@@ -81,6 +84,44 @@ impl<'a> Sheet<'a> {
     pub fn window(&self) -> [DVec2; 2] {
         let [u, v] = self.lattice.stations.each_ref().map(Stations::ends);
         [DVec2::new(u[0], v[0]), DVec2::new(u[1], v[1])]
+    }
+
+    /// Whether damped Newton steps from `start` find the surface within `distance` of `target`.
+    /// If `facing` is a direction and a cosine, the normal must stay that near it on the way.
+    pub fn reaches(
+        &self,
+        start: DVec2,
+        target: DVec3,
+        distance: f64,
+        facing: Option<(DVec3, f64)>,
+    ) -> bool {
+        let [low, high] = self.window();
+        let (mut uv, mut damping) = (start.max(low).min(high), 1e-6);
+        let (mut point, [mut du, mut dv]) = self.probe.frame(uv);
+        for _ in 0..MAX_NEWTON_STEPS {
+            let (normal, rest) = (du.cross(dv), target - point);
+            if facing.is_some_and(|(direction, cosine)| {
+                normal.dot(direction) <= cosine * normal.length()
+            }) {
+                return false;
+            }
+            if rest.length_squared() <= distance * distance {
+                return true;
+            }
+            let (e, f, g) =
+                (du.dot(du) * (1.0 + damping), du.dot(dv), dv.dot(dv) * (1.0 + damping));
+            let (along_u, along_v) = (rest.dot(du), rest.dot(dv));
+            let step =
+                DVec2::new(g * along_u - f * along_v, e * along_v - f * along_u) / (e * g - f * f);
+            let next = (uv + step).max(low).min(high);
+            let frame = self.probe.frame(next);
+            if frame.0.distance_squared(target) < rest.length_squared() {
+                (uv, (point, [du, dv]), damping) = (next, frame, damping / 4.0);
+            } else {
+                damping = (damping * 8.0).max(0.1);
+            }
+        }
+        false
     }
 
     /// The width of the window along each axis.

@@ -17,6 +17,8 @@ const MAX_UNEVENNESS: f64 = 1.5;
 const MAX_HALVINGS: usize = 6;
 /// Ends the halving towards stations that crowd together.
 const MAX_DEPTH: usize = 48;
+/// Enough room for the trace of a side that crosses a lattice of eight cells.
+const USUAL_SAMPLES: usize = 17;
 /// Newton's method starts close, so it needs no more steps than this.
 const MAX_NEWTON_STEPS: usize = 8;
 
@@ -86,7 +88,7 @@ impl Side {
         stations: &[Stations; 2],
     ) -> Self {
         let guide = |&(t, uv): &(f64, DVec2)| Sample::new(probe, t, uv);
-        let mut samples = Vec::with_capacity(32);
+        let mut samples = Vec::with_capacity(USUAL_SAMPLES.max(2 * guides.len()));
         samples.push(guide(&guides[0]));
         let mut tracer = Tracer { path: &path, probe, stations, samples };
         for next in &guides[1..] {
