@@ -2,7 +2,6 @@
 //!
 //! Planning decides where to look next from what it has just seen, so it cannot fill batches.
 
-use fearless_simd::{Level, dispatch};
 use glam::{DVec2, DVec3, DVec4};
 
 use crate::{Curve, Knots, MAX_DEGREE, SplineView, Surface};
@@ -168,8 +167,6 @@ pub struct Jet {
 pub struct Probe {
     axes: [Axis; 2],
     stride: usize,
-    /// Wider vectors only do the same arithmetic sooner.
-    level: Level,
     anchor: DVec3,
     net: Vec<DVec4>,
 }
@@ -178,16 +175,16 @@ impl Probe {
     pub fn new(surface: &Surface) -> Self {
         let (anchor, net) = homogeneous(surface.view());
         let axes = surface.knots().each_ref().map(Axis::new);
-        Self { axes, stride: surface.sizes()[1], level: Level::new(), anchor, net }
+        Self { axes, stride: surface.sizes()[1], anchor, net }
     }
 
     pub fn point(&self, uv: DVec2) -> DVec3 {
-        dispatch!(self.level, _ => project(self.anchor, self.taylor::<1>(uv)[0][0]))
+        project(self.anchor, self.taylor::<1>(uv)[0][0])
     }
 
     /// The denominator of a rational surface, up to a constant factor.
     pub fn weight(&self, uv: DVec2) -> f64 {
-        dispatch!(self.level, _ => self.taylor::<1>(uv)[0][0].w)
+        self.taylor::<1>(uv)[0][0].w
     }
 
     /// The unit normal, or zero where `du x dv` vanishes.
@@ -198,7 +195,7 @@ impl Probe {
 
     /// The point and the two first derivatives.
     pub fn frame(&self, uv: DVec2) -> (DVec3, [DVec3; 2]) {
-        let [[point, dv], [du, _]] = dispatch!(self.level, _ => self.taylor::<2>(uv));
+        let [[point, dv], [du, _]] = self.taylor::<2>(uv);
         let inverse = point.w.recip();
         let offset = point.truncate() * inverse;
         let tangent = |d: DVec4| (d.truncate() - offset * d.w) * inverse;
@@ -206,8 +203,7 @@ impl Probe {
     }
 
     pub fn jet(&self, uv: DVec2) -> Jet {
-        let [[point, v, vv], [u, mixed, _], [uu, ..]] =
-            dispatch!(self.level, _ => self.taylor::<3>(uv));
+        let [[point, v, vv], [u, mixed, _], [uu, ..]] = self.taylor::<3>(uv);
         let inverse = point.w.recip();
         let offset = point.truncate() * inverse;
         let rest = |d: DVec4| d.truncate() - offset * d.w;

@@ -35,7 +35,8 @@ pub fn random_surface(seed: u64) -> Surface {
 
 #[test]
 fn random_rational_surfaces_hold_the_tolerance() {
-    for seed in 0..36 {
+    // The last seeds have weights so uneven that a triangle can overhang a fold.
+    for seed in (0..36).chain([206, 212, 368]) {
         let (surface, tolerance) =
             (random_surface(seed), [0.05, 0.01, 0.002][(seed / 12 % 3) as usize]);
         println!("seed {seed}");

@@ -52,7 +52,8 @@ pub fn compare(
 /// not because it is narrow or folded.
 fn is_seam(sheet: &Sheet<'_>, sides: [&Side; 2], gap: f64) -> bool {
     let [a, b] = sides.map(|side| side.path.sample(&sheet.probe, side.parameter_at(0.5)));
-    ((a.uv - b.uv).abs() / sheet.widths()).max_element() > SEAM_APART
+    (sheet.is_trimmed || sides.iter().all(|side| !side.is_offcut))
+        && ((a.uv - b.uv).abs() / sheet.widths()).max_element() > SEAM_APART
         && sheet.probe.point(a.uv.midpoint(b.uv)).distance(a.position) > gap
 }
 
