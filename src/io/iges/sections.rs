@@ -148,9 +148,9 @@ fn split_record(line: &str) -> Option<(&str, char)> {
     let labeled = line.trim_end().trim_end_matches(|c: char| c.is_ascii_digit() || c == ' ');
     let section = labeled.chars().next_back()?;
     let columns = &labeled[..labeled.len() - section.len_utf8()];
-    (columns.len() >= DATA_WIDTH - FIELD_WIDTH
-        || matches!(section, 'S' | 'T') && labeled.len() < line.len())
-    .then_some((columns, section))
+    let is_numbered = labeled.len() < line.trim_end().len();
+    let is_wide = columns.len() >= DATA_WIDTH - FIELD_WIDTH || matches!(section, 'S' | 'T');
+    (is_numbered && is_wide).then_some((columns, section))
 }
 
 /// A parameter record's data, and the entity that it says it belongs to.

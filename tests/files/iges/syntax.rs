@@ -42,7 +42,7 @@ fn the_start_section_may_say_anything() {
     for start in [
         format!("{:72}S      1", "solid model"),
         "\0".repeat(72) + "S0000001",
-        "Edited by hand".to_owned(),
+        "Edited in CAD".repeat(6),
     ] {
         assert_eq!(read(start + &text[80..]), read(&text));
     }
