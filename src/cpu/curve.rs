@@ -59,8 +59,18 @@ struct Points<'a> {
 
 impl Values for Points<'_> {
     #[inline(always)]
-    fn put<S: Simd>(&mut self, row: usize, point: f64x4<S>) {
-        store_point(point, self.rational, self.dimension, self.out, row * self.dimension);
+    fn put<S: Simd>(&mut self, row: usize, _: usize, points: [f64x4<S>; LANES]) {
+        // With room for eight whole vectors, one check of the bounds serves them all.
+        let (dimension, out) = (self.dimension.min(4), &mut self.out[row * self.dimension..]);
+        if let Some(out) = out.first_chunk_mut::<{ 4 * LANES }>() {
+            for (lane, point) in points.into_iter().enumerate() {
+                store_point(point, self.rational, dimension, out, lane * dimension);
+            }
+        } else {
+            for (start, point) in (0..out.len()).step_by(dimension).zip(points) {
+                store_point(point, self.rational, dimension, out, start);
+            }
+        }
     }
 }
 

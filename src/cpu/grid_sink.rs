@@ -4,7 +4,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, f32x16};
 use glam::DVec3;
 
-use super::lanes::{LANES, Wide, store_group, store_rows};
+use super::lanes::{LANES, Wide, store_rows};
 use crate::mesh::Vertex;
 use crate::{Scalar, narrow};
 
@@ -72,12 +72,24 @@ impl Sink for VertexSink<'_> {
                 (matrix[0].interleave(matrix[2]), matrix[1].interleave(matrix[3]));
             matrix = [a, b, c, d];
         }
-        let [a, b, c, d] = matrix;
-        let group = [a.to_array(), b.to_array(), c.to_array(), d.to_array()];
-        store_group(bytemuck::cast(group), &mut self.vertices[column..]);
+        let out: &mut [f32] = bytemuck::cast_slice_mut(&mut self.vertices[column..]);
+        match out.as_chunks_mut::<16>().0 {
+            [a, b, c, d, ..] => {
+                for (vector, out) in matrix.into_iter().zip([a, b, c, d]) {
+                    vector.store_array(out);
+                }
+            }
+            _ => store_last([*matrix[0], *matrix[1], *matrix[2], *matrix[3]], out),
+        }
     }
 
     fn replace_normal(&mut self, column: usize, normal: &[f64]) {
         self.vertices[column].normal = DVec3::from_slice(normal).as_vec3();
     }
+}
+
+#[cold]
+#[inline(never)]
+fn store_last(vertices: [[f32; 16]; 4], out: &mut [f32]) {
+    out.copy_from_slice(&vertices.as_flattened()[..out.len()]);
 }

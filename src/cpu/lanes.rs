@@ -155,24 +155,23 @@ pub(super) fn store_rows<S: Simd, T: Scalar, const C: usize>(
     columns: &[f64x8<S>],
     out: &mut [[T; C]],
 ) {
-    let mut rows = [[T::default(); C]; LANES];
+    let Some(rows) = out.first_chunk_mut::<LANES>() else {
+        let columns: [[f64; LANES]; C] = std::array::from_fn(|c| *columns[c]);
+        return store_last_rows(columns, out);
+    };
     for (lane, row) in rows.iter_mut().enumerate() {
         for c in 0..C {
             row[c] = narrow(columns[c][lane]);
         }
     }
-    store_group(rows, out);
 }
 
-#[inline(always)]
-pub(super) fn store_group<T: Copy>(group: [T; LANES], out: &mut [T]) {
-    #[cold]
-    fn store_some<T: Copy>(group: [T; LANES], out: &mut [T]) {
-        out.copy_from_slice(&group[..out.len()]);
-    }
-    match out.first_chunk_mut() {
-        Some(out) => *out = group,
-        None => store_some(group, out),
+// Inlined, this would merge with the usual case into one call of memcpy.
+#[cold]
+#[inline(never)]
+fn store_last_rows<T: Scalar, const C: usize>(columns: [[f64; LANES]; C], out: &mut [[T; C]]) {
+    for (lane, row) in out.iter_mut().enumerate() {
+        *row = columns.map(|column| narrow(column[lane]));
     }
 }
 
@@ -194,6 +193,7 @@ pub(super) fn store_point<S: Simd>(
 }
 
 #[cold]
+#[inline(never)]
 fn store_last(point: [f64; 4], row: &mut [f64]) {
     row.copy_from_slice(&point[..row.len()]);
 }

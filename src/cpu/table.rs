@@ -21,9 +21,10 @@ impl Default for Scratch {
     }
 }
 
-/// Takes the table's values, row by row and plane by plane.
+/// Takes the table's values.
 pub(super) trait Values {
-    fn put<S: Simd>(&mut self, index: usize, value: f64x4<S>);
+    /// Takes one plane of the eight rows from `row` on. The last group may reach past the block.
+    fn put<S: Simd>(&mut self, row: usize, plane: usize, values: [f64x4<S>; LANES]);
 }
 
 impl Scratch {
@@ -56,21 +57,21 @@ impl Scratch {
             bernstein(simd, f64x8::load_array_ref(simd, local), weights);
         }
 
-        let polygons = coefficients.len() / points;
-        for (group, (pieces, weights)) in
-            pieces.chunks(LANES).zip(weights.chunks_exact(points)).enumerate()
-        {
-            for (lane, &piece) in (0..LANES).zip(pieces) {
-                for plane in 0..planes {
-                    let polygon = piece as usize * planes + plane;
-                    assert!(polygon < polygons);
-                    let polygon = &coefficients[polygon * points..][..points];
-                    let mut sum = load_quad(simd, &polygon[0]) * weights[0][lane];
+        let padded = &mut self.pieces[..count.next_multiple_of(LANES)];
+        padded[count..].fill(0);
+        let groups = padded.as_chunks::<LANES>().0.iter().zip(weights.chunks_exact(points));
+        for (group, (pieces, weights)) in groups.enumerate() {
+            for plane in 0..planes {
+                let mut sums = [f64x4::splat(simd, 0.0); LANES];
+                for (lane, sum) in sums.iter_mut().enumerate() {
+                    let first = (pieces[lane] as usize * planes + plane) * points;
+                    let polygon = &coefficients[first..first + points];
+                    *sum = load_quad(simd, &polygon[0]) * weights[0][lane];
                     for k in 1..points {
-                        sum = load_quad(simd, &polygon[k]).mul_add(weights[k][lane], sum);
+                        *sum = load_quad(simd, &polygon[k]).mul_add(weights[k][lane], *sum);
                     }
-                    values.put((group * LANES + lane) * planes + plane, sum);
                 }
+                values.put(group * LANES, plane, sums);
             }
         }
     }

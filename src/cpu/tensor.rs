@@ -5,7 +5,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, f64x4};
 
-use super::lanes::{load_quad, sized, store_point, vectorized};
+use super::lanes::{LANES, load_quad, sized, store_point, vectorized};
 use super::scattered::BLOCK;
 use super::table::{self, Values};
 use crate::SplineView;
@@ -14,10 +14,16 @@ use crate::prepare::{BezierTable, Locator, Quad};
 /// The B-splines of each axis at each row of a block.
 pub(super) type Bases = [Vec<Quad>; 3];
 
-impl Values for &mut [Quad] {
+/// Rows of so many planes of B-splines.
+struct Planes<'a>(&'a mut [Quad], usize);
+
+impl Values for Planes<'_> {
     #[inline(always)]
-    fn put<S: Simd>(&mut self, index: usize, value: f64x4<S>) {
-        value.store_array(&mut self[index]);
+    fn put<S: Simd>(&mut self, row: usize, plane: usize, values: [f64x4<S>; LANES]) {
+        let rows = &mut self.0[row * self.1..(row + LANES) * self.1];
+        for (lane, value) in values.into_iter().enumerate() {
+            value.store_array(&mut rows[lane * self.1 + plane]);
+        }
     }
 }
 
@@ -44,16 +50,16 @@ impl Tensor<'_> {
         for (axis, source) in self.locators.iter().zip(self.bases).enumerate() {
             let (degree, planes) = (source.1.degree, source.1.planes);
             let (values, stride) =
-                (sized(&mut values[axis], count * planes), self.spline.strides()[axis]);
+                (sized(&mut values[axis], BLOCK * planes), self.spline.strides()[axis]);
             vectorized!(level, simd => {
                 match self.bases.len() {
                     2 => pick::<2>(parameters, axis, along),
                     _ => pick::<3>(parameters, axis, along),
                 }
                 match degree {
-                    2 => scratch.evaluate(simd, source, [2, 1], along, values),
-                    3 => scratch.evaluate(simd, source, [3, 1], along, values),
-                    _ => scratch.evaluate(simd, source, [degree, planes], along, values),
+                    2 => scratch.evaluate(simd, source, [2, 1], along, Planes(values, 1)),
+                    3 => scratch.evaluate(simd, source, [3, 1], along, Planes(values, 1)),
+                    _ => scratch.evaluate(simd, source, [degree, planes], along, Planes(values, planes)),
                 }
                 let spans = source.0.spans();
                 for (corner, &piece) in corners.iter_mut().zip(scratch.pieces()) {
