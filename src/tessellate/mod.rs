@@ -47,7 +47,7 @@ pub use grid::grid;
 pub use options::{MAX_TRIANGLES, Options};
 pub use plan::Plan;
 #[cfg(feature = "gpu")]
-pub(crate) use {plan::magnification, source::boundary};
+pub(crate) use source::boundary;
 
 use crate::mesh::Mesh;
 use crate::model::{Model, Shape};

@@ -126,7 +126,7 @@ fn share_for_area(
 
 /// A bound on how much a matrix lengthens any vector: exact for rotations and for scaling along
 /// the axes, and otherwise within 2%.
-pub fn magnification(matrix: DMat3) -> f64 {
+fn magnification(matrix: DMat3) -> f64 {
     const SQUARINGS: i32 = 4;
     let largest =
         |matrix: DMat3| matrix.to_cols_array().into_iter().map(f64::abs).fold(0.0, f64::max);

@@ -1,8 +1,10 @@
 //! `deboor tessellate`, run as a user runs it.
 #![cfg(feature = "cli")]
 
-use std::path::Path;
-use std::process::Command;
+#[path = "../command/mod.rs"]
+mod shared;
+
+use shared::Folder;
 
 /// A square, a line, and a surface with no area.
 const MIXED: &str = "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 1 1 0\ncstype bezier\ndeg 1 1\n\
@@ -10,22 +12,12 @@ const MIXED: &str = "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 1 1 0\ncstype bezier\ndeg 1 1\
     surf 0 1 0 1 1 2 1 2\nparm u 0 1\nparm v 0 1\nend\n\
     deg 1\ncurv 0 1 1 4\nparm u 0 1\nend\n";
 
-/// The exit code, standard output and standard error.
-fn run(folder: &Path, arguments: &str) -> (i32, String, String) {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_deboor"));
-    let output =
-        command.current_dir(folder).arg("tessellate").args(arguments.split(' ')).output().unwrap();
-    let text = |bytes| String::from_utf8(bytes).unwrap();
-    (output.status.code().unwrap(), text(output.stdout), text(output.stderr))
-}
-
 #[test]
 fn the_flags_set_the_density_on_either_device() {
-    let folder = tempfile::tempdir().unwrap();
+    let folder = Folder::with(&[]);
     let faces = |flags: &str| {
-        let (code, out, errors) = run(folder.path(), &format!("demo:torus -o - {flags}"));
-        assert_eq!(code, 0, "{errors}");
-        out.lines().filter(|line| line.starts_with("f ")).count()
+        let printed = folder.expect(&format!("tessellate demo:torus -o - {flags}"), 0, "");
+        printed.lines().filter(|line| line.starts_with("f ")).count()
     };
     assert_eq!(faces("--grid 5x7 --device cpu"), 48);
     assert_eq!(faces("--grid 5x7 --device gpu"), 48);
@@ -37,22 +29,18 @@ fn the_flags_set_the_density_on_either_device() {
 
 #[test]
 fn what_is_left_out_is_said_and_strict_makes_it_an_error() {
-    let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join("mixed.obj"), MIXED).unwrap();
-    let (code, _, errors) = run(folder.path(), "mixed.obj --strict -o out.stl");
-    assert!(code == 1 && errors.contains("mixed.obj: shape 1 has no area"), "{errors}");
-    assert!(!folder.path().join("out.stl").exists());
-    let (code, _, errors) = run(folder.path(), "mixed.obj -o out.stl");
-    assert!(
-        code == 0 && errors.contains("shape 1") && errors.contains("model's curves"),
-        "{errors}"
-    );
-    assert_eq!(folder.path().join("out.stl").metadata().unwrap().len(), 84 + 2 * 50);
+    let folder = Folder::with(&[("mixed.obj", MIXED)]);
+    folder.expect("tessellate mixed.obj --strict -o out.stl", 1, "mixed.obj: shape 1 has no area");
+    assert!(!folder.has("out.stl"));
+    for phrase in ["shape 1 has no area", "cannot hold the model's curves"] {
+        folder.expect("tessellate mixed.obj -o out.stl", 0, phrase);
+    }
+    assert_eq!(folder.path("out.stl").metadata().unwrap().len(), 84 + 2 * 50);
 }
 
 #[test]
 fn refusals_name_their_cause_and_write_nothing() {
-    let folder = tempfile::tempdir().unwrap();
+    let folder = Folder::with(&[]);
     for (arguments, expected, cause) in [
         ("demo:plate --grid 8x8 -o out.glb", 1, "shape 0 (\"plate\") is trimmed"),
         ("demo:vase --tolerance 1e-12 -o out.glb", 1, "the finest for this model is about"),
@@ -64,8 +52,7 @@ fn refusals_name_their_cause_and_write_nothing() {
         ("demo:vase --grid 1x5 -o out.glb", 2, "at least 2"),
         ("demo:vase --grid 4x4 --tolerance 1 -o out.glb", 2, "cannot be used with"),
     ] {
-        let (code, _, errors) = run(folder.path(), arguments);
-        assert!(code == expected && errors.contains(cause), "{arguments}: {code}, {errors}");
+        folder.expect(&format!("tessellate {arguments}"), expected, cause);
     }
-    assert_eq!(folder.path().read_dir().unwrap().count(), 0);
+    assert!(folder.names().is_empty());
 }

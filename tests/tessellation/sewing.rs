@@ -146,7 +146,7 @@ fn an_edge_is_cut_once_however_many_faces_meet_in_it() {
             let fin = patch([3, 3], |u, v| {
                 dvec3(u * u, 0.0, u) + out * v * (1.0 + (u * index as f64 * 3.0).sin() / 3.0)
             });
-            if index % 2 == 0 { fin } else { fin.reverse(0).unwrap() }
+            if index.is_multiple_of(2) { fin } else { fin.reverse(0).unwrap() }
         };
         let mesh = mesh((0..count).map(fin), 1e-3);
         let mut uses = std::collections::HashMap::new();
