@@ -100,7 +100,7 @@ impl PlannedFace<'_> {
         let patch = &self.patch;
         patch.shared.iter().for_each(|&(i, position)| vertices[i as usize].position = position);
         patch.poles.iter().for_each(|&(i, normal)| vertices[i as usize].normal = normal);
-        let has_normal = |vertex: &Vertex| vertex.normal.length_squared() > 0.5;
+        let has_normal = |vertex: &Vertex| vertex.normal.is_normalized();
         if !vertices.iter().all(has_normal) {
             // The surface has collapsed there, so the triangles must tell.
             for corners in patch.triangles.iter().map(|corners| corners.map(|i| i as usize)) {
