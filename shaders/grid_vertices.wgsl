@@ -1,7 +1,7 @@
 // The vertices of a grid mesh.
 //
 // An invocation walks down one column for a strip of lines. It sums the net along v once for each
-// half span, and each vertex then costs what a curve's point does. Neighbouring invocations take
+// span, and each vertex then costs what a curve's point does. Neighbouring invocations take
 // neighbouring columns, so they store side by side and branch alike.
 
 // `mesh::Vertex`, as two vectors, since a struct with `vec3f` members would be padded.
@@ -48,8 +48,8 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
 
             line++;
             site = located_site(starts.x + 2u * line);
-            let same_half = site.first == place.u.first && is_right(site) == is_right(place.u);
-            if line == end || attempt > 0u || !same_half {
+            let same_sums = site.first == place.u.first && nears_end(header, site) == sums.nears_end;
+            if line == end || attempt > 0u || !same_sums {
                 attempt = 0u;
                 break;
             }
@@ -62,21 +62,24 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
 
 // The layers of the net that one span along u uses, each summed along v.
 struct Sums {
+    nears_end: bool,
     anchor: Anchor,
     gaps: Gaps,
     layers: array<Layer, POINTS_U>,
 }
 
-fn is_right(site: Site) -> bool {
-    return site.right < site.left;
+// Whether a site is in the second half of the last span.
+fn nears_end(header: u32, site: Site) -> bool {
+    return site.right < site.left && site.first == axis_word(header, 0u, AXIS_LAST_SPAN);
 }
 
 fn sum_along_v(place: Place) -> Sums {
     var sums = Sums();
     sums.gaps = knot_gaps(place.header, 0u, place.u.first);
-    // The anchor is that of the span's nearer end, where a pole may be.
-    let nearer_end = Site(place.u.first, Real(is_right(place.u)), Real(!is_right(place.u)));
-    var u = basis_from_gaps(sums.gaps, DEGREES.x, nearer_end);
+    // The anchor is that of where a line can meet a pole: a span's start, or the domain's end.
+    sums.nears_end = nears_end(place.header, place.u);
+    let knot = Site(place.u.first, Real(sums.nears_end), Real(!sums.nears_end));
+    var u = basis_from_gaps(sums.gaps, DEGREES.x, knot);
     var v = basis_at(place.header, 1u, place.v);
     var w = basis_at(place.header, 2u, place.w);
     sums.anchor = anchor_at(place, vec3(peak(&u), peak(&v), 0u), 0u);

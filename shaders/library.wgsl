@@ -14,7 +14,7 @@ struct Sample {
 
 // The start (x) and the end (y) of one axis of a spline.
 fn domain_of(spline: u32, axis: u32) -> vec2<Real> {
-    return quads[axis_word(header_of(spline), min(axis, AXES - 1u), AXIS_SPANS) - 1u].xy;
+    return domain_quad(header_of(spline), min(axis, AXES - 1u)).xy;
 }
 
 // The point at a parameter, which is clamped to the domain.

@@ -5,8 +5,7 @@ fn locate(header: u32, axis: u32, given: Real) -> Site {
     if axis >= AXES {
         return Site();
     }
-    // The domain's ends rounded to the nearest, its start rounded up, and buckets per unit.
-    let domain = quads[axis_word(header, axis, AXIS_SPANS) - 1u];
+    let domain = domain_quad(header, axis);
     let is_inside = given >= domain.x && given <= domain.y;
     var t = given;
     if OUTSIDE == OUTSIDE_WRAP && !is_inside {

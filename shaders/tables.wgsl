@@ -40,6 +40,12 @@ fn axis_word(header: u32, axis: u32, field: u32) -> u32 {
     return words[header + AXIS_WORDS * (axis + 1u) + field];
 }
 
+// An axis's ends rounded to the nearest, its start rounded up, and its buckets per unit.
+fn domain_quad(header: u32, axis: u32) -> vec4<Real> {
+    // A constant address lets a GPU load it once for all invocations.
+    return quads[select(1u, axis_word(header, 0u, AXIS_SPANS) - AXES, MANY_SPLINES) + axis];
+}
+
 // Where the record of a span starts in `quads`.
 fn span_record(header: u32, axis: u32, first: u32) -> u32 {
     return axis_word(header, axis, AXIS_SPANS) + first * (1u + (max(DEGREES[axis], 1u) + 1u) / 2u);

@@ -102,8 +102,7 @@ fn tangents_normals_and_curvature() {
     });
     let everything: Vec<f64> = everything.flatten().collect();
 
-    let spiral =
-        (0..12).map(|i| f64::from(i)).map(|t| [t.cos(), t.sin(), 0.2 * t, 0.1 * t * t, 1.0]);
+    let spiral = (0..12).map(f64::from).map(|t| [t.cos(), t.sin(), 0.2 * t, 0.1 * t * t, 1.0]);
     let curve = Curve::new(random.knots(4, 12), &spiral.collect::<Vec<_>>()).unwrap();
     let frames = grid(&curve, [50]).into_iter().flat_map(|[t]| {
         [curve.point(t), curve.tangent(t), curve.normal(t), curve.curvature(t).map(|k| vec![k])]

@@ -95,8 +95,8 @@ fn specimens<const N: usize>(subject: Subject) -> Result<Vec<Spline<N>>, GpuErro
         for index in multi_indices(last) {
             let square: usize = index.iter().map(|i| i * i).sum();
             for c in 0..subject.dimension {
-                let trend =
-                    if c < N { index[c] as f64 } else { square as f64 / (last[0] + 1) as f64 };
+                let bowl = square as f64 / (last[0] + 1) as f64;
+                let trend = index[..N].get(c).map_or(bowl, |&i| i as f64);
                 coordinates.push(trend + bump(coordinates.len()) / 32.0);
             }
             weights.push(if subject.class.rational {

@@ -136,6 +136,7 @@ impl Encoding {
             let (spline, header) = (splines.view(index), words.len());
             words[DIRECTORY + index - first] = header as u32;
             words.resize(header + AXIS_WORDS * (1 + spline.knots.len()), 0);
+            spline.knots.iter().for_each(|knots| quads.push_quad(self.domain_quad(knots)));
             for (axis, knots) in spline.knots.iter().enumerate() {
                 let fields = self.write_axis(knots, &mut words, &mut quads)?;
                 words[header + AXIS_WORDS * (axis + 1)..][..AXIS_WORDS].copy_from_slice(&fields);
@@ -201,6 +202,12 @@ impl Encoding {
         })
     }
 
+    fn domain_quad(&self, knots: &Knots) -> [f64; 4] {
+        let [start, end] = knots.domain();
+        let scale = self.precision.round(bucket_count(knots) as f64 / (end - start));
+        [start, end, self.precision.round_up(start), scale]
+    }
+
     /// Appends an axis's spans and buckets, and gives its header fields.
     fn write_axis(
         &self,
@@ -208,16 +215,12 @@ impl Encoding {
         words: &mut Vec<u32>,
         quads: &mut Numbers,
     ) -> Result<[u32; AXIS_WORDS], BatchError> {
-        let (precision, degree, [start, end]) = (self.precision, knots.degree(), knots.domain());
-        let spans = knots.point_count() - degree;
-        let buckets = ((spans - 1) * BUCKETS_PER_SPAN).clamp(1, MAX_BUCKETS);
-        let (origin, scale) =
-            (precision.round_up(start), precision.round(buckets as f64 / (end - start)));
+        let (degree, buckets) = (knots.degree(), bucket_count(knots));
+        let [start, end, origin, scale] = self.domain_quad(knots);
         self.check_range([start, end, scale])?;
-        quads.push_quad([start, end, origin, scale]);
         let last = knots.span(end, Side::Left) - degree;
         let fields = [quads.quad_count(), last, words.len(), buckets].map(|field| field as u32);
-        for span in degree..degree + spans {
+        for span in degree..knots.point_count() {
             self.write_span(knots, span, quads)?;
         }
 
@@ -265,4 +268,8 @@ impl Encoding {
         }
         Ok(())
     }
+}
+
+fn bucket_count(knots: &Knots) -> usize {
+    ((knots.point_count() - knots.degree() - 1) * BUCKETS_PER_SPAN).clamp(1, MAX_BUCKETS)
 }

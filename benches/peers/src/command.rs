@@ -2,9 +2,9 @@
 
 use std::process::{Command, Stdio};
 
+use deboor::Curve;
 use deboor::io::{read_table, write_model};
 use deboor::model::Model;
-use deboor::Curve;
 use serde_json::json;
 
 use crate::inputs::{parameters, spline};
@@ -12,7 +12,9 @@ use crate::row::{Row, best, figure};
 use crate::{Bench, meshing};
 
 fn time(command: &mut Command) -> f64 {
-    best(|| assert!(command.stdout(Stdio::null()).stderr(Stdio::null()).status().unwrap().success()))
+    best(|| {
+        assert!(command.stdout(Stdio::null()).stderr(Stdio::null()).status().unwrap().success())
+    })
 }
 
 fn saved_curve(bench: &Bench) -> Curve {
@@ -24,12 +26,20 @@ fn saved_curve(bench: &Bench) -> Curve {
 pub fn rows(bench: &mut Bench) {
     let work = "`deboor eval`, .npy to .npy, 4 million parameters, start to exit";
     if bench.wants(work) {
-        let (curve, at, out) = (saved_curve(bench), parameters::<1>(4_000_000), bench.python.path("out.npy"));
+        let (curve, at, out) =
+            (saved_curve(bench), parameters::<1>(4_000_000), bench.python.path("out.npy"));
         bench.python.put("at", 1, at.as_flattened());
         let mut command = Command::new(&bench.binary);
-        command.arg("eval").arg(bench.python.path("curve.json")).arg("--at").arg(bench.python.path("at.npy"));
+        command
+            .arg("eval")
+            .arg(bench.python.path("curve.json"))
+            .arg("--at")
+            .arg(bench.python.path("at.npy"));
         let ours = time(command.arg("-o").arg(&out));
-        let peers = vec![("SciPy", bench.python.scipy("scattered", &curve, &at, 0, &read_table(out).unwrap().values))];
+        let peers = vec![(
+            "SciPy",
+            bench.python.scipy("scattered", &curve, &at, 0, &read_table(out).unwrap().values),
+        )];
         Row { work, count: 0, ours, floor: None, peers, aim: 5.0 }.print();
     }
 
@@ -37,7 +47,12 @@ pub fn rows(bench: &mut Bench) {
     if bench.wants(work) && bench.has_corpus() {
         let (path, tolerance) = (bench.corpus.join(meshing::TEAPOT.0), meshing::TEAPOT.1);
         let mut command = Command::new(&bench.binary);
-        command.arg("tessellate").arg(&path).args(["--device", "cpu", "--tolerance", &tolerance.to_string()]);
+        command.arg("tessellate").arg(&path).args([
+            "--device",
+            "cpu",
+            "--tolerance",
+            &tolerance.to_string(),
+        ]);
         let ours = time(command.arg("-o").arg(bench.python.path("teapot.glb")));
         let peers = vec![("Open CASCADE", meshing::open_cascade(bench, &path, tolerance)[0])];
         Row { work, count: 0, ours, floor: None, peers, aim: 20.0 }.print();
@@ -48,7 +63,12 @@ pub fn memory(bench: &mut Bench) {
     let work = "100 million points stream through `deboor eval`";
     if bench.wants(work) {
         saved_curve(bench);
-        let answer = bench.python.ask(json!({"task": "stream", "binary": bench.binary, "rows": 100_000_000}));
-        println!("\n{work} in {} MB of memory (aim: under 256).", figure(answer["megabytes"].as_f64().unwrap()));
+        let answer = bench
+            .python
+            .ask(json!({"task": "stream", "binary": bench.binary, "rows": 100_000_000}));
+        println!(
+            "\n{work} in {} MB of memory (aim: under 256).",
+            figure(answer["megabytes"].as_f64().unwrap())
+        );
     }
 }

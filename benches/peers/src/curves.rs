@@ -20,6 +20,8 @@ struct Case<'a> {
     work: &'a str,
     curves: &'a [Curve],
     at: &'a [[f64; 1]],
+    /// How many parameters one of our calls takes. The peers always get all at once.
+    batch: usize,
     order: usize,
     aim: f64,
 }
@@ -33,9 +35,13 @@ impl Case<'_> {
         convert: impl Fn(&Curve) -> C,
         evaluate: impl Fn(&C, &mut [[f64; D]]),
     ) -> (&'static str, f64) {
-        let (curves, mut out) = (self.curves.iter().map(convert).collect::<Vec<_>>(), vec![[0.0; D]; expected.len()]);
+        let (curves, mut out) =
+            (self.curves.iter().map(convert).collect::<Vec<_>>(), vec![[0.0; D]; expected.len()]);
         let run = |out: &mut [[f64; D]]| {
-            curves.iter().zip(out.chunks_exact_mut(self.at.len())).for_each(|(curve, out)| evaluate(curve, out));
+            curves
+                .iter()
+                .zip(out.chunks_exact_mut(self.at.len()))
+                .for_each(|(curve, out)| evaluate(curve, out));
         };
         run(&mut out);
         assert_agree(name, out.as_flattened(), expected.as_flattened(), 1e-9);
@@ -54,18 +60,29 @@ macro_rules! race {
             if !bench.wants(case.work) {
                 return;
             }
-            let Case { work, curves, at, order, aim } = case;
-            let (batch, mut out) = (Batch::points(at).derivative(order), vec![[0.0; $d]; curves.len() * at.len()]);
+            let Case { work, curves, at, batch, order, aim } = case;
+            let mut out = vec![[0.0; $d]; curves.len() * at.len()];
             let floor = floor(&at.repeat(curves.len()), &mut out);
-            let ours = best(|| cpu::evaluate(curves, std::hint::black_box(&batch), &mut out).unwrap());
+            let ours = best(|| {
+                for (at, out) in at.chunks(batch).zip(out.chunks_mut(batch * curves.len())) {
+                    cpu::evaluate(curves, &Batch::points(at).derivative(order), out).unwrap();
+                }
+            });
 
             let knots = |curve: &Curve| curve.knots()[0].values().to_vec();
             let mut peers = vec![case.time(
                 "curvo",
                 &out,
                 |curve| {
-                    let points = curve.control_points().map(|p| nalgebra::Point::<f64, { $d + 1 }>::from_slice(&[p, &[1.0]].concat()));
-                    curvo::prelude::NurbsCurve::try_new(curve.degrees()[0], points.collect(), knots(curve)).unwrap()
+                    let points = curve.control_points().map(|p| {
+                        nalgebra::Point::<f64, { $d + 1 }>::from_slice(&[p, &[1.0]].concat())
+                    });
+                    curvo::prelude::NurbsCurve::try_new(
+                        curve.degrees()[0],
+                        points.collect(),
+                        knots(curve),
+                    )
+                    .unwrap()
                 },
                 |curve, out| {
                     let mut evaluator = curve.evaluator();
@@ -77,19 +94,36 @@ macro_rules! race {
             )];
             if order == 0 {
                 let points = |curve: &Curve| curve.control_points_as::<$vector>().unwrap();
-                let convert = |curve: &Curve| bspline::BSpline::new(curve.degrees()[0], points(curve), knots(curve));
-                peers.push(case.time("bspline", &out, convert, |curve, out| case.fill(out, |t| bytemuck::cast(curve.point(t)))));
+                let convert = |curve: &Curve| {
+                    bspline::BSpline::new(curve.degrees()[0], points(curve), knots(curve))
+                };
+                peers.push(case.time("bspline", &out, convert, |curve, out| {
+                    case.fill(out, |t| bytemuck::cast(curve.point(t)))
+                }));
             }
             let is_quick = curves[0].point_count() * out.len() < MAX_LINEAR_WORK;
             if is_quick && curves.iter().all(inputs::suits_truck) {
-                let points = |curve: &Curve| curve.control_points_as::<[f64; $d]>().unwrap().into_iter().map(<$truck>::from).collect();
-                let convert = |curve: &Curve| truck::BSplineCurve::new(knots(curve).into(), points(curve));
+                let points = |curve: &Curve| {
+                    curve
+                        .control_points_as::<[f64; $d]>()
+                        .unwrap()
+                        .into_iter()
+                        .map(<$truck>::from)
+                        .collect()
+                };
+                let convert =
+                    |curve: &Curve| truck::BSplineCurve::new(knots(curve).into(), points(curve));
                 peers.push(case.time("truck", &out, convert, |curve, out| {
-                    case.fill(out, |t| if order == 0 { curve.subs(t) } else { curve.der(t) }.into());
+                    case.fill(out, |t| {
+                        if order == 0 { curve.subs(t) } else { curve.der(t) }.into()
+                    });
                 }));
             }
             if let ([curve], true) = (curves, is_quick) {
-                peers.push(("SciPy", bench.python.scipy("scattered", curve, at, order, out.as_flattened())));
+                peers.push((
+                    "SciPy",
+                    bench.python.scipy("scattered", curve, at, order, out.as_flattened()),
+                ));
             }
             Row { work, count: out.len(), ours, floor: Some(floor), peers, aim }.print();
         }
@@ -102,19 +136,42 @@ race!(race, 3, DVec3, truck::Vector3);
 pub fn main_rows(bench: &mut Bench) {
     let (curves, mut at) = (&[spline(3, 1000, 3, false)], parameters(MILLION));
     let work = "Cubic 3D curve, 1,000 control points, 2^20 random parameters";
-    race(bench, Case { work, curves, at: &at, order: 0, aim: 20.0 });
+    race(bench, Case { work, curves, at: &at, batch: MILLION, order: 0, aim: 20.0 });
     at.sort_by(|a, b| a[0].total_cmp(&b[0]));
-    race(bench, Case { work: "The same curve, sorted", curves, at: &at, order: 0, aim: 15.0 });
+    race(
+        bench,
+        Case {
+            work: "The same curve, sorted",
+            curves,
+            at: &at,
+            batch: MILLION,
+            order: 0,
+            aim: 15.0,
+        },
+    );
 }
 
 pub fn other_rows(bench: &mut Bench) {
     let (cubic, at) = (&[spline(3, 1000, 3, false)], &parameters(MILLION));
-    let case = Case { work: "", curves: cubic, at, order: 0, aim: 1.0 };
+    let case = Case { work: "", curves: cubic, at, batch: MILLION, order: 0, aim: 1.0 };
     for degree in [1, 2, 5, 7, 11] {
-        race(bench, Case { work: &format!("Curve of degree {degree}"), curves: &[spline(degree, 1000, 3, false)], ..case });
+        race(
+            bench,
+            Case {
+                work: &format!("Curve of degree {degree}"),
+                curves: &[spline(degree, 1000, 3, false)],
+                ..case
+            },
+        );
     }
-    race_1d(bench, Case { work: "Curve of dimension 1", curves: &[spline(3, 1000, 1, false)], ..case });
-    race_2d(bench, Case { work: "Curve of dimension 2", curves: &[spline(3, 1000, 2, false)], ..case });
+    race_1d(
+        bench,
+        Case { work: "Curve of dimension 1", curves: &[spline(3, 1000, 1, false)], ..case },
+    );
+    race_2d(
+        bench,
+        Case { work: "Curve of dimension 2", curves: &[spline(3, 1000, 2, false)], ..case },
+    );
     race(bench, Case { work: "Curve, first derivative", order: 1, ..case });
 
     let random = &mut Rng::with_seed(3);
@@ -122,17 +179,48 @@ pub fn other_rows(bench: &mut Bench) {
     let knots: Vec<f64> = cubic[0].knots()[0].values().iter().map(|&t| squeeze(t)).collect();
     let curves = &[inputs::spline_on(random, [Knots::new(3, knots).unwrap()], 3, false)];
     let squeezed: Vec<[f64; 1]> = at.iter().map(|at| at.map(squeeze)).collect();
-    race(bench, Case { work: "Curve, knots and parameters clustered 10^6 to 1", curves, at: &squeezed, ..case });
-    race(bench, Case { work: "Curve of 10^6 control points", curves: &[spline(3, 1_000_000, 3, false)], ..case });
+    race(
+        bench,
+        Case {
+            work: "Curve, knots and parameters clustered 10^6 to 1",
+            curves,
+            at: &squeezed,
+            ..case
+        },
+    );
+    race(
+        bench,
+        Case {
+            work: "Curve of 10^6 control points",
+            curves: &[spline(3, 1_000_000, 3, false)],
+            ..case
+        },
+    );
 
     let mut small = || {
         let knots = inputs::knots(random, 3, 8);
         inputs::spline_on(random, [knots], 3, false)
     };
     let curves: Vec<Curve> = (0..100_000).map(|_| small()).collect();
-    race(bench, Case { work: "100,000 curves of 8 control points, 16 parameters each", curves: &curves, at: &at[..16], ..case });
+    race(
+        bench,
+        Case {
+            work: "100,000 curves of 8 control points, 16 parameters each",
+            curves: &curves,
+            at: &at[..16],
+            ..case
+        },
+    );
     for (count, name) in [(1, "1"), (100, "100"), (10_000, "10,000")] {
-        race(bench, Case { work: &format!("Curve, a batch of {name}"), at: &at[..count], ..case });
+        race(
+            bench,
+            Case {
+                work: &format!("Curve, in batches of {name}"),
+                at: &at[..100_000],
+                batch: count,
+                ..case
+            },
+        );
     }
 }
 
@@ -143,10 +231,14 @@ pub fn interpolation(bench: &mut Bench) {
     }
     let (points, steps) = (parameters::<3>(MILLION), parameters::<1>(MILLION));
     let at: Vec<f64> = steps.iter().enumerate().map(|(i, [step])| i as f64 + step / 2.0).collect();
-    let interpolate = || fit::interpolate(&Samples::new(&at, &points).unwrap(), 3, Ends::Free).unwrap();
+    let interpolate =
+        || fit::interpolate(&Samples::new(&at, &points).unwrap(), 3, Ends::Free).unwrap();
     bench.python.put("at", 1, &at);
     bench.python.put("points", 3, points.as_flattened());
-    let peers = vec![("SciPy", bench.python.time(json!({"task": "interpolate"}), interpolate().coordinates()))];
+    let peers = vec![(
+        "SciPy",
+        bench.python.time(json!({"task": "interpolate"}), interpolate().coordinates()),
+    )];
     let floor = Some(best(|| (at.clone(), points.clone())));
     Row { work, count: MILLION, ours: best(interpolate), floor, peers, aim: 4.0 }.print();
 }

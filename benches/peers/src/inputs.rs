@@ -16,15 +16,26 @@ pub fn knots(random: &mut Rng, degree: usize, count: usize) -> Knots {
     Knots::new(degree, values.iter().map(|t| t / end).collect::<Vec<_>>()).unwrap()
 }
 
-pub fn spline_on<const N: usize>(random: &mut Rng, knots: [Knots; N], dimension: usize, rational: bool) -> Spline<N> {
+pub fn spline_on<const N: usize>(
+    random: &mut Rng,
+    knots: [Knots; N],
+    dimension: usize,
+    rational: bool,
+) -> Spline<N> {
     let count: usize = knots.iter().map(Knots::point_count).product();
     let coordinates: Vec<f64> = (0..count * dimension).map(|_| 2.0 * random.f64() - 1.0).collect();
-    let weights: Vec<f64> = (0..count).map(|_| if rational { 0.5 + 1.5 * random.f64() } else { 1.0 }).collect();
+    let weights: Vec<f64> =
+        (0..count).map(|_| if rational { 0.5 + 1.5 * random.f64() } else { 1.0 }).collect();
     Spline::from_coordinates(knots, dimension, coordinates).unwrap().with_weights(weights).unwrap()
 }
 
 /// `size` control points along each axis.
-pub fn spline<const N: usize>(degree: usize, size: usize, dimension: usize, rational: bool) -> Spline<N> {
+pub fn spline<const N: usize>(
+    degree: usize,
+    size: usize,
+    dimension: usize,
+    rational: bool,
+) -> Spline<N> {
     let random = &mut Rng::with_seed(1);
     let knots = std::array::from_fn(|_| knots(random, degree, size));
     spline_on(random, knots, dimension, rational)

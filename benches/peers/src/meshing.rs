@@ -20,7 +20,9 @@ pub fn open_cascade(bench: &mut Bench, path: &Path, tolerance: f64) -> [f64; 2] 
 fn area(model: &MeshedModel) -> f64 {
     let triangles = model.instances.iter().flat_map(|instance| {
         let mesh = &model.meshes[instance.part];
-        let place = |corner: u32| instance.transform.transform_point3(mesh.position(&mesh.vertices[corner as usize]));
+        let place = |corner: u32| {
+            instance.transform.transform_point3(mesh.position(&mesh.vertices[corner as usize]))
+        };
         mesh.triangles.iter().map(move |corners| corners.map(place))
     });
     triangles.map(|[a, b, c]| (b - a).cross(c - a).length() / 2.0).sum()
@@ -33,21 +35,37 @@ fn race(bench: &mut Bench, work: &str, models: &[(PathBuf, f64)], aim: f64) {
     let (mut ours, mut theirs, mut floor) = (0.0, 0.0, 0.0);
     for (path, tolerance) in models {
         let (model, _) = deboor::io::read_model(path).unwrap();
-        let mesh = || Plan::new(&model, &Options::new().tolerance(*tolerance)).unwrap().mesh().unwrap();
+        let mesh =
+            || Plan::new(&model, &Options::new().tolerance(*tolerance)).unwrap().mesh().unwrap();
         let ([seconds, expected], found) = (open_cascade(bench, path, *tolerance), mesh());
-        assert!((area(&found) / expected - 1.0).abs() < 0.05, "the areas of {} differ", path.display());
-        (ours, theirs, floor) = (ours + best(mesh), theirs + seconds, floor + best(|| found.clone()));
+        assert!(
+            (area(&found) / expected - 1.0).abs() < 0.05,
+            "the areas of {} differ",
+            path.display()
+        );
+        (ours, theirs, floor) =
+            (ours + best(mesh), theirs + seconds, floor + best(|| found.clone()));
     }
-    Row { work, count: 0, ours, floor: Some(floor), peers: vec![("Open CASCADE", theirs)], aim }.print();
+    Row { work, count: 0, ours, floor: Some(floor), peers: vec![("Open CASCADE", theirs)], aim }
+        .print();
 }
 
 pub fn rows(bench: &mut Bench) {
     if !bench.has_corpus() {
         return;
     }
-    race(bench, "Teapot at tolerance 0.00082, all threads", &[(bench.corpus.join(TEAPOT.0), TEAPOT.1)], 100.0);
+    race(
+        bench,
+        "Teapot at tolerance 0.00082, all threads",
+        &[(bench.corpus.join(TEAPOT.0), TEAPOT.1)],
+        100.0,
+    );
     let list = std::fs::read_to_string(bench.corpus.join("meshes.tsv")).unwrap();
-    let rows = list.lines().map(|line| line.split('\t').collect::<Vec<_>>()).filter(|row| row[0].ends_with(".igs"));
-    let models: Vec<_> = rows.map(|row| (bench.corpus.join(row[0]), row[2].parse().unwrap())).collect();
+    let rows = list
+        .lines()
+        .map(|line| line.split('\t').collect::<Vec<_>>())
+        .filter(|row| row[0].ends_with(".igs"));
+    let models: Vec<_> =
+        rows.map(|row| (bench.corpus.join(row[0]), row[2].parse().unwrap())).collect();
     race(bench, &format!("{} IGES models, meshing only, all threads", models.len()), &models, 5.0);
 }

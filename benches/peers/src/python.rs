@@ -54,7 +54,14 @@ impl Python {
     }
 
     /// SciPy's time for a spline at parameters; on a grid, `at` holds the one list for each axis.
-    pub fn scipy<const N: usize>(&mut self, task: &str, spline: &Spline<N>, at: &[[f64; N]], order: usize, expected: &[f64]) -> f64 {
+    pub fn scipy<const N: usize>(
+        &mut self,
+        task: &str,
+        spline: &Spline<N>,
+        at: &[[f64; N]],
+        order: usize,
+        expected: &[f64],
+    ) -> f64 {
         self.put("points", spline.dimension(), spline.coordinates());
         self.put("at", N, at.as_flattened());
         let knots: Vec<&[f64]> = spline.knots().iter().map(|knots| knots.values()).collect();

@@ -31,7 +31,11 @@ pub fn assert_agree<T: Copy + Into<f64>>(who: &str, found: &[T], expected: &[f64
     assert_eq!(found.len(), expected.len(), "{who}");
     let largest = expected.iter().fold(0.0, |largest: f64, x| largest.max(x.abs()));
     for (index, (&a, b)) in found.iter().zip(expected).enumerate() {
-        assert!((a.into() - b).abs() <= bound * largest, "{who}: number {index} is {}, not {b}", a.into());
+        assert!(
+            (a.into() - b).abs() <= bound * largest,
+            "{who}: number {index} is {}, not {b}",
+            a.into()
+        );
     }
 }
 
@@ -58,7 +62,8 @@ impl Row<'_> {
             0 => format!("{} ms", figure(seconds * 1e3)),
             count => format!("{} ns", figure(seconds * 1e9 / count as f64)),
         };
-        let peers: Vec<String> = self.peers.iter().map(|(name, s)| format!("{name} {}", time(*s))).collect();
+        let peers: Vec<String> =
+            self.peers.iter().map(|(name, s)| format!("{name} {}", time(*s))).collect();
         let ratio = self.peers[0].1 / self.ours;
         println!(
             "| {} | {} | {} | {} | {}x | {}x{} | {} |",

@@ -6,7 +6,11 @@ use crate::inputs::{MILLION, parameters, spline};
 use crate::row::{best, figure};
 use crate::{Bench, with_threads};
 
-fn row<const N: usize>(work: &str, spline: &Spline<N>, batch: impl Fn(&[[f64; N]]) -> Batch<'_, N> + Sync) {
+fn row<const N: usize>(
+    work: &str,
+    spline: &Spline<N>,
+    batch: impl Fn(&[[f64; N]]) -> Batch<'_, N> + Sync,
+) {
     let at = parameters::<N>(10 * MILLION);
     let time = |threads, count| {
         let batch = batch(&at[..count]);
@@ -14,14 +18,20 @@ fn row<const N: usize>(work: &str, spline: &Spline<N>, batch: impl Fn(&[[f64; N]
         with_threads(threads, || best(|| cpu::evaluate(spline, &batch, &mut out).unwrap()))
     };
     let base = time(1, MILLION);
-    println!("| {work} | {}x | {}x |", figure(base / time(2, MILLION)), figure(time(1, 10 * MILLION) / base));
+    println!(
+        "| {work} | {}x | {}x |",
+        figure(base / time(2, MILLION)),
+        figure(time(1, 10 * MILLION) / base)
+    );
 }
 
 pub fn rows(bench: &Bench) {
     if !bench.wants("Scaling") {
         return;
     }
-    println!("\n### Scaling\n\n| Work | Speed on two threads (aim: 1.7x) | Time for ten times the points (aim: 12x at most) |\n|---|--:|--:|");
+    println!(
+        "\n### Scaling\n\n| Work | Speed on two threads (aim: 1.7x) | Time for ten times the points (aim: 12x at most) |\n|---|--:|--:|"
+    );
     row::<1>("Cubic curve", &spline(3, 1000, 3, false), |at| Batch::points(at));
     row("Rational bicubic surface", &crate::surfaces::bicubic(), |at| Batch::points(at));
     row("The same with normals", &crate::surfaces::bicubic(), |at| Batch::points(at).normals());

@@ -17,12 +17,21 @@ pub fn bicubic() -> Surface {
 }
 
 fn net<P: From<[f64; 4]>>(surface: &Surface) -> Vec<Vec<P>> {
-    homogeneous(surface).chunks(surface.sizes()[1]).map(|row| row.iter().map(|&p| p.into()).collect()).collect()
+    homogeneous(surface)
+        .chunks(surface.sizes()[1])
+        .map(|row| row.iter().map(|&p| p.into()).collect())
+        .collect()
 }
 
 fn curvo_surface(surface: &Surface) -> curvo::prelude::NurbsSurface3D<f64> {
     let [u, v] = surface.knots();
-    curvo::prelude::NurbsSurface3D::new(u.degree(), v.degree(), u.values().to_vec(), v.values().to_vec(), net(surface))
+    curvo::prelude::NurbsSurface3D::new(
+        u.degree(),
+        v.degree(),
+        u.values().to_vec(),
+        v.values().to_vec(),
+        net(surface),
+    )
 }
 
 fn time_peer(
@@ -32,7 +41,8 @@ fn time_peer(
     mut point: impl FnMut(f64, f64) -> [f64; 3],
 ) -> (&'static str, f64) {
     let mut out = vec![[0.0; 3]; at.len()];
-    let mut run = |out: &mut [[f64; 3]]| out.iter_mut().zip(at).for_each(|(row, &[u, v])| *row = point(u, v));
+    let mut run =
+        |out: &mut [[f64; 3]]| out.iter_mut().zip(at).for_each(|(row, &[u, v])| *row = point(u, v));
     run(&mut out);
     assert_agree(name, out.as_flattened(), expected.as_flattened(), 1e-9);
     (name, best(|| run(black_box(&mut out))))
@@ -45,12 +55,17 @@ fn scattered(bench: &mut Bench, work: &str, surface: &Surface, order: usize, aim
     }
     let (at, mut out) = (parameters::<2>(MILLION), vec![[0.0; 3]; MILLION]);
     let floor = Some(floor(&at, &mut out));
-    let ours = best(|| cpu::evaluate(surface, &Batch::points(&at).derivative([order, 0]), &mut out).unwrap());
+    let ours = best(|| {
+        cpu::evaluate(surface, &Batch::points(&at).derivative([order, 0]), &mut out).unwrap()
+    });
 
     let curvo = curvo_surface(surface);
     let mut curvo = curvo.evaluator();
     let [u, v] = surface.knots().each_ref().map(|knots| knots.values().to_vec().into());
-    let truck = truck::NurbsSurface::<truck::Vector4>::new(truck::BSplineSurface::new((u, v), net(surface)));
+    let truck = truck::NurbsSurface::<truck::Vector4>::new(truck::BSplineSurface::new(
+        (u, v),
+        net(surface),
+    ));
     let mut peers = match order {
         0 => vec![
             time_peer("curvo", &at, &out, |u, v| curvo.point_at(u, v).into()),
@@ -79,7 +94,10 @@ fn grid(bench: &mut Bench, surface: &Surface) {
     let found: Vec<f64> = sample().iter().flatten().flat_map(|p| [p.x, p.y, p.z]).collect();
     assert_agree("curvo", &found, out.as_flattened(), 1e-9);
     let lists: Vec<[f64; 2]> = (0..SIDE).map(|i| [i as f64 / (SIDE - 1) as f64; 2]).collect();
-    let peers = vec![("curvo", best(sample)), ("SciPy", bench.python.scipy("grid", surface, &lists, 0, out.as_flattened()))];
+    let peers = vec![
+        ("curvo", best(sample)),
+        ("SciPy", bench.python.scipy("grid", surface, &lists, 0, out.as_flattened())),
+    ];
     Row { work, count: out.len(), ours, floor, peers, aim: 12.0 }.print();
 }
 
@@ -92,8 +110,17 @@ fn grid_mesh(bench: &Bench, surface: &Surface) {
     let theirs = || curvo.regular_tessellate(SIDE - 1, SIDE - 1);
     let reused = best(|| cpu::mesh_grid_into(surface, [SIDE; 2], &mut mesh).unwrap());
     let expected = theirs();
-    let vectors = expected.points().iter().zip(expected.normals()).flat_map(|(p, n)| [p.coords, n.normalize()]);
-    let found: Vec<f32> = mesh.vertices.iter().flat_map(|v| [v.position, v.normal]).flat_map(|v| v.to_array()).collect();
+    let vectors = expected
+        .points()
+        .iter()
+        .zip(expected.normals())
+        .flat_map(|(p, n)| [p.coords, n.normalize()]);
+    let found: Vec<f32> = mesh
+        .vertices
+        .iter()
+        .flat_map(|v| [v.position, v.normal])
+        .flat_map(|v| v.to_array())
+        .collect();
     assert_agree("curvo", &found, &vectors.flat_map(|v| [v.x, v.y, v.z]).collect::<Vec<_>>(), 1e-5);
     assert_eq!(mesh.triangles.len(), expected.faces().len());
 
@@ -103,7 +130,15 @@ fn grid_mesh(bench: &Bench, surface: &Surface) {
         bytemuck::cast_slice_mut::<_, f32>(black_box(&mut mesh.vertices)).fill(black_box(1.5));
         black_box(&mut mesh.triangles).as_flattened_mut().fill(black_box(1));
     });
-    Row { work: works[0], count, ours: reused, floor: Some(floor), peers: peers.clone(), aim: 100.0 }.print();
+    Row {
+        work: works[0],
+        count,
+        ours: reused,
+        floor: Some(floor),
+        peers: peers.clone(),
+        aim: 100.0,
+    }
+    .print();
     let floor = Some(best(|| (vec![vertex; count], vec![[1u32; 3]; mesh.triangles.len()])));
     let ours = best(|| cpu::mesh_grid(surface, [SIDE; 2]).unwrap());
     Row { work: works[1], count, ours, floor, peers, aim: 100.0 }.print();
@@ -117,7 +152,13 @@ pub fn main_rows(bench: &mut Bench) {
 
 pub fn other_rows(bench: &mut Bench) {
     for degree in [1, 7] {
-        scattered(bench, &format!("Rational surface of degree {degree}"), &spline(degree, 32, 3, true), 0, 1.0);
+        scattered(
+            bench,
+            &format!("Rational surface of degree {degree}"),
+            &spline(degree, 32, 3, true),
+            0,
+            1.0,
+        );
     }
     scattered(bench, "Rational bicubic surface, first derivative", &bicubic(), 1, 1.0);
 
@@ -127,7 +168,8 @@ pub fn other_rows(bench: &mut Bench) {
         let mut out = vec![[0.0; 3]; MILLION];
         let floor = Some(floor(&at, &mut out));
         let ours = best(|| cpu::evaluate(&volume, &Batch::points(&at), &mut out).unwrap());
-        let peers = vec![("SciPy", bench.python.scipy("scattered", &volume, &at, 0, out.as_flattened()))];
+        let peers =
+            vec![("SciPy", bench.python.scipy("scattered", &volume, &at, 0, out.as_flattened()))];
         Row { work, count: MILLION, ours, floor, peers, aim: 1.0 }.print();
     }
 }

@@ -13,7 +13,8 @@ struct Gpu(Context);
 
 impl Gpu {
     fn buffer<T: bytemuck::Pod>(&self, values: &[T]) -> wgpu::Buffer {
-        let (contents, usage) = (bytemuck::cast_slice(values), Usage::STORAGE | Usage::UNIFORM | Usage::COPY_SRC);
+        let (contents, usage) =
+            (bytemuck::cast_slice(values), Usage::STORAGE | Usage::UNIFORM | Usage::COPY_SRC);
         self.0.device().create_buffer_init(&BufferInitDescriptor { label: None, contents, usage })
     }
 
@@ -26,7 +27,12 @@ impl Gpu {
 
     fn read(&self, buffer: &wgpu::Buffer) -> Vec<f32> {
         let usage = Usage::MAP_READ | Usage::COPY_DST;
-        let staging = wgpu::BufferDescriptor { label: None, size: buffer.size(), usage, mapped_at_creation: false };
+        let staging = wgpu::BufferDescriptor {
+            label: None,
+            size: buffer.size(),
+            usage,
+            mapped_at_creation: false,
+        };
         let staging = self.0.device().create_buffer(&staging);
         self.run(|encoder| {
             encoder.copy_buffer_to_buffer(buffer, 0, &staging, 0, None);
@@ -46,9 +52,13 @@ impl Gpu {
             compilation_options: Default::default(),
             cache: None,
         });
-        let entries = buffers.iter().map(|&(binding, buffer)| wgpu::BindGroupEntry { binding, resource: buffer.as_entire_binding() });
+        let entries = buffers.iter().map(|&(binding, buffer)| wgpu::BindGroupEntry {
+            binding,
+            resource: buffer.as_entire_binding(),
+        });
         let (layout, entries) = (&pipeline.get_bind_group_layout(0), &entries.collect::<Vec<_>>());
-        let bind_group = device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries });
+        let bind_group =
+            device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries });
         best(|| {
             self.run(|encoder| {
                 let mut pass = encoder.begin_compute_pass(&Default::default());
@@ -65,7 +75,8 @@ fn narrow(values: &[f64]) -> Vec<f32> {
 }
 
 fn scattered<const N: usize>(gpu: &Gpu, entry_point: &str, spline: &Spline<N>) {
-    let (at, mut expected) = (narrow(parameters::<N>(MILLION).as_flattened()), vec![0.0; 3 * MILLION]);
+    let (at, mut expected) =
+        (narrow(parameters::<N>(MILLION).as_flattened()), vec![0.0; 3 * MILLION]);
     cpu::evaluate(spline, &Batch::points(&at), &mut expected).unwrap();
     let (at, out) = (gpu.buffer(&at), gpu.buffer(&vec![0.0f32; 3 * MILLION]));
 
@@ -74,15 +85,20 @@ fn scattered<const N: usize>(gpu: &Gpu, entry_point: &str, spline: &Spline<N>) {
     let ours = best(|| gpu.run(|encoder| commands.record(encoder)));
     assert_agree("our shader", &gpu.read(&out), &expected, 2e-6);
 
-    let sizes = gpu.buffer(&[MILLION, 3, spline.sizes()[0], spline.sizes()[N - 1]].map(|n| n as u32));
+    let sizes =
+        gpu.buffer(&[MILLION, 3, spline.sizes()[0], spline.sizes()[N - 1]].map(|n| n as u32));
     let floor = Some(gpu.time("copy", &[(0, &sizes), (3, &at), (4, &out)]));
-    let knots = gpu.buffer(&spline.knots().iter().flat_map(|knots| narrow(knots.values())).collect::<Vec<_>>());
+    let knots = gpu.buffer(
+        &spline.knots().iter().flat_map(|knots| narrow(knots.values())).collect::<Vec<_>>(),
+    );
     let points = gpu.buffer(&narrow(homogeneous(spline).as_flattened()));
-    let textbook = gpu.time(entry_point, &[(0, &sizes), (1, &knots), (2, &points), (3, &at), (4, &out)]);
+    let textbook =
+        gpu.time(entry_point, &[(0, &sizes), (1, &knots), (2, &points), (3, &at), (4, &out)]);
     // Its knots are rounded to f32, which costs it this much.
     assert_agree("the textbook shader", &gpu.read(&out), &expected, 1e-2);
     let work = &format!("WGSL, scattered {entry_point}, {}", gpu.0.adapter_name());
-    Row { work, count: MILLION, ours, floor, peers: vec![("textbook", textbook)], aim: 3.0 }.print();
+    Row { work, count: MILLION, ours, floor, peers: vec![("textbook", textbook)], aim: 3.0 }
+        .print();
 }
 
 fn grid_mesh(gpu: &Gpu) {
@@ -90,12 +106,16 @@ fn grid_mesh(gpu: &Gpu) {
     let mesh = Evaluator::new(&gpu.0, &surface).unwrap().mesh_grid_buffers([1024; 2]).unwrap();
     let ours = best(|| gpu.run(|encoder| mesh.commands().record(encoder)));
     let expected = cpu::mesh_grid(&surface, [1024; 2]).unwrap().vertices;
-    let expected: Vec<f64> = bytemuck::cast_slice::<_, f32>(&expected).iter().map(|&x| x.into()).collect();
+    let expected: Vec<f64> =
+        bytemuck::cast_slice::<_, f32>(&expected).iter().map(|&x| x.into()).collect();
     // A random net has folds, where f32 cannot settle a normal closely.
     assert_agree("our shader", &gpu.read(mesh.vertices()), &expected, 1e-2);
 
     let (sizes, cells) = (gpu.buffer(&[MILLION as u32; 4]), gpu.buffer(&vec![0u32; 6 * MILLION]));
-    let peers = vec![("store only", gpu.time("store_mesh", &[(0, &sizes), (5, mesh.vertices()), (6, &cells)]))];
+    let peers = vec![(
+        "store only",
+        gpu.time("store_mesh", &[(0, &sizes), (5, mesh.vertices()), (6, &cells)]),
+    )];
     let work = &format!("WGSL, grid mesh with normals, {}", gpu.0.adapter_name());
     Row { work, count: MILLION, ours, floor: None, peers, aim: 1.0 / 3.0 }.print();
 }

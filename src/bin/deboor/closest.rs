@@ -10,7 +10,7 @@ use deboor::model::Model;
 
 use crate::convert::Selection;
 use crate::device::ThreadArgs;
-use crate::fit::usage;
+use crate::flags::usage;
 use crate::input::{ModelArgs, report, shown};
 use crate::output::check_not_input;
 use crate::progress::Progress;

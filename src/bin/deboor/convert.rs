@@ -45,7 +45,7 @@ pub struct Args {
     bezier: bool,
 
     /// First remove the knots that can go without moving any point by more than T
-    #[arg(long, value_name = "T", value_parser = crate::fit::positive)]
+    #[arg(long, value_name = "T", value_parser = crate::flags::positive)]
     simplify: Option<f64>,
 
     #[command(flatten)]

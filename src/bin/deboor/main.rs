@@ -12,6 +12,7 @@ mod device;
 mod devices;
 mod eval;
 mod fit;
+mod flags;
 mod info;
 mod input;
 mod output;

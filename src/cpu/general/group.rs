@@ -109,9 +109,9 @@ impl Scratch {
         spans: [usize; 3],
         corner: usize,
     ) {
-        for axis in 0..shape.axes {
+        for (axis, span) in spans.into_iter().enumerate().take(shape.axes) {
             let degree = shape.degrees[axis];
-            let knots = &spline.knots[axis].values()[spans[axis] + 1 - degree..][..2 * degree];
+            let knots = &spline.knots[axis].values()[span + 1 - degree..][..2 * degree];
             for (lanes, &knot) in self.knots[axis][..2 * degree].iter_mut().zip(knots) {
                 lanes[lane] = knot;
             }
@@ -162,8 +162,8 @@ impl Scratch {
         let mut anchor = Wide::zero(simd);
         for (index, point) in net.iter().enumerate() {
             let is_anchor = anchor_index.simd_eq(index as f64);
-            for c in 0..3 {
-                anchor.0[c] = is_anchor.select(point[c].load(simd), anchor.0[c]);
+            for (anchor, coordinate) in anchor.0.iter_mut().zip(&point[..3]) {
+                *anchor = is_anchor.select(coordinate.load(simd), *anchor);
             }
         }
         self.anchors[plane] = anchor.store();

@@ -5,7 +5,6 @@ mod parameters;
 use std::path::PathBuf;
 
 use anyhow::{Context as _, Result, anyhow};
-use clap::error::ErrorKind;
 use deboor::gpu::{self, GpuError};
 use deboor::io::TableWriter;
 use deboor::model::Geometry;
@@ -13,6 +12,7 @@ use deboor::{Batch, BatchError, Outside, Scalar, Side, Spline, cpu};
 
 use self::parameters::Parameters;
 use crate::device::{Device, DeviceArgs, PrecisionArg};
+use crate::flags::usage;
 use crate::{input, output, progress};
 
 /// Numbers in a chunk of results. The CPU's stay in its cache; a GPU needs more to be busy.
@@ -121,10 +121,6 @@ pub fn run(args: Args) -> Result<()> {
         Geometry::Volume(volume) => args.evaluate(volume),
         _ => Err(anyhow!("this kind of shape cannot be evaluated")),
     }
-}
-
-fn usage(message: &str) -> anyhow::Error {
-    clap::Error::raw(ErrorKind::ValueValidation, format!("{message}\n")).into()
 }
 
 /// A flag's values as one for each axis.

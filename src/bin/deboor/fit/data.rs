@@ -4,7 +4,8 @@ use anyhow::{Context, Result, bail};
 use deboor::fit::Parametrization;
 use deboor::io::{Place, Table, read_table};
 
-use super::options::{Args, Layout, Method, per_axis, usage};
+use super::options::{Args, Layout, Method, per_axis};
+use crate::flags::usage;
 use crate::input::shown;
 
 /// A last point this near the first, relative to the data's size, is meant to close the curve.

@@ -5,7 +5,8 @@ use deboor::fit::{self, Ends, FitError, Samples, Space};
 use deboor::{Curve, Knots, Spline};
 
 use super::data::Data;
-use super::options::{Args, EndsArg, Method, per_axis, usage};
+use super::options::{Args, EndsArg, Method, per_axis};
+use crate::flags::usage;
 
 pub fn fit<const N: usize>(
     args: &Args,

@@ -16,7 +16,7 @@ use deboor::io::{Place, write_model};
 use deboor::model::{Model, Shape};
 
 use self::data::Data;
-pub use self::options::{Args, positive, usage};
+pub use self::options::Args;
 use self::options::{Layout, Method};
 use crate::input::{report, shown};
 use crate::output::{check_not_input, print, tell};

@@ -6,6 +6,8 @@ use anyhow::Result;
 use clap::ArgAction::Set;
 use deboor::fit::Parametrization;
 
+use crate::flags::{not_negative, positive, usage};
+
 /// Make a spline through or near data, and report the residual
 ///
 /// By default the rows are points in order along a curve, which is interpolated with degree 3 and
@@ -153,22 +155,6 @@ enum ParametersArg {
     Chord,
     Centripetal,
     Uniform,
-}
-
-/// An error that ends the command as bad usage.
-pub fn usage(message: &str) -> anyhow::Error {
-    clap::Error::raw(clap::error::ErrorKind::ValueValidation, format!("{message}\n")).into()
-}
-
-fn not_negative(text: &str) -> Result<f64, &'static str> {
-    text.parse()
-        .ok()
-        .filter(|x: &f64| x.is_finite() && *x >= 0.0)
-        .ok_or("it must be a number, 0 or more")
-}
-
-pub fn positive(text: &str) -> Result<f64, &'static str> {
-    not_negative(text).ok().filter(|&x| x > 0.0).ok_or("it must be a positive number")
 }
 
 /// A flag's values as one for each axis; a single value serves for all.

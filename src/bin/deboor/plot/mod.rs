@@ -14,7 +14,7 @@ use deboor::model::{Geometry, Model, Shape};
 
 use self::panels::Drawn;
 use self::svg::Svg;
-use crate::fit::usage;
+use crate::flags::usage;
 use crate::input::{ModelArgs, report, select_shape, shown};
 use crate::output::check_not_input;
 

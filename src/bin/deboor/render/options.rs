@@ -4,6 +4,8 @@ use deboor::glam::DVec3;
 use deboor::model::Color;
 use deboor::render::{Camera, Picture, Scene, Style};
 
+use crate::flags::{finite, positive};
+
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
 pub enum Mode {
     /// The model's colors under studio lights
@@ -160,18 +162,6 @@ pub fn size(text: &str) -> Result<[u32; 2], String> {
         _ => return Err("expected a width and a height in pixels, such as 1600x900".into()),
     };
     Picture::check_size(size).map(|()| size).map_err(|error| error.to_string())
-}
-
-fn finite(text: &str) -> Result<f64, &'static str> {
-    text.trim()
-        .parse()
-        .ok()
-        .filter(|value: &f64| value.is_finite())
-        .ok_or("expected a finite number")
-}
-
-fn positive(text: &str) -> Result<f64, &'static str> {
-    finite(text).ok().filter(|&value| value > 0.0).ok_or("expected a finite number above zero")
 }
 
 fn zoom(text: &str) -> Result<f64, String> {
