@@ -6,7 +6,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, f64x4, f64x8};
 
-use super::lanes::{LANES, Lanes, Wide, bernstein, store_point, store_rows, vectorized};
+use super::lanes::{LANES, Lanes, Wide, bernstein, prefetch_ahead, store_point, store_rows, vectorized};
 use super::table::{Scratch, Values};
 use crate::prepare::{BezierTable, Locator};
 use crate::{MAX_DEGREE, SplineView};
@@ -62,6 +62,7 @@ impl Values for Points<'_> {
     fn put<S: Simd>(&mut self, row: usize, _: usize, points: [f64x4<S>; LANES]) {
         // With room for eight whole vectors, one check of the bounds serves them all.
         let (dimension, out) = (self.dimension.min(4), &mut self.out[row * self.dimension..]);
+        prefetch_ahead(points[0].simd, out, 24 * LANES);
         if let Some(out) = out.first_chunk_mut::<{ 4 * LANES }>() {
             for (lane, point) in points.into_iter().enumerate() {
                 store_point(point, self.rational, dimension, out, lane * dimension);
@@ -109,6 +110,7 @@ impl Runs<'_> {
                 (self.table.pieces[piece], self.locator.breaks()[piece + 1]);
             let polygon = &self.table.coefficients[piece * weights.len()..][..weights.len()];
             while let Some(group) = parameters[row..].first_chunk::<LANES>() {
+                prefetch_ahead(simd, group, 64);
                 let t = f64x8::load_array_ref(simd, group);
                 bernstein(simd, (t - start) * inverse_width, weights);
                 let mut point = Wide::splat(simd, &polygon[0]).scale(weights[0].load(simd));

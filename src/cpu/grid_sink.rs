@@ -4,7 +4,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, f32x16};
 use glam::DVec3;
 
-use super::lanes::{LANES, Wide, store_rows};
+use super::lanes::{LANES, Wide, prefetch_ahead, store_rows};
 use crate::mesh::Vertex;
 use crate::{Scalar, narrow};
 
@@ -73,6 +73,7 @@ impl Sink for VertexSink<'_> {
             matrix = [a, b, c, d];
         }
         let out: &mut [f32] = bytemuck::cast_slice_mut(&mut self.vertices[column..]);
+        prefetch_ahead(simd, out, size_of::<[Vertex; LANES]>());
         match out.as_chunks_mut::<16>().0 {
             [a, b, c, d, ..] => {
                 for (vector, out) in matrix.into_iter().zip([a, b, c, d]) {

@@ -134,6 +134,31 @@ pub(super) fn load_quad<S: Simd>(simd: S, quad: &Quad) -> f64x4<S> {
     f64x4::load_array_ref(simd, quad)
 }
 
+/// How far ahead of a stream its memory is asked for: more than one block of rows.
+const PREFETCH_BYTES: usize = 8192;
+
+/// Starts loading the `bytes` that lie some way past the start of a stream. A block is worked on
+/// in passes, and the processor's own prefetcher rests during those that stay in the cache.
+#[inline(always)]
+pub(super) fn prefetch_ahead<T>(simd: impl Simd, stream: &[T], bytes: usize) {
+    #[cfg(target_arch = "x86_64")]
+    fearless_simd::kernel!(
+        #[inline(always)]
+        fn prefetch(sse2: Sse2, address: *const i8) {
+            use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+            _mm_prefetch::<_MM_HINT_T0>(address);
+        }
+    );
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = (simd, stream, bytes, PREFETCH_BYTES);
+    #[cfg(target_arch = "x86_64")]
+    if let Some(sse2) = simd.level().as_sse2() {
+        for line in 0..bytes.div_ceil(64) {
+            prefetch(sse2, stream.as_ptr().cast::<i8>().wrapping_add(PREFETCH_BYTES + 64 * line));
+        }
+    }
+}
+
 /// Fills `weights` with `s^k (1 - s)^(n - k)`: the Bernstein polynomials but for their binomial
 /// coefficients, which the tables hold.
 #[inline(always)]
@@ -155,6 +180,7 @@ pub(super) fn store_rows<S: Simd, T: Scalar, const C: usize>(
     columns: &[f64x8<S>],
     out: &mut [[T; C]],
 ) {
+    prefetch_ahead(columns[0].simd, out, size_of::<[[T; C]; LANES]>());
     let Some(rows) = out.first_chunk_mut::<LANES>() else {
         let columns: [[f64; LANES]; C] = std::array::from_fn(|c| *columns[c]);
         return store_last_rows(columns, out);

@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{f64x4, f64x8};
 
-use super::lanes::{LANES, Lanes, bernstein, load_quad, sized};
+use super::lanes::{LANES, Lanes, bernstein, load_quad, prefetch_ahead, sized};
 use super::scattered::BLOCK;
 use crate::prepare::{BezierTable, Locator, Quad};
 
@@ -71,6 +71,7 @@ impl Scratch {
                         *sum = load_quad(simd, &polygon[k]).mul_add(weights[k][lane], *sum);
                     }
                 }
+                prefetch_ahead(simd, &parameters[group * LANES..], 64);
                 values.put(group * LANES, plane, sums);
             }
         }

@@ -5,7 +5,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, f64x4};
 
-use super::lanes::{LANES, load_quad, sized, store_point, vectorized};
+use super::lanes::{LANES, load_quad, prefetch_ahead, sized, store_point, vectorized};
 use super::scattered::BLOCK;
 use super::table::{self, Values};
 use crate::SplineView;
@@ -69,10 +69,10 @@ impl Tensor<'_> {
         }
         // Constant degrees unroll the loops over the net.
         vectorized!(level, simd => match (self.bases.len(), self.spline.degrees()) {
-            (2, [1, 1, _]) => self.surface(simd, [1, 1], corners, values, out),
-            (2, [2, 2, _]) => self.surface(simd, [2, 2], corners, values, out),
-            (2, [3, 3, _]) => self.surface(simd, [3, 3], corners, values, out),
-            (2, [p, q, _]) => self.surface(simd, [p, q], corners, values, out),
+            (2, [1, 1, _]) => self.surface(simd, [1, 1], parameters, corners, values, out),
+            (2, [2, 2, _]) => self.surface(simd, [2, 2], parameters, corners, values, out),
+            (2, [3, 3, _]) => self.surface(simd, [3, 3], parameters, corners, values, out),
+            (2, [p, q, _]) => self.surface(simd, [p, q], parameters, corners, values, out),
             (_, [3, 3, 3]) => self.volume(simd, [3, 3, 3], corners, values, out),
             (_, degrees) => self.volume(simd, degrees, corners, values, out),
         });
@@ -83,6 +83,7 @@ impl Tensor<'_> {
         &self,
         simd: S,
         [p, q]: [usize; 2],
+        parameters: &[f64],
         corners: &[usize],
         values: &Bases,
         out: &mut [f64],
@@ -92,6 +93,8 @@ impl Tensor<'_> {
         let bases = rows_of(&values[0], p).zip(rows_of(&values[1], q));
         for (row, (&corner, (u, v))) in corners.iter().zip(bases).enumerate() {
             let point = patch(simd, self.net, corner, stride, &u[..=p], &v[..=q]);
+            prefetch_ahead(simd, &out[row * dimension..], 64);
+            prefetch_ahead(simd, &parameters[2 * row..], 64);
             store_point(point, rational, dimension, out, row * dimension);
         }
     }
