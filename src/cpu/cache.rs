@@ -2,9 +2,10 @@
 
 use std::sync::OnceLock;
 
+use super::tensor::Tensor;
 use crate::SplineView;
 use crate::batch::Job;
-use crate::prepare::{Locator, Tables};
+use crate::prepare::{Locator, Patches, Tables, patches};
 
 /// Fewer rows than this do not repay allocating any table.
 const MIN_ROWS: usize = 128;
@@ -13,10 +14,16 @@ const ROWS_PER_TABULATED_POINT: usize = 4;
 /// One search that the buckets save pays for bucketing about this many knots.
 const KNOTS_PER_LOCATED_ROW: usize = 2;
 
+/// Half a megabyte of patches, which a second-level cache holds.
+const MAX_PATCHES: usize = 1024;
+/// A patch costs about as much as this many rows save.
+const ROWS_PER_PATCH: usize = 64;
+
 #[derive(Clone, Debug, Default)]
 struct Entry {
     locators: OnceLock<Vec<Locator>>,
     tables: OnceLock<Option<Box<Tables>>>,
+    patches: OnceLock<Patches>,
 }
 
 /// The tables of a list of splines, each built on first use.
@@ -45,6 +52,7 @@ impl Cache {
 
     pub fn forget_coefficients(&mut self, spline: usize) {
         self.entries[spline].tables.take();
+        self.entries[spline].patches.take();
     }
 
     /// The locator of each axis, or none.
@@ -67,6 +75,17 @@ impl Cache {
         }
         let build = || Tables::new(spline, self.locators(job, index, spline)).map(Box::new);
         self.entries[index].tables.get_or_init(build).as_deref()
+    }
+
+    /// The Bezier patches of a bicubic surface, if they are few.
+    #[inline]
+    pub fn patches(&self, job: &Job<'_>, index: usize, tensor: &Tensor<'_>) -> Option<&Patches> {
+        let count: usize = tensor.bases.iter().map(|basis| basis.pieces.len()).product();
+        let is_bicubic = job.axes == 2 && tensor.spline.degrees() == [3, 3, 0];
+        let build =
+            || patches(tensor.locators, tensor.bases, tensor.net, tensor.spline.strides()[0]);
+        (is_bicubic && count <= MAX_PATCHES && self.repays(job, || count * ROWS_PER_PATCH))
+            .then(|| self.entries[index].patches.get_or_init(build))
     }
 
     #[inline]

@@ -6,7 +6,9 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, f64x4, f64x8};
 
-use super::lanes::{LANES, Lanes, Wide, bernstein, prefetch_ahead, store_point, store_rows, vectorized};
+use super::lanes::{
+    LANES, Lanes, Wide, bernstein, prefetch_ahead, store_point, store_rows, vectorized,
+};
 use super::table::{Scratch, Values};
 use crate::prepare::{BezierTable, Locator};
 use crate::{MAX_DEGREE, SplineView};

@@ -4,6 +4,7 @@
 //! current [rayon](https://docs.rs/rayon) pool, and give the same bytes at every thread count.
 //! Parameters and results may be `f32` or `f64`; the arithmetic between them is always `f64`.
 
+mod bicubic;
 mod cache;
 mod curve;
 mod direct;

@@ -7,7 +7,7 @@ use fearless_simd::Simd;
 use super::general::{self, Rows};
 use super::lanes::vectorized;
 use super::schedule::Work;
-use super::{curve, direct, table, tensor};
+use super::{bicubic, curve, direct, table, tensor};
 use crate::batch::{Quantities, Sites};
 use crate::prepare::Tables;
 use crate::{BatchError, Scalars, ScalarsMut, SplineView};
@@ -111,7 +111,18 @@ impl Scratch {
             }
             Some(Tables::Tensor { bases, net }) => {
                 let tensor = tensor::Tensor { spline, locators: locators(), bases, net };
-                tensor.positions(work.level, parameters, &mut self.table, &mut self.bases, out);
+                match work.cache.patches(job, index, &tensor) {
+                    Some(patches) => {
+                        bicubic::positions(work.level, &tensor, patches, parameters, out)
+                    }
+                    None => tensor.positions(
+                        work.level,
+                        parameters,
+                        &mut self.table,
+                        &mut self.bases,
+                        out,
+                    ),
+                }
             }
             None if direct::suits_curve(job, spline) => {
                 let order = job.query.quantities.orders[0];

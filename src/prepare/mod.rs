@@ -7,12 +7,14 @@ pub mod grid_mesh;
 mod locator;
 #[cfg(feature = "gpu")]
 mod numbers;
+mod patches;
 #[cfg(feature = "gpu")]
 mod sites;
 
 pub use bezier::{BezierTable, Quad, Tables};
 pub use grid_mesh::GridMesh;
 pub use locator::Locator;
+pub use patches::{Patches, patches};
 #[cfg(feature = "gpu")]
 pub use {
     numbers::{Numbers, Precision},
