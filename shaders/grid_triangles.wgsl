@@ -1,4 +1,4 @@
-// The triangles of a grid mesh: one invocation writes the two of one cell.
+// The triangles of a grid mesh: two for each cell.
 
 struct Cell {
     corners: array<vec2u, 3>,
@@ -8,14 +8,21 @@ struct Cell {
 
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn main(@builtin(global_invocation_id) id: vec3u) {
-    if id.x >= job.invocations {
-        return;
+    // Here a site is a cell, counted over all surfaces. Neighbouring invocations take neighbouring
+    // cells, so that they store side by side.
+    for (var turn = 0u; turn < CELLS_EACH; turn++) {
+        let index = turn * job.invocations + id.x;
+        if id.x < job.invocations && index < job.site_count {
+            cells[index] = cell_at(job.first_site + index);
+        }
     }
-    // Here a site is a cell, counted over all surfaces. Each strip of cells passes over one
-    // vertex more than it has cells, and each surface over one line more than it has strips.
-    let cell = job.first_site + id.x;
+}
+
+fn cell_at(cell: u32) -> Cell {
+    // Each strip of cells passes over one vertex more than it has cells, and each surface over
+    // one line more than it has strips.
     let strip = cell / (job.sizes.y - 1u);
     let corner = cell + strip + strip / (job.sizes.x - 1u) * job.sizes.y;
     let next = corner + job.sizes.y;
-    cells[id.x] = Cell(array(vec2(corner, next), vec2(next + 1u, corner), vec2(next + 1u, corner + 1u)));
+    return Cell(array(vec2(corner, next), vec2(next + 1u, corner), vec2(next + 1u, corner + 1u)));
 }

@@ -54,11 +54,11 @@ fn locate(header: u32, axis: u32, given: Real) -> Site {
 
 // Whether `t` is in a span or after it. Starts are rounded up, so this is exact for f64 knots.
 fn has_begun(record: u32, axis: u32, t: Real) -> bool {
-    let start = quads[record];
+    let start = quads[record].x;
     if (LEFT_SIDES >> axis & 1u) == 1u {
-        return t > start.x || (t == start.x && start.y > 0.0);
+        return t > start || (t == start && quads[record].y > 0.0);
     }
-    return t >= start.x;
+    return t >= start;
 }
 
 fn locate_all(header: u32, at: vec3<Real>) -> Place {

@@ -10,6 +10,8 @@ use crate::prepare::bank::{Class, LAYOUT};
 
 /// The lines of a grid mesh that one invocation walks down.
 pub(super) const STRIP_LINES: usize = 32;
+/// The cells whose triangles one invocation writes.
+pub(super) const CELLS_EACH: usize = 4;
 
 macro_rules! shader {
     ($name:literal) => {
@@ -100,6 +102,7 @@ impl Kernel {
                     .for_each(|file| wgsl.code(file));
             }
             Self::GridTriangles => {
+                wgsl.number("CELLS_EACH", CELLS_EACH);
                 [shader!("job"), shader!("grid_triangles")]
                     .into_iter()
                     .for_each(|file| wgsl.code(file));

@@ -6,7 +6,7 @@ use glam::DVec3;
 use wgpu::BufferUsages as Usage;
 
 use super::chunk::{Chunk, RowCost, aligned_binding};
-use super::kernel::{Kernel, STRIP_LINES};
+use super::kernel::{CELLS_EACH, Kernel, STRIP_LINES};
 use super::readback::{Producer, Waiter, read_into};
 use super::resident::{Pipelines, Resident};
 use super::{Commands, Context, GpuError};
@@ -226,7 +226,7 @@ impl Producer for Triangles<'_> {
         bytes: Range<usize>,
         commands: &mut Commands,
     ) -> Result<(), GpuError> {
-        let job = chunk.uniform(self.sizes, chunk.rows.len());
+        let job = chunk.uniform(self.sizes, chunk.rows.len().div_ceil(CELLS_EACH));
         let (output, _) = aligned_binding(self.context, output, bytes);
         commands.push(self.context, &self.pipeline, job, &[(2, output)])
     }
