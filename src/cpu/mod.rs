@@ -1,7 +1,7 @@
 //! Batch evaluation with SIMD and threads.
 //!
 //! The instruction set (AVX-512, AVX2, SSE or NEON) is chosen at run time. Large batches use the
-//! current [rayon](https://docs.rs/rayon) pool, and give the same bytes at every thread count.
+//! current rayon pool, and give the same bytes at every thread count.
 //! Parameters and results may be `f32` or `f64`; the arithmetic between them is always `f64`.
 
 mod bicubic;

@@ -131,8 +131,8 @@ fn to_bezier(knots: &[f64], points: &mut [Quad]) {
 pub enum Tables {
     /// The curve itself.
     Curve(BezierTable),
-    /// The B-splines of each axis, and the homogeneous control points. Bezier nets would be
-    /// 16 times as large for a bicubic surface, and 64 times for a volume.
+    /// The B-splines of each axis, and the homogeneous control points. Bezier nets are 16
+    /// times as large for a bicubic surface, and 64 times for a volume.
     Tensor { bases: Vec<BezierTable>, net: Vec<Quad> },
 }
 

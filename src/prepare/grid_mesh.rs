@@ -7,7 +7,7 @@ use crate::mesh::{Group, Mesh};
 use crate::{BatchError, SplineError};
 
 /// A model this many of its own sizes from zero would lose six bits of an f32.
-const FAR: f64 = 64.0;
+pub const FAR: f64 = 64.0;
 
 /// Where to measure f32 coordinates from, and the longest side of the control points' box.
 /// The origin is zero unless the splines are far from there.

@@ -16,11 +16,10 @@ use super::space::Extent;
 use super::survey::{Sheet, Side};
 use super::{Options, Problem, TessellateError, source};
 use crate::model::{Geometry, Model};
+use crate::prepare::grid_mesh::FAR;
 use crate::{BatchError, SplineError, Surface};
 use TessellateError::TooFine;
 
-/// A part this many of its own sizes from zero would lose six bits of an f32.
-const FAR: f64 = 64.0;
 /// The finest tolerance, as a fraction of the largest f32 coordinate: 32 times the rounding, and
 /// what the GPU's arithmetic is held to.
 const FINEST_F32: f64 = 2e-6;
