@@ -66,11 +66,11 @@ impl Values for Points<'_> {
         let (dimension, out) = (self.dimension.min(4), &mut self.out[row * self.dimension..]);
         prefetch_ahead(points[0].simd, out, 24 * LANES);
         if let Some(out) = out.first_chunk_mut::<{ 4 * LANES }>() {
-            for (lane, point) in points.into_iter().enumerate() {
+            for (lane, &point) in points.iter().enumerate() {
                 store_point(point, self.rational, dimension, out, lane * dimension);
             }
         } else {
-            for (start, point) in (0..out.len()).step_by(dimension).zip(points) {
+            for (start, &point) in (0..out.len()).step_by(dimension).zip(&points) {
                 store_point(point, self.rational, dimension, out, start);
             }
         }

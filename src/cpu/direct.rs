@@ -114,7 +114,8 @@ fn find_spans(knots: &Knots, locator: Option<&Locator>, parameters: &[f64], span
     while range > 1 {
         let half = range / 2;
         for (span, &t) in spans.iter_mut().zip(parameters) {
-            *span += u32::from(values[*span as usize + half] <= t) * half as u32;
+            let probe = *span + half as u32;
+            *span = std::hint::select_unpredictable(values[probe as usize] <= t, probe, *span);
         }
         range -= half;
     }

@@ -21,7 +21,7 @@ impl Values for Planes<'_> {
     #[inline(always)]
     fn put<S: Simd>(&mut self, row: usize, plane: usize, values: [f64x4<S>; LANES]) {
         let rows = &mut self.0[row * self.1..(row + LANES) * self.1];
-        for (lane, value) in values.into_iter().enumerate() {
+        for (lane, value) in values.iter().enumerate() {
             value.store_array(&mut rows[lane * self.1 + plane]);
         }
     }
@@ -57,6 +57,7 @@ impl Tensor<'_> {
                     _ => pick::<3>(parameters, axis, along),
                 }
                 match degree {
+                    1 => scratch.evaluate(simd, source, [1, 1], along, Planes(values, 1)),
                     2 => scratch.evaluate(simd, source, [2, 1], along, Planes(values, 1)),
                     3 => scratch.evaluate(simd, source, [3, 1], along, Planes(values, 1)),
                     _ => scratch.evaluate(simd, source, [degree, planes], along, Planes(values, planes)),
