@@ -73,7 +73,7 @@ class Checker:
         self.compare(f"geomdl: {name}", np.array(found), expected)
 
         self.run("convert", model, "-o", self.folder / "copy.g2")
-        with G2(str(self.folder / "copy.g2")) as file:  # type: ignore[no-untyped-call]
+        with G2(str(self.folder / "copy.g2")) as file:
             spline = file.read()[0]
         self.compare(f"Splipy: {name}", np.array([spline(*row) for row in at]), expected)
 
