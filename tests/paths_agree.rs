@@ -57,6 +57,8 @@ fn surfaces_and_volumes() {
     let volume = random.spline([2, 1, 3], [5, 4, 9], 3, true);
     check_points_and_slopes(&Path::all(), &volume, &random.parameters(&volume, 600), [0, 1, 1]);
     check_grid(&Path::all(), &volume, [4, 5, 11]);
+    let highest = random.spline([MAX_DEGREE; 3], [MAX_DEGREE + 2; 3], 3, true);
+    check_points_and_slopes(&Path::all(), &highest, &random.parameters(&highest, 5), [1, 0, 0]);
 }
 
 #[test]

@@ -13,6 +13,9 @@ pub(super) const STRIP_LINES: usize = 32;
 /// The cells whose triangles one invocation writes.
 pub(super) const CELLS_EACH: usize = 4;
 
+/// With more control points in a piece, Mesa's OpenGL unrolls their loops for many minutes.
+const MAX_UNROLLABLE_PIECE: usize = 1000;
+
 macro_rules! shader {
     ($name:literal) => {
         include_str!(concat!("../../shaders/", $name, ".wgsl"))
@@ -136,6 +139,9 @@ pub(super) fn library_source(subject: Subject, group: u32, first_binding: u32) -
 fn spline_functions(wgsl: &mut Wgsl, subject: Subject, request: Request, group: u32, binding: u32) {
     let (Subject { axes, dimension, class, .. }, wanted) = (subject, request.quantities);
     let points = class.degrees.map(|degree| degree + 1);
+    if points.iter().product::<usize>() > MAX_UNROLLABLE_PIECE {
+        wgsl.disguise_loops(" + (words[1] >> 31u)");
+    }
     let orders = wanted.highest_orders(axes, dimension).map(|order| order + 1);
     let nonzero: [usize; 3] = std::array::from_fn(|axis| orders[axis].min(points[axis]));
     let per_axis =

@@ -16,6 +16,8 @@ const WEIGHT_COMMENT: &str = "// Counts as: ";
 pub(crate) struct Wgsl {
     text: String,
     known: Vec<(String, usize)>,
+    /// Added to the end of each loop that stays.
+    disguise: &'static str,
 }
 
 impl Wgsl {
@@ -34,6 +36,12 @@ impl Wgsl {
         let lines: Vec<&str> = source.lines().collect();
         let (text, _) = self.unroll(&lines);
         self.text += &text;
+    }
+
+    /// Keeps the driver from unrolling the loops that stay, by adding a term to their ends that is
+    /// zero at run time.
+    pub fn disguise_loops(&mut self, term: &'static str) {
+        self.disguise = term;
     }
 
     pub fn finish(self) -> String {
@@ -59,6 +67,8 @@ impl Wgsl {
             let (expanded, copies) =
                 self.copies(counter, start, end, body, indent).unwrap_or_else(|| {
                     let (body, copies) = self.unroll(body);
+                    let line =
+                        line.replace(&format!("< {end};"), &format!("< {end}{};", self.disguise));
                     (format!("{line}\n{body}{indent}}}\n"), copies)
                 });
             text += &expanded;
