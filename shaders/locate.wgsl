@@ -24,13 +24,12 @@ fn locate(header: u32, axis: u32, given: Real) -> Site {
     let last = axis_word(header, axis, AXIS_LAST_SPAN);
     var first = entry >> HALVING_BITS;
     var stride = (1u << (entry & ((1u << HALVING_BITS) - 1u))) >> 1u;
-    loop {
+    // The test is at the top so that no value outlives the loop but `first`. Mesa's software
+    // OpenGL loses such values when invocations leave the loop at different times.
+    while stride > 0u {
         let probe = min(first + stride, last);
         first = select(first, probe, has_begun(span_record(header, axis, probe), axis, t));
         stride >>= 1u;
-        if stride == 0u {
-            break;
-        }
     }
 
     // Each end is a number of this precision plus a correction, so both subtractions are exact.
