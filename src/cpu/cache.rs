@@ -58,8 +58,7 @@ impl Cache {
     /// The locator of each axis, or none.
     #[inline]
     pub fn locators(&self, job: &Job<'_>, index: usize, spline: SplineView<'_>) -> &[Locator] {
-        let knots = || spline.knots.iter().map(|knots| knots.point_count()).sum::<usize>();
-        if !self.repays(job, || knots() / KNOTS_PER_LOCATED_ROW) {
+        if !self.repays(job, || points_along_axes(spline) / KNOTS_PER_LOCATED_ROW) {
             return &[];
         }
         self.entries[index].locators.get_or_init(|| spline.knots.iter().map(Locator::new).collect())
@@ -68,9 +67,9 @@ impl Cache {
     #[inline]
     pub fn tables(&self, job: &Job<'_>, index: usize, spline: SplineView<'_>) -> Option<&Tables> {
         // A tensor product tabulates its axes, and only copies its net.
-        let along_axes = || spline.knots.iter().map(|knots| knots.point_count()).sum::<usize>();
-        if !self.repays(job, || along_axes() * ROWS_PER_TABULATED_POINT + spline.point_count() / 8)
-        {
+        if !self.repays(job, || {
+            points_along_axes(spline) * ROWS_PER_TABULATED_POINT + spline.point_count() / 8
+        }) {
             return None;
         }
         let build = || Tables::new(spline, self.locators(job, index, spline)).map(Box::new);
@@ -96,4 +95,9 @@ impl Cache {
                 && job.rows >= splines * MIN_ROWS
                 && job.rows >= splines * rows_needed())
     }
+}
+
+#[inline]
+fn points_along_axes(spline: SplineView<'_>) -> usize {
+    spline.knots.iter().map(|knots| knots.point_count()).sum()
 }

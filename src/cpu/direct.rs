@@ -17,17 +17,13 @@ const FEW_ROWS: usize = 4;
 /// With more control points than this, a piece is unlikely to be in the cache.
 const CACHED_POINTS: usize = 1 << 15;
 
-fn fits_a_vector(spline: SplineView<'_>) -> bool {
-    spline.dimension + usize::from(spline.weights.is_some()) <= 4
-}
-
 /// Whether [`curve`] can answer a job.
 #[inline]
 pub(super) fn suits_curve(job: &Job<'_>, spline: SplineView<'_>) -> bool {
     let wanted = job.query.quantities;
     job.axes == 1
         && job.is_ordinary()
-        && fits_a_vector(spline)
+        && Quad::holds(spline)
         && !wanted.has_geometry()
         && (wanted.orders[0] == 0 || spline.weights.is_none())
 }
@@ -40,7 +36,7 @@ pub(super) fn try_few(spline: SplineView<'_>, parameters: &[f64], out: ScalarsMu
     let mut values = parameters.iter().zip(spline.knots.iter().cycle());
     let suits = rows <= FEW_ROWS
         && out.len() == rows * spline.dimension
-        && fits_a_vector(spline)
+        && Quad::holds(spline)
         && values.all(|(t, knots)| (knots.domain()[0]..=knots.domain()[1]).contains(t));
     if suits {
         few(spline, parameters, out);

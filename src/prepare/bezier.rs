@@ -33,6 +33,12 @@ impl DerefMut for Quad {
 }
 
 impl Quad {
+    /// Whether a spline's homogeneous control points fit a quad.
+    #[inline]
+    pub fn holds(spline: SplineView<'_>) -> bool {
+        spline.dimension + usize::from(spline.weights.is_some()) <= 4
+    }
+
     /// A control point of dimension 3 at most as `(w x, w y, w z, w)`, or a polynomial spline's
     /// point of dimension 4.
     #[inline(always)]
@@ -139,8 +145,7 @@ pub enum Tables {
 impl Tables {
     /// `None` if a point does not fit a quad, or if the weights are too uneven.
     pub fn new(spline: SplineView<'_>, locators: &[Locator]) -> Option<Self> {
-        if spline.dimension + usize::from(spline.weights.is_some()) > 4 || !has_even_weights(spline)
-        {
+        if !Quad::holds(spline) || !has_even_weights(spline) {
             return None;
         }
         if let [knots] = spline.knots {
