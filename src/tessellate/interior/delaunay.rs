@@ -127,6 +127,13 @@ fn uncrossed(job: Job<'_>, plane: &Plane, facets: &mut Facets) -> Vec<(usize, [u
     pieces
 }
 
+/// The numbers below `count`, in passes that each fill in the gaps of the last. Each point then lies
+/// near the one before it, and changes few triangles.
+fn coarse_to_fine(count: usize) -> impl Iterator<Item = usize> {
+    let strides = (0..count.next_power_of_two().ilog2()).rev().map(|power| 1 << power);
+    (0..count.min(1)).chain(strides.flat_map(move |stride| (stride..count).step_by(2 * stride)))
+}
+
 struct Filling {
     cdt: Cdt,
     /// The triangulation's vertex for each of ours. Ours that round to one point share it.
@@ -138,22 +145,22 @@ struct Filling {
 }
 
 impl Filling {
+    /// Points go in one at a time, where every test is exact. Spade's bulk loading sorts its hull by
+    /// rounded angles, and can flip for ever on points that are nearly in line.
     fn new(plane: &Plane, uv: &[DVec2]) -> Result<Self, Problem> {
-        let key =
-            |(index, &uv): (usize, &DVec2)| (plane.rounded(uv).as_i64vec2().to_array(), index);
-        let mut keys: Vec<_> = uv.iter().enumerate().map(key).collect();
-        keys.sort_unstable();
-        let mut handles = vec![FixedVertexHandle::from_index(0); uv.len()];
-        let (mut points, mut vertices) =
-            (Vec::with_capacity(uv.len()), Vec::with_capacity(uv.len()));
-        for same in keys.chunk_by(|a, b| a.0 == b.0) {
-            let ([x, y], first) = same[0];
-            same.iter()
-                .for_each(|key| handles[key.1] = FixedVertexHandle::from_index(points.len()));
-            points.push(Point2::new(x as f64, y as f64 * plane.stretch));
-            vertices.push(first as u32);
+        let mut cdt = Cdt::with_capacity(uv.len(), 3 * uv.len(), 2 * uv.len());
+        let (mut handles, mut vertices) =
+            (vec![FixedVertexHandle::from_index(0); uv.len()], Vec::with_capacity(uv.len()));
+        for index in coarse_to_fine(uv.len()) {
+            let DVec2 { x, y } = plane.rounded(uv[index]);
+            handles[index] = cdt
+                .insert(Point2::new(x, y * plane.stretch))
+                .map_err(|_| Problem::IllConditioned)?;
+            match vertices.get_mut(handles[index].index()) {
+                Some(first) => *first = u32::min(*first, index as u32),
+                None => vertices.push(index as u32),
+            }
         }
-        let cdt = Cdt::bulk_load_cdt(points, Vec::new()).map_err(|_| Problem::IllConditioned)?;
         Ok(Self { runs: vec![0; cdt.num_directed_edges()], cdt, handles, vertices })
     }
 
