@@ -1,16 +1,20 @@
-//! What a frame of view-dependent meshing costs, for a thousand and for 100,000 bicubic patches.
+//! What a frame of view-dependent meshing costs: for bicubic patches, for a real part, and for an
+//! assembly of 10,000 instances.
 //!
-//! `cargo bench --bench frames` prints Markdown. `WGPU_BACKEND` picks the adapter.
+//! `cargo bench --bench frames [-- MODEL...]` prints Markdown. With no model it takes the largest STEP
+//! file of a corpus in `../shared/corpus`, if there is one. `WGPU_BACKEND` picks the adapter.
 
 use std::error::Error;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use deboor::glam::DVec3;
 use deboor::glam::dcamera::rh::{proj::directx, view};
+use deboor::glam::{DAffine3, DVec3};
 use deboor::gpu::Context;
-use deboor::model::Model;
+use deboor::model::{Instance, Model};
 use deboor::render::{Renderer, Scene, Style, Tessellator, View};
-use deboor::{Knots, Surface, wgpu};
+use deboor::tessellate::{Options, Plan};
+use deboor::{Knots, Surface, io, wgpu};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
@@ -19,7 +23,7 @@ const SIZE: [u32; 2] = [1920, 1080];
 const RUNS: usize = 7;
 
 fn main() -> Result<()> {
-    let context = Context::request()?;
+    let (context, root) = (Context::request()?, Path::new(env!("CARGO_MANIFEST_DIR")));
     println!(
         "Adapter: {}. {} x {}, 0.5 px, median of {RUNS}.\n",
         context.adapter_name(),
@@ -30,7 +34,85 @@ fn main() -> Result<()> {
         "| Patches | View | Triangles | Coarsening | Dispatches | Buffers | Set-up | Move a point | Mesh | Mesh and draw |"
     );
     println!("|---:|---|---:|---:|---:|---:|---:|---:|---:|---:|");
-    [[40, 25], [400, 250]].into_iter().try_for_each(|spans| measure(&context, spans))
+    [[40, 25], [400, 250]].into_iter().try_for_each(|spans| measure(&context, spans))?;
+
+    println!(
+        "\n| Model | Faces | Zoom | Triangles | Over the CPU's | Coarsening | Dispatches | Buffers | Set-up | Host | Mesh and draw |"
+    );
+    println!("|---|---:|---:|---:|---:|---:|---:|---:|---:|---:|---:|");
+    let bracket = io::read_model(root.join("examples/bracket.step"))?.0;
+    // Shaders are compiled once for a device, which is no part of a scene's set-up.
+    Scene::new(&context, &bracket)?;
+    measure_model(&context, "bracket", &bracket)?;
+    let mut paths: Vec<PathBuf> =
+        std::env::args().skip(1).filter(|word| word != "--bench").map(Into::into).collect();
+    paths.extend(largest_file(&root.join("../shared/corpus/step")).filter(|_| paths.is_empty()));
+    for path in paths {
+        measure_model(
+            &context,
+            &path.file_stem().unwrap_or_default().to_string_lossy(),
+            &io::read_model(&path)?.0,
+        )?;
+    }
+    measure_model(&context, "10,000 brackets", &assembly(&bracket, 100)?)
+}
+
+fn largest_file(folder: &Path) -> Option<PathBuf> {
+    let entries = folder.read_dir().ok()?.flatten();
+    Some(entries.max_by_key(|entry| entry.metadata().map_or(0, |it| it.len()))?.path())
+}
+
+/// A model's first part in a square of so many a side, each turned its own way.
+fn assembly(of: &Model, side: usize) -> Result<Model> {
+    let ([low, high], mut model) = (of.bounds().ok_or("the model is empty")?, Model::new());
+    let part = model.add_part(None, of.shapes()[of.parts()[0].shapes.clone()].to_vec());
+    model.set_topology(part, of.parts()[0].topology().clone())?;
+    for index in 0..side * side {
+        let place =
+            low.distance(high) * DVec3::new((index % side) as f64, (index / side) as f64, 0.0);
+        model.add_instance(Instance::new(
+            part,
+            DAffine3::from_translation(place) * DAffine3::from_rotation_z(index as f64),
+        ))?;
+    }
+    Ok(model)
+}
+
+/// The host's time is that of moving one instance, recording a frame and finishing its encoder.
+fn measure_model(context: &Context, name: &str, model: &Model) -> Result<()> {
+    let started = Instant::now();
+    let (scene, style) = (Scene::new(context, model)?, Style::default());
+    let set_up = 1e3 * started.elapsed().as_secs_f64();
+    let (mut renderer, target) = (Renderer::new(context)?, target(context));
+    let faces: usize = model.instances().iter().map(|it| model.parts()[it.part].shapes.len()).sum();
+    let whole = scene.framed(scene.camera(), &style, SIZE);
+    let tolerance = style.pixel_error * whole.height() / f64::from(SIZE[1]);
+    let on_cpu = Plan::new(model, &Options::new().tolerance(tolerance))?.placed_triangle_count();
+    // Close views look at the first face on the way down from the middle of the picture.
+    let mut picks = (SIZE[1] / 2..SIZE[1])
+        .map(|row| renderer.pick(&scene, &whole, &style, SIZE, [SIZE[0] / 2, row]));
+    let on_model = picks.find_map(|pick| pick.transpose()).transpose()?.map(|pick| pick.point);
+    for zoom in [1.0, 30.0, 1000.0] {
+        let mut camera = whole;
+        camera.target = on_model.filter(|_| zoom > 1.0).unwrap_or(whole.target);
+        camera.zoom(zoom);
+        let [host, frame] = medians(context, |encoder| {
+            scene.set_transform(0, model.instances()[0].transform)?;
+            Ok(renderer.record(encoder, &target, &scene, &camera, &style)?)
+        })?;
+        let statistics = scene.statistics()?;
+        let ratio = (zoom == 1.0)
+            .then(|| format!("{:.2}", statistics.triangle_count as f64 / on_cpu as f64));
+        println!(
+            "| {name} | {faces} | {zoom} | {} | {} | {} | {} | {} MiB | {set_up:.0} ms | {host:.2} ms | {frame:.0} ms |",
+            statistics.triangle_count,
+            ratio.unwrap_or_default(),
+            statistics.coarsening,
+            scene.dispatch_count(),
+            scene.buffer_bytes() >> 20,
+        );
+    }
+    Ok(())
 }
 
 /// Hills whose bicubic patches are each a surface of their own, so that all edges must be joined.
@@ -59,7 +141,8 @@ fn measure(context: &Context, spans: [usize; 2]) -> Result<()> {
     let mut tessellator = Tessellator::new(context, &patches)?;
     let set_up = 1e3 * started.elapsed().as_secs_f64();
     let inner_point = [patches[0].control_points_as::<DVec3>()?[5]];
-    let moving = median(context, |_| Ok(tessellator.set_control_points(0, 5, &inner_point)?))?;
+    let [_, moving] =
+        medians(context, |_| Ok(tessellator.set_control_points(0, 5, &inner_point)?))?;
 
     for (name, zoom) in [("whole", 1.0), ("magnified 20 times", 20.0)] {
         let mut camera = scene.framed(scene.camera(), &style, SIZE);
@@ -68,11 +151,11 @@ fn measure(context: &Context, spans: [usize; 2]) -> Result<()> {
         let matrix =
             directx::perspective_infinite(camera.field_of_view, aspect, 0.01 * camera.distance)
                 * view::look_at_mat4(camera.eye(), camera.target, camera.up);
-        let meshing = median(context, |encoder| {
+        let [_, meshing] = medians(context, |encoder| {
             tessellator.record(encoder);
             Ok(tessellator.set_view(&View::new(matrix, SIZE))?)
         })?;
-        let frame = median(context, |encoder| {
+        let [_, frame] = medians(context, |encoder| {
             Ok(renderer.record(encoder, &target, &scene, &camera, &style)?)
         })?;
         let statistics = tessellator.statistics()?;
@@ -88,22 +171,27 @@ fn measure(context: &Context, spans: [usize; 2]) -> Result<()> {
     Ok(())
 }
 
-/// The milliseconds from the start of recording until the device has finished.
-fn median(
+/// The milliseconds from the start of recording until the commands are ready to submit, and until the
+/// device has finished them.
+fn medians(
     context: &Context,
     mut record: impl FnMut(&mut wgpu::CommandEncoder) -> Result<()>,
-) -> Result<f64> {
-    let mut times = Vec::new();
+) -> Result<[f64; 2]> {
+    let mut times = [Vec::new(), Vec::new()];
     for _ in 0..=RUNS {
         let (started, mut encoder) =
             (Instant::now(), context.device().create_command_encoder(&Default::default()));
         record(&mut encoder)?;
-        context.queue().submit([encoder.finish()]);
+        let commands = encoder.finish();
+        times[0].push(1e3 * started.elapsed().as_secs_f64());
+        context.queue().submit([commands]);
         context.device().poll(wgpu::PollType::wait_indefinitely())?;
-        times.push(1e3 * started.elapsed().as_secs_f64());
+        times[1].push(1e3 * started.elapsed().as_secs_f64());
     }
-    times[1..].sort_by(f64::total_cmp);
-    Ok(times[1 + RUNS / 2])
+    Ok(times.map(|mut times| {
+        times[1..].sort_by(f64::total_cmp);
+        times[1 + RUNS / 2]
+    }))
 }
 
 fn target(context: &Context) -> wgpu::Texture {

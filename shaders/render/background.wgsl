@@ -6,7 +6,8 @@ struct Fragment {
 }
 
 @vertex
-fn vertex(@builtin(vertex_index) index: u32) -> Fragment {
+fn vertex(@builtin(vertex_index) number: u32) -> Fragment {
+    let index = number % 3u + number / 3u;
     let corner = vec2f(vec2(index & 1u, index >> 1u));
     return Fragment(vec4(2.0 * corner - 1.0, 0.0, 1.0), corner.y);
 }

@@ -3,9 +3,6 @@
 // Sums over Bernstein polynomials go by Horner's rule in 1 - t. That needs no array of basis
 // values, which at a degree known only at run time could not stay in registers.
 
-@group(0) @binding(1) var<storage, read> patches: array<Patch>;
-@group(0) @binding(2) var<storage, read> points: array<vec4f>;
-
 // A point and its derivatives, in the patch's own units.
 struct Jet {
     point: vec3f,
@@ -48,7 +45,7 @@ fn jet_at(first_point: u32, form: u32, at: vec2f) -> Jet {
         var power_v = vec3(1.0, 0.0, 0.0);
         // #unroll
         for (var j = 0u; j < order_v; j++) {
-            row = horner_step(row, at.y, power_v, points[first_point + i * order_v + j]);
+            row = horner_step(row, at.y, power_v, reals_at(first_point + i * order_v + j));
             power_v = next_power(power_v, at.y, j, order_v);
         }
         plain = horner_step(plain, at.x, power_u, row[0]);
@@ -68,22 +65,21 @@ fn jet_at(first_point: u32, form: u32, at: vec2f) -> Jet {
 
 // Vertex `index` of the `segments` on a linked side. Every patch that touches the vertex comes
 // here with the same numbers, and so gets the same bits.
-fn point_on_side(link: u32, index: u32, segments: u32) -> vec3f {
-    let owner = edge_of(link) / 4u;
-    let side = edge_of(link) % 4u;
+fn point_on_side(own: u32, link: u32, index: u32, segments: u32) -> vec3f {
+    let owner = own + owner_offset(link);
+    let side = owner_side(link);
     let orders = orders_of(patches[owner].form);
     let is_along_v = (side & 1u) == 1u;
     let order = select(orders.x, orders.y, is_along_v);
     let stride = select(orders.y, 1u, is_along_v);
     let far = select(orders.y - 1u, (orders.x - 1u) * orders.y, is_along_v);
     let first = patches[owner].first_point + (side >> 1u) * far;
-    let own_index = select(index, segments - index, (link & LINK_REVERSED) != 0u);
-    let t = f32(own_index) / f32(segments);
+    let t = along_owner(link, index, segments);
     var sum = mat3x4f();
     var power = vec3(1.0, 0.0, 0.0);
     // #unroll
     for (var i = 0u; i < order; i++) {
-        sum = horner_step(sum, t, power, points[first + i * stride]);
+        sum = horner_step(sum, t, power, reals_at(first + i * stride));
         power = next_power(power, t, i, order);
     }
     return patches[owner].center + patches[owner].scale * (sum[0].xyz / sum[0].w);

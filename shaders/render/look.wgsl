@@ -9,8 +9,11 @@ struct Look {
     // The background at the top and at the bottom of the target.
     top: vec4f,
     bottom: vec4f,
-    // The target, in pixels.
+    // What lies above this plane is cut away.
+    section: vec4f,
+    // The target's size, and its place in the picture, in pixels.
     size: vec2f,
+    corner: vec2f,
     // The size of a pixel where w is 1.
     pixel: f32,
     // Lines are this many times their nominal width.
@@ -21,6 +24,14 @@ struct Look {
 }
 
 @group(0) @binding(0) var<uniform> look: Look;
+
+const INK = vec3(0.012, 0.018, 0.03);
+// Behind the far plane.
+const NOWHERE = vec4(0.0, 0.0, -1.0, 1.0);
+
+fn above_section(position: vec3f) -> f32 {
+    return dot(look.section, vec4(position, 1.0));
+}
 
 fn towards_eye(position: vec3f) -> vec3f {
     return normalize(look.eye.xyz - look.eye.w * position);

@@ -1,60 +1,12 @@
-// Triangles, in one of the modes.
+// The color of triangles, in one of the modes, and of the caps on solids that a section has cut.
 
-struct Vertex {
-    @location(0) position: vec3f,
-    @location(1) normal: vec3f,
-    @location(2) uv: vec2f,
-    // The signed root of the Gaussian curvature, and the mean curvature.
-    @location(3) curvature: vec2f,
-    // With no alpha, the instance's color serves.
-    @location(4) color: u32,
-}
-
-struct Instance {
-    @location(5) row_x: vec4f,
-    @location(6) row_y: vec4f,
-    @location(7) row_z: vec4f,
-    @location(8) color: u32,
-}
-
-struct Fragment {
-    @builtin(position) clip: vec4f,
-    @location(0) position: vec3f,
-    @location(1) normal: vec3f,
-    // The parameters, and two barycentric coordinates.
-    @location(2) coordinates: vec4f,
-    @location(3) curvature: vec2f,
-    // The color, and -1 if the instance mirrors or else 1.
-    @location(4) color: vec4f,
-}
-
-const INK = vec3(0.012, 0.018, 0.03);
 // Black and white pairs between looking straight up and straight down.
 const STRIPES = 14.0;
-
-fn placed(own: Vertex, instance: Instance, barycentric: vec2f) -> Fragment {
-    let point = vec4(own.position, 1.0);
-    let position = point * mat3x4(instance.row_x, instance.row_y, instance.row_z);
-    let x = instance.row_x.xyz;
-    let y = instance.row_y.xyz;
-    let z = instance.row_z.xyz;
-    let volume = dot(x, cross(y, z));
-    let normal = own.normal * mat3x3(cross(y, z), cross(z, x), cross(x, y)) / volume;
-    let color = unpack4x8unorm(select(own.color, instance.color, own.color >> 24u == 0u));
-    return Fragment(
-        look.clip_from_scene * vec4(position, 1.0),
-        position,
-        normal,
-        vec4(own.uv, barycentric),
-        own.curvature / pow(abs(volume), 1.0 / 3.0),
-        vec4(linear_from(color.rgb), sign(volume)),
-    );
-}
-
-@vertex
-fn vertex(own: Vertex, instance: Instance) -> Fragment {
-    return placed(own, instance, vec2(0.0));
-}
+// A face is lit from behind if its normal is turned away by more than this cosine. Nearer to edge on,
+// the triangle's winding tells.
+const EDGE_ON = 0.3;
+// The pixels from one line of a cap's hatching to the next.
+const HATCH_PITCH = 11.0;
 
 fn lamp(direction: vec3f, normal: vec3f, view: vec3f, color: vec3f) -> vec3f {
     let light = normalize(direction);
@@ -117,10 +69,29 @@ fn wire_cover(at: vec2f) -> f32 {
     return max(two, line_cover(third, third, 0.8));
 }
 
+// The line along which the section meets a face.
+fn section_cover(position: vec3f) -> f32 {
+    let height = above_section(position);
+    return select(0.0, line_cover(height, height, 3.0), HAS_SECTION);
+}
+
+// The nearest face behind a cap lends it its color. Neighbors are hatched in different directions.
 @fragment
-fn fragment(in: Fragment, @builtin(front_facing) is_front: bool) -> @location(0) vec4f {
+fn cap(in: Fragment) -> @location(0) vec4f {
+    let pixel = in.clip.xy + look.corner;
+    let phase = (pixel.x + select(pixel.y, -pixel.y, in.source.x % 2u == 1u)) / (HATCH_PITCH * look.line_scale);
+    let cover = max(0.45 * line_cover(phase - round(phase), phase, 1.0), 0.85 * section_cover(in.position));
+    if is_cut_away(in.position) {
+        discard;
+    }
+    return output(mix(mix(in.color.rgb, vec3(0.8, 0.5, 0.3), 0.4), INK, cover), 1.0);
+}
+
+@fragment
+fn face(in: Fragment, @builtin(front_facing) is_front: bool) -> @location(0) vec4f {
     let outward = in.normal * inverseSqrt(max(dot(in.normal, in.normal), 1e-30));
-    let side = select(-in.color.a, in.color.a, is_front);
+    let facing = dot(outward, towards_eye(in.position)) + select(-EDGE_ON, EDGE_ON, is_front);
+    let side = select(-1.0, 1.0, facing >= 0.0);
     let normal = side * outward * look.axes;
     let view = towards_eye(in.position) * look.axes;
     let shape = 0.55 + 0.45 * saturate(dot(normal, normalize(vec3(-0.3, 0.4, 0.85))));
@@ -139,5 +110,9 @@ fn fragment(in: Fragment, @builtin(front_facing) is_front: bool) -> @location(0)
     } else {
         color = lit(in.color.rgb, normal, view);
     }
-    return output(mix(color, INK, 0.85 * iso_cover(in.coordinates.xy)), 1.0);
+    let cover = max(iso_cover(in.coordinates.xy), section_cover(in.position));
+    if is_cut_away(in.position) {
+        discard;
+    }
+    return output(mix(color, INK, 0.85 * cover), in.color.a);
 }

@@ -230,7 +230,7 @@ fn head(code: &[&str]) -> String {
 }
 
 /// Puts `prefix` before every name that `source` declares at module scope, and drops its comments.
-pub(super) fn with_prefix(source: &str, prefix: &str) -> String {
+pub(crate) fn with_prefix(source: &str, prefix: &str) -> String {
     let mut code = tokens(source);
     code.retain(|token| !token.starts_with("//"));
     let words: Vec<&str> = code.iter().copied().filter(|token| !is_blank(token)).collect();

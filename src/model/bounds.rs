@@ -28,14 +28,22 @@ fn used_part(face: &Face) -> Option<Surface> {
 impl Model {
     /// A box that holds the [bounds](Geometry::bounds) of every placed shape, if there is one.
     pub fn bounds(&self) -> Option<[DVec3; 2]> {
+        let all = self.placed_bounds(&self.part_bounds());
+        (!all.is_empty()).then(|| all.corners())
+    }
+
+    /// The box around each part, in its own coordinates.
+    pub(crate) fn part_bounds(&self) -> Vec<Aabb> {
         let around = |part: &Part| {
             let shapes = self.shapes()[part.shapes.clone()].iter();
             shapes.map(|shape| Aabb::from(shape.geometry.bounds())).collect()
         };
-        let parts: Vec<Aabb> = self.parts().iter().map(around).collect();
+        self.parts().iter().map(around).collect()
+    }
+
+    /// The box around those of the parts, in all their instances.
+    pub(crate) fn placed_bounds(&self, parts: &[Aabb]) -> Aabb {
         let placed = self.instances().iter();
-        let all: Aabb =
-            placed.map(|placed| parts[placed.part].transformed(placed.transform)).collect();
-        (!all.is_empty()).then(|| all.corners())
+        placed.map(|placed| parts[placed.part].transformed(placed.transform)).collect()
     }
 }

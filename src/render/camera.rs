@@ -86,6 +86,18 @@ impl Camera {
         self.field_of_view = 2.0 * (self.slope() / factor).atan();
     }
 
+    /// The ray through a place in a picture, in pixels from its top left corner: a point as far away
+    /// as the target, and the unit direction away from the camera.
+    pub fn ray(&self, pixel: [f64; 2], size: [u32; 2]) -> (DVec3, DVec3) {
+        let size = DVec2::from(size.map(f64::from));
+        let offset = (DVec2::from(pixel) - 0.5 * size) / DVec2::new(size.y, -size.y);
+        let point = self.target + self.axes() * (self.height() * offset).extend(0.0);
+        (
+            point,
+            if self.orthographic { -self.axes().z_axis } else { (point - self.eye()).normalize() },
+        )
+    }
+
     fn slope(&self) -> f64 {
         (0.5 * self.field_of_view).tan()
     }

@@ -19,8 +19,32 @@ pub fn bind_group(
 }
 
 pub fn write(context: &Context, buffer: &wgpu::Buffer, value: &impl Pod) -> Result<(), GpuError> {
+    write_at(context, buffer, 0, value)
+}
+
+pub fn write_at(
+    context: &Context,
+    buffer: &wgpu::Buffer,
+    offset: usize,
+    value: &impl Pod,
+) -> Result<(), GpuError> {
     context.guarded(|| {
-        context.queue().write_buffer(buffer, 0, bytemuck::bytes_of(value));
+        context.queue().write_buffer(buffer, offset as u64, bytemuck::bytes_of(value));
         Ok(())
     })
+}
+
+/// The layout of some buffers of one type, from binding 0 on. Call it within [`Context::guarded`].
+pub fn buffer_layout(
+    context: &Context,
+    visibility: wgpu::ShaderStages,
+    ty: wgpu::BufferBindingType,
+    count: u32,
+) -> wgpu::BindGroupLayout {
+    let ty = wgpu::BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None };
+    let entry = |binding| wgpu::BindGroupLayoutEntry { binding, visibility, ty, count: None };
+    let entries = &(0..count).map(entry).collect::<Vec<_>>();
+    context
+        .device()
+        .create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries })
 }

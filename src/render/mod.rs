@@ -1,8 +1,8 @@
 //! Drawing straight from GPU buffers, on your device and in your command encoder.
 //!
-//! There are two layers. A [`Tessellator`] meshes surfaces for each frame's camera, and you draw
-//! its buffers with your own pipeline. A [`Renderer`] draws the [`Scene`] of a whole model, with
-//! its trimmed faces, curves, colors and instances, into your texture or into a [`Picture`].
+//! There are two layers. A [`Tessellator`] meshes surfaces, or a whole model, for each frame's camera,
+//! and you draw its buffers with your own pipeline. A [`Renderer`] draws the [`Scene`] of a model as a
+//! CAD viewer does, into your texture or into a [`Picture`], and tells what is under a pixel.
 //!
 //! ```
 //! use deboor::render::{Renderer, Scene, Style};
@@ -24,12 +24,16 @@ macro_rules! shader {
 }
 
 mod camera;
+mod cells;
 mod device;
 mod error;
+mod flags;
 mod limits;
+mod outline;
 mod patches;
 mod renderer;
 mod scene;
+mod space;
 mod style;
 mod tessellator;
 #[cfg(test)]
@@ -39,7 +43,8 @@ mod vertex;
 pub use camera::Camera;
 pub use error::RenderError;
 pub use limits::{MAX_PICTURE_PIXELS, MAX_PICTURE_SIDE};
-pub use renderer::{Picture, Renderer};
+pub use renderer::{Pick, Picture, Renderer};
 pub use scene::Scene;
-pub use style::{Mode, Style};
-pub use tessellator::{Statistics, Tessellator, View};
+pub use style::{Edges, Mode, Section, Style};
+pub use tessellator::{Proxies, Statistics, Tessellator, View};
+pub use vertex::ModelVertex;

@@ -1,14 +1,16 @@
 //! How a scene is to look.
 
+use glam::DVec3;
+
 use super::RenderError;
-use super::error::require_positive;
+use super::error::{require, require_positive};
 use crate::model::Color;
 
 /// What the color of a face shows.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Mode {
-    /// Its own color, under studio lights that turn with the camera.
+    /// Its own color and transparency, under studio lights that turn with the camera.
     #[default]
     Shaded,
     /// The edges of its triangles.
@@ -21,6 +23,50 @@ pub enum Mode {
     Gaussian,
     /// Reflected stripes. They break where normals jump, and kink where curvature does.
     Zebra,
+}
+
+/// Which faces have their edges drawn as lines. Seams and poles never are, nor is anything in an
+/// instance that is only a few pixels across.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Edges {
+    /// Those of parts that are solids, or shells of trimmed faces. A [`Renderer`](super::Renderer)
+    /// draws them in [`Mode::Shaded`] only.
+    #[default]
+    Auto,
+    /// All.
+    All,
+    /// None.
+    None,
+}
+
+impl Edges {
+    /// `Frame.edge_rank` in `types.wgsl`.
+    pub(super) fn rank(self) -> u32 {
+        match self {
+            Self::None => 0,
+            Self::Auto => 1,
+            Self::All => 2,
+        }
+    }
+}
+
+/// A plane that cuts a model open. Solids get hatched caps.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+#[doc(alias = "clipping plane")]
+pub struct Section {
+    /// A point of the plane, in the model's coordinates.
+    pub point: DVec3,
+    /// The direction towards what is cut away.
+    pub normal: DVec3,
+}
+
+impl Section {
+    /// Cuts away what lies beyond `point` along `normal`.
+    pub const fn new(point: DVec3, normal: DVec3) -> Self {
+        Self { point, normal }
+    }
 }
 
 /// How a scene is to look. Start from the default, and change its fields.
@@ -40,6 +86,10 @@ pub struct Style {
     /// The radius of curvature that gets a color of half strength, in the model's units; by
     /// default a sixth of the diagonal of the model's bounds.
     pub curvature_radius: Option<f64>,
+    /// Which edges are drawn.
+    pub edges: Edges,
+    /// The plane that cuts the model open, if any.
+    pub section: Option<Section>,
 }
 
 impl Default for Style {
@@ -51,6 +101,8 @@ impl Default for Style {
             pixel_error: 0.5,
             background: Some([[0.97, 0.975, 0.985], [0.82, 0.84, 0.875]]),
             curvature_radius: None,
+            edges: Edges::default(),
+            section: None,
         }
     }
 }
@@ -58,6 +110,18 @@ impl Default for Style {
 impl Style {
     pub(super) fn check(&self) -> Result<(), RenderError> {
         require_positive(self.pixel_error, "the error in pixels")?;
+        let is_plane =
+            |Section { point, normal }| point.is_finite() && normal.try_normalize().is_some();
+        require(self.section.is_none_or(is_plane), "a section", "a finite point and a direction")?;
         require_positive(self.curvature_radius.unwrap_or(1.0), "the radius of curvature")
+    }
+
+    /// The other modes show data, which lines would hide.
+    pub(super) fn drawn_edges(&self) -> Edges {
+        if self.edges == Edges::Auto && self.mode != Mode::Shaded {
+            Edges::None
+        } else {
+            self.edges
+        }
     }
 }

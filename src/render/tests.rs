@@ -6,29 +6,41 @@ use glam::DVec3;
 
 use super::patches::sewing::Sewing;
 use super::patches::{Patch, Patches, Sheet};
-use super::renderer::pipelines::{Layer, MODES};
+use super::renderer::draws::Contents;
+use super::renderer::layer::{Draw, Layer, MODES, PICK_FORMAT, Target};
 use super::renderer::shot::Look;
 use super::tessellator::kernels::{STAGES, STATE_BYTES, Stage, Variant};
 use super::tessellator::set_up::checked;
 use super::tessellator::view::Frame;
+use super::vertex::Segment;
+use super::{ModelVertex, Section, Style};
 use crate::gpu::tests::tint;
 use crate::gpu::tests::translation::{layout, translated};
 use crate::gpu::{Context, GpuError, Precision, adapters, block_on};
 use crate::{Knots, Surface};
 
-const CUBIC: Variant = Variant { is_cubic: true, is_painted: true };
+const CUBIC: Variant = Variant { is_cubic: true, has_triangles: false, is_model: true };
+const TRIMMED: Variant = Variant { is_cubic: false, has_triangles: true, is_model: true };
 
 fn every_shader() -> Vec<String> {
-    let mut sources = Vec::new();
-    for is_painted in [false, true] {
-        for variant in [false, true].map(|is_cubic| Variant { is_cubic, is_painted }) {
-            sources.extend(STAGES.iter().map(|stage| variant.source(stage)));
+    let whole = [false, true]
+        .map(|is_cubic| [false, true].map(|is_model| Variant { is_cubic, is_model, ..CUBIC }));
+    let variants = whole.into_iter().flatten().chain([TRIMMED]);
+    let mut sources: Vec<String> = variants
+        .flat_map(|variant| STAGES.iter().map(move |stage| variant.source(stage)))
+        .collect();
+    for (_, mode) in MODES {
+        for section in [None, Some(Section::new(DVec3::ZERO, DVec3::X))] {
+            let style = Style { mode, section, control_net: true, ..Style::default() };
+            for format in
+                [wgpu::TextureFormat::Rgba8Unorm, wgpu::TextureFormat::Rgba8UnormSrgb, PICK_FORMAT]
+            {
+                sources.extend(Contents::ANY.draws(&style, format).map(Draw::source));
+            }
         }
     }
-    let others = [Layer::Background, Layer::Halos, Layer::Lines, Layer::HiddenLines];
-    for layer in MODES.map(|(_, mode)| Layer::Faces(mode)).into_iter().chain(others) {
-        sources.extend([false, true].map(|encodes_srgb| layer.source(encodes_srgb)));
-    }
+    sources.sort_unstable();
+    sources.dedup();
     sources
 }
 
@@ -52,34 +64,42 @@ macro_rules! assert_layout {
 
 #[test]
 fn rust_and_wgsl_agree_on_layouts() {
-    let (kernel, drawing) = (&CUBIC.source(&STAGES[0]), &Layer::Background.source(false));
-    assert_layout!(kernel, Frame: planes, depth, capacity, nearest, tolerance, release, patch_count);
-    assert_layout!(kernel, Patch: center, scale, extent, first_point, bend, form, color, uv, edges, corners);
-    assert_layout!(drawing, Look: clip_from_scene, axes, eye, top, bottom, size, pixel, line_scale,
-        iso_curves, curvature_radius);
+    let target = Target { format: PICK_FORMAT, has_section: false };
+    let drawing = &Draw { layer: Layer::Background, is_of_proxies: false, target }.source();
+    let kernel = &CUBIC.source(&STAGES[0]);
+    assert_layout!(kernel, Frame: planes, depth, capacity, slot_count, nearest, tolerance, release,
+        instance_count, spare_steps, edge_rank, least_edged);
+    assert_layout!(kernel, Patch: center, scale, extent, first_point, bend, form, shape, uv, edges, corners);
+    assert_layout!(drawing, Look: clip_from_scene, axes, eye, top, bottom, section, size, corner, pixel,
+        line_scale, iso_curves, curvature_radius);
     assert_eq!(layout(kernel, "State").1, STATE_BYTES);
-    for layer in [Layer::Faces(super::Mode::Shaded), Layer::Lines] {
-        for buffer in layer.input().1.iter().flatten() {
-            let size: u64 = buffer.attributes.iter().map(|attribute| attribute.format.size()).sum();
-            assert_eq!(size, buffer.array_stride);
-        }
+    for buffer in [ModelVertex::LAYOUT, Segment::LAYOUT] {
+        let size: u64 = buffer.attributes.iter().map(|attribute| attribute.format.size()).sum();
+        assert_eq!(size, buffer.array_stride);
     }
 }
 
 #[test]
 fn a_miscompiled_kernel_fails_its_check() {
     let faults = [
-        ("sum[1] - sum[0]", "sum[1]"),
-        ("(side & 1u) != far", "(side & 1u) == far"),
-        ("(4.0 * tolerance)", "(400.0 * tolerance)"),
-        ("low + size * vec2f(end)", "vec2(1.0)"),
+        (CUBIC, "sum[1] - sum[0]", "sum[1]"),
+        (CUBIC, "(side & 1u) != far", "(side & 1u) == far"),
+        (CUBIC, "(4.0 * tolerance_at", "(400.0 * tolerance_at"),
+        (CUBIC, "low + size * vec2f(end)", "vec2(1.0)"),
+        (CUBIC, "first + corners * RUN", "first + RUN"),
+        (TRIMMED, "segment + 1u + u32(is_last)", "segment + 1u"),
+        (TRIMMED, "+ offsets_at(triangle, side, t).in_space", ""),
+        (TRIMMED, "size - segment - 1u, size - segment", "size - segment, size - segment - 1u"),
+        (TRIMMED, "vec2(number, number + 1u)", "vec2(number, number)"),
     ];
     let context = Context::on_adapter(adapters().first().expect("an adapter")).unwrap();
-    assert!(block_on(checked(&context, CUBIC, |stage| CUBIC.source(stage))).is_ok());
-    for (right, wrong) in faults {
-        assert!(STAGES.iter().any(|stage| CUBIC.source(stage).contains(right)), "{right}");
-        let source = move |stage: &Stage| CUBIC.source(stage).replace(right, wrong);
-        let error = block_on(checked(&context, CUBIC, source)).unwrap_err();
+    for variant in [CUBIC, TRIMMED] {
+        block_on(checked(&context, variant, move |stage| variant.source(stage))).unwrap();
+    }
+    for (variant, right, wrong) in faults {
+        assert!(STAGES.iter().any(|stage| variant.source(stage).contains(right)), "{right}");
+        let source = move |stage: &Stage| variant.source(stage).replace(right, wrong);
+        let error = block_on(checked(&context, variant, source)).expect_err(right);
         assert!(matches!(error, GpuError::WrongAnswer { .. }), "{wrong}: {error}");
     }
 }
@@ -93,7 +113,7 @@ fn a_moved_point_touches_only_its_patches() {
             .unwrap();
     let mut patches = Patches::default();
     let sewing = Sewing::new(surface.as_ref(), usize::MAX).unwrap();
-    patches.add([Sheet { surface, color: 0, is_flipped: false }], &sewing);
+    patches.add([Sheet { surface, shape: 0, flags: 0 }], &sewing);
     let touched = |points| {
         let runs = patches.encode_moved(0, points, DVec3::ZERO);
         runs.iter().map(|run| run.patches.len()).sum::<usize>()

@@ -1,69 +1,51 @@
 //! What the drawing shaders take from vertex buffers.
 
-use std::mem::offset_of;
-
 use bytemuck::{Pod, Zeroable};
-use glam::{DAffine3, DMat4, Vec2, Vec3, Vec4};
+use glam::{Vec2, Vec3};
 
+use super::flags::{SOLID, WIRE};
 use crate::mesh::Vertex;
 use crate::model::Color;
 
-/// A color as the shaders take it. Zero is none.
-pub fn packed(color: Option<Color>) -> u32 {
-    color.map_or(0, |[r, g, b]| {
-        u32::from_le_bytes([r, g, b, 1.0].map(|x| (255.0 * x).round() as u8))
-    })
+/// A color as the shaders take it.
+pub fn packed([r, g, b]: Color, opacity: f32) -> [u8; 4] {
+    [r, g, b, opacity].map(|x| (255.0 * x).round() as u8)
 }
 
-pub const fn layout<T>(
-    step_mode: wgpu::VertexStepMode,
-    attributes: &'static [wgpu::VertexAttribute],
-) -> wgpu::VertexBufferLayout<'static> {
-    wgpu::VertexBufferLayout { array_stride: size_of::<T>() as u64, step_mode, attributes }
-}
-
-/// `Vertex` in `surface.wgsl`.
-#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+/// A vertex of a model, as a [`Tessellator`](super::Tessellator) writes it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
 #[repr(C)]
-pub struct PaintedVertex {
+#[non_exhaustive]
+pub struct ModelVertex {
+    /// Its position in its instance, its normal and its parameters. On a curve the normal is zero.
     pub vertex: Vertex,
     /// The signed root of the Gaussian curvature, and the mean curvature.
     pub curvature: Vec2,
-    pub color: u32,
+    /// Red, green and blue in sRGB, and the opacity.
+    pub color: [u8; 4],
+    /// The index of its instance in the model.
+    pub instance: u32,
+    /// The index of its shape in the model.
+    pub shape: u32,
+    /// [`ON_SOLID`](Self::ON_SOLID) and [`ON_CURVE`](Self::ON_CURVE).
+    pub flags: u32,
 }
 
-impl PaintedVertex {
-    pub const WORDS: [(&str, usize); 2] = [
-        ("CURVATURE_WORD", offset_of!(Self, curvature) / 4),
-        ("COLOR_WORD", offset_of!(Self, color) / 4),
-    ];
-    pub const LAYOUT: wgpu::VertexBufferLayout<'static> = layout::<Self>(
-        wgpu::VertexStepMode::Vertex,
-        &wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32x3, 2 => Float32x2, 3 => Float32x2, 4 => Uint32],
-    );
-}
-
-/// `Instance` in `surface.wgsl`.
-#[derive(Clone, Copy, Debug, Pod, Zeroable)]
-#[repr(C)]
-pub struct Placement {
-    rows: [[f32; 4]; 3],
-    color: u32,
-}
-
-impl Placement {
-    pub const LAYOUT: wgpu::VertexBufferLayout<'static> = layout::<Self>(
-        wgpu::VertexStepMode::Instance,
-        &wgpu::vertex_attr_array![5 => Float32x4, 6 => Float32x4, 7 => Float32x4, 8 => Uint32],
-    );
-    /// The color of faces that have none.
-    const PLAIN: Color = [0.56, 0.65, 0.76];
-
-    pub fn new(scene_from_mesh: DAffine3, color: Option<Color>) -> Self {
-        let matrix = DMat4::from(scene_from_mesh).as_mat4();
-        let rows = [0, 1, 2].map(|row| matrix.row(row)).map(Vec4::into);
-        Self { rows, color: packed(color.or(Some(Self::PLAIN))) }
-    }
+impl ModelVertex {
+    /// The flag of a face that bounds a solid.
+    pub const ON_SOLID: u32 = SOLID;
+    /// The flag of a curve.
+    pub const ON_CURVE: u32 = WIRE;
+    /// Position, normal, parameters and curvature at locations 0 to 3, and then the color, the
+    /// instance, the shape and the flags as a `u32` each.
+    pub const LAYOUT: wgpu::VertexBufferLayout<'static> = wgpu::VertexBufferLayout {
+        array_stride: size_of::<Self>() as u64,
+        step_mode: wgpu::VertexStepMode::Vertex,
+        attributes: &wgpu::vertex_attr_array![
+            0 => Float32x3, 1 => Float32x3, 2 => Float32x2, 3 => Float32x2,
+            4 => Uint32, 5 => Uint32, 6 => Uint32, 7 => Uint32,
+        ],
+    };
 }
 
 /// `Segment` in `lines.wgsl`.
@@ -71,13 +53,14 @@ impl Placement {
 #[repr(C)]
 pub struct Segment {
     pub ends: [Vec3; 2],
-    pub color: u32,
+    pub color: [u8; 4],
     pub width: f32,
 }
 
 impl Segment {
-    pub const LAYOUT: wgpu::VertexBufferLayout<'static> = layout::<Self>(
-        wgpu::VertexStepMode::Instance,
-        &wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32x3, 2 => Uint32, 3 => Float32],
-    );
+    pub const LAYOUT: wgpu::VertexBufferLayout<'static> = wgpu::VertexBufferLayout {
+        array_stride: size_of::<Self>() as u64,
+        step_mode: wgpu::VertexStepMode::Instance,
+        attributes: &wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32x3, 2 => Uint32, 3 => Float32],
+    };
 }

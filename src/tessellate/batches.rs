@@ -8,7 +8,7 @@ use std::sync::Arc;
 use glam::DVec3;
 use rayon::prelude::*;
 
-use super::boundary::{Cuts, Cutter};
+use super::boundary::{Boundary, Cuts, Cutter};
 use super::brep::{Brep, Coedge, Components};
 use super::density::Density;
 use super::error::{Problem, TessellateError};
@@ -22,6 +22,9 @@ use crate::monitor::Monitor;
 const BATCH: usize = 256;
 /// A shell of up to this many sheets is in one batch, where its edges can be cut finer for any face.
 const LARGEST_WHOLE: usize = 8192;
+/// Each round halves the segments that cut off a hole, or at which a base mesh folds. That leaves a
+/// quarter of the fault.
+const MAX_REFILLS: usize = 10;
 
 fn batches(sheets: &[Sheet<'_>], components: &Components) -> Vec<Vec<usize>> {
     let (mut all, mut open, mut waiting) = (Vec::new(), Vec::new(), 0);
@@ -74,29 +77,34 @@ impl Batches<'_, '_> {
 
             let Self { sheets, brep, densities, limits, origin, .. } = &self;
             let cutter = Cutter { sheets, densities, brep, limits };
-            let boundaries = cuts.boundaries(cutter, &batch);
-            let fill = |(&sheet, boundary)| {
-                // What is cancelled is not looked at.
-                monitor.advance(1).map_err(|_| Problem::NoArea)?;
-                let ((survey, density), is_closed) =
-                    (cutter.sheet(sheet), components.of(sheet).is_closed);
-                survey.lattice.problem().map_or(Ok(()), Err)?;
-                fill(Job {
-                    survey,
-                    density,
-                    boundary: &boundary,
-                    limits,
-                    origin: *origin,
-                    is_closed,
-                })
-            };
-            let filled: Vec<_> =
-                batch.par_iter().zip(boundaries).with_max_len(1).map(fill).collect();
-            monitor.check()?;
-            for (sheet, mesh) in batch.into_iter().zip(filled) {
-                meshes[sheet] = mesh;
-                self.forget(sheet);
+            let leaders = cuts.open(cutter, &batch);
+            let mut stale: Vec<usize> = (0..batch.len()).collect();
+            for round in 0..=MAX_REFILLS {
+                let fill = |(sheet, boundary): (usize, Boundary)| {
+                    let (survey, density) = cutter.sheet(sheet);
+                    let (boundary, is_closed) = (&boundary, components.of(sheet).is_closed);
+                    let job = Job { survey, density, boundary, limits, origin: *origin, is_closed };
+                    // What is cancelled is not looked at.
+                    let filled = (monitor.advance(1).map_err(|_| Problem::NoArea))
+                        .and_then(|()| survey.lattice.problem().map_or_else(|| fill(job), Err));
+                    (sheet, filled)
+                };
+                let boundaries = cuts.boundaries(cutter, &batch, stale).into_par_iter();
+                let mut faults = Vec::new();
+                for (sheet, filled) in boundaries.with_max_len(1).map(fill).collect::<Vec<_>>() {
+                    meshes[sheet] = filled.map(|(mesh, starts)| {
+                        faults.extend(starts.into_iter().map(|start| (start, None)));
+                        mesh
+                    });
+                }
+                monitor.check()?;
+                if faults.is_empty() || round == MAX_REFILLS {
+                    break;
+                }
+                stale = cuts.divide(cutter, &batch, faults);
             }
+            cuts.close(brep, &batch, leaders);
+            batch.into_iter().for_each(|sheet| self.forget(sheet));
         }
         Ok(meshes)
     }

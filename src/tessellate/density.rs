@@ -25,6 +25,21 @@ const ANGLE_AIM: f64 = 0.92;
 /// nothing.
 const COUNT_SLACK: f64 = 1e-3;
 
+/// In a base mesh, steps grow by at most this much for each unit of distance from a shorter one.
+const GRADING: f64 = 1.0;
+
+/// Raises densities at rising places until they change slowly. Each step of a base mesh is later cut
+/// evenly, so one that held a tight bend would be cut finely from end to end.
+pub fn grade(at: &[f64], density: &mut [f64]) {
+    let forth = (1..at.len()).map(|index| (index - 1, index));
+    for (from, to) in forth.clone().chain(forth.rev().map(|(before, after)| (after, before))) {
+        let longest = density[from].recip() + GRADING * (at[to] - at[from]).abs();
+        // A node stands for half of the cell beyond it too, where there is no shorter step to take.
+        let beyond = at.get((2 * to).wrapping_sub(from)).map_or(0.0, |next| (next - at[to]).abs());
+        density[to] = density[to].max(longest.max(0.5 * beyond).recip());
+    }
+}
+
 /// The number of steps for a demand that is not a whole number.
 pub fn steps_for(demand: f64) -> usize {
     ((demand - COUNT_SLACK).ceil() as usize).max(1)
@@ -166,6 +181,10 @@ impl Density {
         }
         fill_dips(&mut across);
         along.chunks_mut(vs.len()).for_each(fill_dips);
+        if limits.is_base {
+            grade(us, &mut across);
+            along.chunks_mut(vs.len()).for_each(|row| grade(vs, row));
+        }
         let [u_creases, v_creases] = lattice.stations.each_ref().map(|s| s.creases.len() as f64);
         let triangles = 2.0 * (integral(us, &per_row) + u_creases * v_creases);
         Self { across, along, triangles }

@@ -94,7 +94,7 @@ pub struct Note {
 }
 
 impl Note {
-    pub(super) fn new(model: &Model, shape: usize, problem: Problem) -> Self {
+    pub(crate) fn new(model: &Model, shape: usize, problem: Problem) -> Self {
         Self { shape, name: model.shapes()[shape].name.clone(), problem }
     }
 }

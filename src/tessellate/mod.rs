@@ -21,6 +21,8 @@
 // the samples into steps, `brep` joins the coedges, `boundary` cuts each edge, `interior` fills
 // each face, `orient` turns the shells outward, and `vertices` evaluates. Curves go through
 // `polyline`.
+#[cfg(feature = "gpu")]
+mod base;
 mod batches;
 mod boundary;
 mod brep;
@@ -49,7 +51,13 @@ pub use grid::grid;
 pub use options::{MAX_TRIANGLES, Options};
 pub use plan::Plan;
 #[cfg(feature = "gpu")]
-pub(crate) use source::boundary;
+pub(crate) use {
+    base::{BaseFace, BasePlan, BaseTriangles},
+    boundary::BorderArc,
+    interior::BaseMesh,
+    plan::magnification,
+    source::boundary,
+};
 
 use crate::mesh::Mesh;
 use crate::model::{Model, Shape};

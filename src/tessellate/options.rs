@@ -16,6 +16,8 @@ pub struct Options {
     pub(super) angle: Option<f64>,
     pub(super) gap: Option<f64>,
     pub(super) max_triangles: usize,
+    /// Whether the faces are to get base meshes too.
+    pub(super) is_base: bool,
 }
 
 impl Default for Options {
@@ -27,7 +29,13 @@ impl Default for Options {
 impl Options {
     /// A tolerance of 1/1000 of the model's bounding-box diagonal, and no limit on angles.
     pub const fn new() -> Self {
-        Self { tolerance: None, angle: None, gap: None, max_triangles: MAX_TRIANGLES }
+        Self {
+            tolerance: None,
+            angle: None,
+            gap: None,
+            max_triangles: MAX_TRIANGLES,
+            is_base: false,
+        }
     }
 
     /// The largest distance from the mesh to the model and from the model to the mesh, in the
@@ -97,6 +105,7 @@ pub struct Limits {
     pub angle: Option<f64>,
     /// Whether the caller has chosen the gap, and so expects no word about a wide one.
     pub is_gap_chosen: bool,
+    pub is_base: bool,
 }
 
 impl Limits {

@@ -34,6 +34,11 @@ const FINEST_F64: f64 = 1e-13;
 /// A model with more shapes than this defers what sheets it can. The surveys of this many patches
 /// take about 65 MB.
 const MAX_UNDEFERRED: usize = 4096;
+/// A part that is small in its model gets a base mesh to this fraction of its own size, so that the
+/// surface over each triangle stays simple.
+const COARSEST_BASE: f64 = 1.0 / 32.0;
+/// A base mesh is sewn across this share of its tolerance, since it will be seen from close by.
+const BASE_GAP: f64 = 0.05;
 /// Shapes are looked over this many at a time.
 const CHUNK: usize = 4096;
 
@@ -251,7 +256,11 @@ impl<'a> Surveyed<'a> {
         if own < finest {
             return Err(TooFine { tolerance, finest: finest * scale });
         }
-        let gaps = Gaps::new(options.gap.map(|gap| gap / scale), own, size);
+        let (usual_gap, own) = match options.is_base && size > 0.0 {
+            true => (BASE_GAP * own, own.min(COARSEST_BASE * bounds.diagonal()).max(finest)),
+            false => (own, own),
+        };
+        let gaps = Gaps::new(options.gap.map(|gap| gap / scale), usual_gap, size);
         let limits = Limits {
             // Beyond the part's own size a tolerance asks nothing, and its square might overflow.
             tolerance: ((own * share).max(finest) - ROUNDING * finest)
@@ -259,6 +268,7 @@ impl<'a> Surveyed<'a> {
             promised: own,
             angle: options.angle,
             is_gap_chosen: options.gap.is_some(),
+            is_base: options.is_base,
         };
         let density =
             |sheet: &Sheet<'_>| Some(Box::new(Density::new(sheet.survey.as_ref()?, &limits)));

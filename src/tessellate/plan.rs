@@ -52,18 +52,29 @@ impl<'a> Plan<'a> {
         options: &Options,
         monitor: &Monitor,
     ) -> Result<Self, TessellateError> {
+        Self::of_parts(model, options, monitor, &|_| true)
+    }
+
+    /// A plan in which the parts that are not wanted are empty.
+    pub(crate) fn of_parts(
+        model: &'a Model,
+        options: &Options,
+        monitor: &Monitor,
+        is_wanted: &(dyn Fn(usize) -> bool + Sync),
+    ) -> Result<Self, TessellateError> {
         options.check()?;
         // Entering the thread pool once saves waking it for each stage.
-        rayon::scope(|_| Self::in_pool(model, options, monitor))
+        rayon::scope(|_| Self::in_pool(model, options, monitor, is_wanted))
     }
 
     fn in_pool(
         model: &'a Model,
         options: &Options,
         monitor: &Monitor,
+        is_wanted: &dyn Fn(usize) -> bool,
     ) -> Result<Self, TessellateError> {
         let mut scales = vec![0.0f64; model.parts().len()];
-        for instance in model.instances() {
+        for instance in model.instances().iter().filter(|instance| is_wanted(instance.part)) {
             let scale = &mut scales[instance.part];
             *scale = scale.max(magnification(instance.transform.matrix3));
         }
@@ -73,7 +84,10 @@ impl<'a> Plan<'a> {
         let parts = parts.into_iter().collect::<Result<Vec<_>, _>>()?;
         let size = size(model, &parts);
         let tolerance = options.tolerance.unwrap_or(DEFAULT_TOLERANCE * size);
-        let share = share_for_area(model, &parts, &scales, tolerance, size);
+        let share = match options.is_base {
+            true => 1.0,
+            false => share_for_area(model, &parts, &scales, tolerance, size),
+        };
 
         let measure = |(part, &scale): (Surveyed<'a>, &f64)| {
             part.measure(options, tolerance, share, if scale > 0.0 { scale } else { 1.0 })
@@ -187,7 +201,7 @@ fn share_for_area(
 
 /// A bound on how much a matrix lengthens any vector: exact for rotations and for scaling along
 /// the axes, and otherwise within 2%.
-fn magnification(matrix: DMat3) -> f64 {
+pub fn magnification(matrix: DMat3) -> f64 {
     const SQUARINGS: i32 = 4;
     let largest =
         |matrix: DMat3| matrix.to_cols_array().into_iter().map(f64::abs).fold(0.0, f64::max);

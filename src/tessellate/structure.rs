@@ -69,15 +69,11 @@ impl Structure {
                 let vertices =
                     [segments[0].1[0]].into_iter().chain(segments.iter().map(|s| s.1[1]));
                 self.edge_vertices.extend(vertices.map(|vertex| first_vertex + vertex));
-                let shared_edge = coedge.shared().map(|shared| shared.edge);
                 self.edges.push(MeshEdge {
                     shape: sheet.shape,
                     neighbor: across.map(|other| other.shape),
-                    shared_edge,
-                    is_seam: across.is_some_and(|other| {
-                        std::ptr::eq(other, sheet)
-                            || (shared_edge.is_none() && other.surface == sheet.surface)
-                    }),
+                    shared_edge: coedge.shared().map(|shared| shared.edge),
+                    is_seam: brep.is_seam(sheets, index),
                     vertices: start..self.edge_vertices.len(),
                 });
                 self.ends.push([index, coedge.next].map(|corner| {

@@ -1,46 +1,58 @@
 //! Closed solids drawn by an application's own pipeline, with every pixel looked at.
 
-use deboor::glam::{DMat4, DVec3, DVec4, Vec4Swizzles};
+use deboor::glam::{DMat4, DVec3, DVec4, Vec3, Vec4Swizzles};
 use deboor::gpu::Context;
-use deboor::mesh::Vertex;
-use deboor::render::{Tessellator, View};
+use deboor::mesh::Mesh;
+use deboor::model::{Geometry, Model};
+use deboor::render::{ModelVertex, Tessellator, View};
+use deboor::tessellate::{Options, Plan};
 use deboor::wgpu::util::DeviceExt;
 use deboor::wgpu::{self, BufferUsages as Usage, TextureFormat};
 use deboor::{Surface, cpu};
 
 use crate::common::Random;
-use crate::{is_coarse_rasterizer, looking, on_each_device, pixels_of, solids, texture};
+use crate::{is_coarse_rasterizer, looking, on_each_device, pixels_of, solids, texture, trimmed};
 
 const SIZE: usize = 256;
 const CAMERAS: usize = 24;
 /// The outline is that of a grid mesh, sunk by more than its own error so that it is all inside.
 const SUNK: f32 = 0.01;
+const ROOMS: [usize; 2] = [400_000, 3000];
 const FRONT: [u8; 4] = [255; 4];
 const BACK: [u8; 4] = [255, 0, 0, 0];
 
 const SHADER: &str = "
-    @group(0) @binding(0) var<uniform> camera: mat4x4f;
-    @vertex fn vertex(@location(0) position: vec3f) -> @builtin(position) vec4f {
-        return camera * vec4(position, 1.0);
+    struct Fragment { @builtin(position) clip: vec4f, @location(0) facing: f32 }
+    @group(0) @binding(0) var<uniform> camera: array<mat4x4f, 2>;
+    @vertex fn vertex(@location(0) position: vec3f, @location(1) normal: vec3f) -> Fragment {
+        let eye = camera[1][2].xyz / camera[1][2].w;
+        return Fragment(camera[0] * vec4(position, 1.0), dot(normal, eye - position));
     }
-    @fragment fn fragment(@builtin(front_facing) is_front: bool) -> @location(0) vec4f {
-        return vec4(1.0, vec3(f32(is_front)));
+    @fragment fn fragment(in: Fragment, @builtin(front_facing) is_front: bool) -> @location(0) vec4f {
+        return vec4(1.0, vec3(f32(is_front || (MAY_FOLD && in.facing > 0.0))));
     }";
 
 struct Painter<'a> {
     context: &'a Context,
     pipeline: wgpu::RenderPipeline,
+    /// The bytes of a vertex.
+    stride: usize,
     targets: [wgpu::Texture; 2],
 }
 
 impl<'a> Painter<'a> {
-    fn new(context: &'a Context) -> Self {
-        let source = wgpu::ShaderSource::Wgsl(SHADER.into());
+    fn new(context: &'a Context, layout: wgpu::VertexBufferLayout<'_>) -> Self {
+        let stride = layout.array_stride as usize;
+        // Beside a cone's tip, a sliver of a trimmed face may lie turned over on its neighbors. The far
+        // wall that a crack would show has its normal turned away too.
+        let may_fold = stride == size_of::<ModelVertex>();
+        let source =
+            wgpu::ShaderSource::Wgsl(SHADER.replace("MAY_FOLD", &may_fold.to_string()).into());
         let module = &context
             .device()
             .create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source });
         let formats = [TextureFormat::Rgba8Unorm, TextureFormat::Depth32Float];
-        let (buffers, targets) = (&[Some(Tessellator::VERTEX_LAYOUT)], &[Some(formats[0].into())]);
+        let (buffers, targets) = (&[Some(layout)], &[Some(formats[0].into())]);
         let (entry_point, options) = (None, Default::default);
         let pipeline = context.device().create_render_pipeline(&wgpu::RenderPipelineDescriptor {
             vertex: wgpu::VertexState {
@@ -72,6 +84,7 @@ impl<'a> Painter<'a> {
         Self {
             context,
             pipeline,
+            stride,
             targets: formats.map(|format| texture(context, [SIZE as u32; 2], format)),
         }
     }
@@ -91,7 +104,10 @@ impl<'a> Painter<'a> {
         tessellator: Option<&Tessellator>,
         draw: impl FnOnce(&mut wgpu::RenderPass<'_>),
     ) -> Vec<[u8; 4]> {
-        let camera = self.upload(bytemuck::bytes_of(&matrix.as_mat4()), Usage::UNIFORM);
+        let camera = self.upload(
+            bytemuck::bytes_of(&[matrix, matrix.inverse()].map(|it| it.as_mat4())),
+            Usage::UNIFORM,
+        );
         let group = self.context.device().create_bind_group(&wgpu::BindGroupDescriptor {
             entries: &[wgpu::BindGroupEntry { binding: 0, resource: camera.as_entire_binding() }],
             layout: &self.pipeline.get_bind_group_layout(0),
@@ -124,24 +140,70 @@ impl<'a> Painter<'a> {
         })
     }
 
-    /// The pixels inside the outline of `solid`, and those of them that show no front face of
-    /// `drawn`, from cameras between 1/1000 and 20 of the solid's radius away.
-    fn inspect(&self, solid: &[Surface], drawn: &[Surface], seed: u64) -> [usize; 2] {
-        let mut core = cpu::mesh_grid(solid, [40, 40]).unwrap();
+    fn inspect_surfaces(&self, solid: &[Surface], drawn: &[Surface], seed: u64) -> [usize; 2] {
+        let tessellators =
+            ROOMS.map(|room| Tessellator::with_capacity(self.context, drawn, room).unwrap());
+        self.inspect(
+            cpu::mesh_grid(solid, [40, 40]).unwrap(),
+            &tessellators,
+            |random| on_surfaces(random, solid),
+            seed,
+        )
+    }
+
+    fn inspect_model(&self, solid: &Model, drawn: &Model, seed: u64) -> [usize; 2] {
+        let mut core = Plan::new(solid, &Options::new().tolerance(1e-3))
+            .unwrap()
+            .mesh()
+            .unwrap()
+            .meshes
+            .remove(0);
+        // The faces at an edge sink together, along the mean of their normals.
+        let bits = |position: Vec3| position.to_array().map(f32::to_bits);
+        let mut sums = std::collections::HashMap::new();
+        core.vertices
+            .iter()
+            .for_each(|it| *sums.entry(bits(it.position)).or_insert(Vec3::ZERO) += it.normal);
+        core.vertices.iter_mut().for_each(|it| it.normal = sums[&bits(it.position)].normalize());
+        let on_edges: Vec<_> =
+            core.edge_vertices.iter().map(|&index| core.vertices[index as usize]).collect();
+        let on_edge = |random: &mut Random| {
+            let vertex = on_edges[random.below(on_edges.len())];
+            [vertex.position, vertex.normal].map(Vec3::as_dvec3)
+        };
+        let tessellators = ROOMS
+            .map(|room| Tessellator::from_model_with_capacity(self.context, drawn, room).unwrap());
+        self.inspect(core, &tessellators, on_edge, seed)
+    }
+
+    /// The pixels inside the outline of `core`, and those of them that show no front face, from
+    /// cameras between 1/1000 and 20 of the solid's radius away. `spot` gives a point and its normal.
+    fn inspect(
+        &self,
+        mut core: Mesh,
+        tessellators: &[Tessellator; 2],
+        spot: impl Fn(&mut Random) -> [DVec3; 2],
+        seed: u64,
+    ) -> [usize; 2] {
         core.vertices.iter_mut().for_each(|vertex| vertex.position -= SUNK * vertex.normal);
-        let vertices = self.upload(bytemuck::cast_slice(&core.vertices), Usage::VERTEX);
+        let padded = core.vertices.iter().flat_map(|vertex| {
+            bytemuck::bytes_of(vertex).iter().copied().chain([0; 64]).take(self.stride)
+        });
+        let vertices = self.upload(&padded.collect::<Vec<u8>>(), Usage::VERTEX);
         let indices = self.upload(bytemuck::cast_slice(&core.triangles), Usage::INDEX);
-        let tessellators = [400_000, 3000]
-            .map(|room| Tessellator::with_capacity(self.context, drawn, room).unwrap());
         let (mut random, mut counts) = (Random(seed), [0, 0]);
         for shot in 0..CAMERAS {
-            let matrix =
-                camera(&mut random, solid, 1e-3 * 2e4f64.powf(shot as f64 / (CAMERAS - 1) as f64));
+            let distance = 1e-3 * 2e4f64.powf(shot as f64 / (CAMERAS - 1) as f64);
+            let matrix = camera(spot(&mut random), &mut random, distance);
             let outline = self.paint(matrix * DMat4::from_translation(core.origin), None, |pass| {
                 pass.set_vertex_buffer(0, vertices.slice(..));
                 pass.set_index_buffer(indices.slice(..), wgpu::IndexFormat::Uint32);
                 pass.draw_indexed(0..3 * core.triangles.len() as u32, 0, 0..1);
             });
+            // The camera has ended up inside another part of the solid.
+            if outline.iter().filter(|&&pixel| pixel == BACK).count() > SIZE {
+                continue;
+            }
             let tessellator = &tessellators[usize::from(shot % 4 == 3)];
             let error = [0.5, 0.1, 2.0, 0.2][shot % 4];
             tessellator.set_view(&View::new(matrix, [SIZE as u32; 2]).pixel_error(error)).unwrap();
@@ -149,8 +211,10 @@ impl<'a> Painter<'a> {
             let picture = self.paint(matrix, Some(tessellator), |pass| tessellator.draw(pass));
             let stray = error * tessellator.statistics().unwrap().coarsening;
             for pixel in inside(&outline, stray.ceil() as usize) {
+                // On a silhouette inside the outline, as at a hole, front and back tie in depth.
+                let may_tie = self.stride == size_of::<ModelVertex>();
                 let is_right = picture[pixel] == FRONT
-                    || is_coarse_rasterizer(self.context)
+                    || (may_tie || is_coarse_rasterizer(self.context))
                         && picture[pixel] == BACK
                         && self.is_under_a_front_face(tessellator, matrix, pixel);
                 counts = [counts[0] + 1, counts[1] + usize::from(!is_right)];
@@ -161,12 +225,16 @@ impl<'a> Painter<'a> {
 
     /// Whether the nearest triangle over a pixel's centre, found in f64, is a front face.
     fn is_under_a_front_face(&self, mesh: &Tessellator, matrix: DMat4, pixel: usize) -> bool {
-        let vertices: Vec<Vertex> = self.context.read(mesh.vertices()).unwrap();
+        let words: Vec<f32> = self.context.read(mesh.vertices()).unwrap();
         let triangles: Vec<[u32; 3]> = self.context.read(mesh.indices()).unwrap();
         let across = |index: usize| (2 * index + 1) as f64 / SIZE as f64 - 1.0;
         let ray = DVec3::new(across(pixel % SIZE), -across(pixel / SIZE), 1.0);
-        let in_clip =
-            |index: u32| matrix * vertices[index as usize].position.as_dvec3().extend(1.0);
+        let in_clip = |index: u32| {
+            matrix
+                * Vec3::from_slice(&words[index as usize * self.stride / 4..])
+                    .as_dvec3()
+                    .extend(1.0)
+        };
         let hit = |corners: [DVec4; 3]| {
             let [a, b, c] = corners.map(|corner| corner.xyw());
             let volume = a.dot(b.cross(c));
@@ -181,13 +249,17 @@ impl<'a> Painter<'a> {
     }
 }
 
-/// Looks askance at a point of the solid, more often than not one on a border or at a corner.
-fn camera(random: &mut Random, solid: &[Surface], distance: f64) -> DMat4 {
+/// A point of a solid, more often than not on a border or at a corner, and its normal.
+fn on_surfaces(random: &mut Random, solid: &[Surface]) -> [DVec3; 2] {
     let surface = &solid[random.below(solid.len())];
     let at = surface.domain().map(|[start, end]| {
         [start, end, random.uniform(start, end), random.uniform(start, end)][random.below(4)]
     });
-    let (point, normal) = (surface.point_as::<DVec3>(at).unwrap(), surface.normal(at).unwrap());
+    [surface.point_as(at).unwrap(), surface.normal(at).unwrap()]
+}
+
+/// Looks askance at a point.
+fn camera([point, normal]: [DVec3; 2], random: &mut Random, distance: f64) -> DMat4 {
     let mut scatter = || DVec3::from_slice(&random.values(3, -0.5, 0.5));
     let eye = point + distance * (normal + scatter());
     looking(eye, point + 0.4 * distance * scatter(), 0.05 * distance)
@@ -205,11 +277,24 @@ fn inside(outline: &[[u8; 4]], margin: usize) -> impl Iterator<Item = usize> {
 #[test]
 fn no_background_or_back_face_shows_inside_a_solid() {
     on_each_device(|context| {
-        let painter = Painter::new(context);
+        let painter = Painter::new(context, Tessellator::VERTEX_LAYOUT);
         for (seed, (name, solid, _)) in (0..).zip(solids::all()) {
-            let [inside, wrong] = painter.inspect(&solid, &solid, seed);
+            let [inside, wrong] = painter.inspect_surfaces(&solid, &solid, seed);
             println!("{name}: {wrong} of {inside} pixels");
             assert!(inside > CAMERAS * SIZE * SIZE / 4 && wrong == 0, "{name}");
+        }
+    });
+}
+
+#[test]
+fn nor_inside_one_with_trimmed_faces() {
+    let solids = trimmed::all();
+    on_each_device(|context| {
+        let painter = Painter::new(context, ModelVertex::LAYOUT);
+        for (seed, (name, model, _)) in (0..).zip(&solids) {
+            let [inside, wrong] = painter.inspect_model(model, model, seed);
+            println!("{name}: {wrong} of {inside} pixels");
+            assert!(inside > CAMERAS * SIZE * SIZE / 8 && wrong == 0, "{name}");
         }
     });
 }
@@ -220,5 +305,26 @@ fn a_thin_crack_would_be_seen() {
     let mut cracked = solid.clone();
     cracked[0] = solid[0].restrict(0, [0.0, 0.4995]).unwrap();
     cracked.push(solid[0].restrict(0, [0.5, 1.0]).unwrap());
-    on_each_device(|context| assert!(Painter::new(context).inspect(&solid, &cracked, 0)[1] > 0));
+    on_each_device(|context| {
+        assert!(
+            Painter::new(context, Tessellator::VERTEX_LAYOUT).inspect_surfaces(&solid, &cracked, 0)
+                [1]
+                > 0
+        )
+    });
+}
+
+#[test]
+fn so_would_one_between_trimmed_faces() {
+    let (solid, mut cracked) = (trimmed::bead(), trimmed::bead());
+    let Geometry::Face(bore) = &mut cracked.shapes_mut()[1].geometry else {
+        panic!("the bead has two faces")
+    };
+    // Wider than what is sewn.
+    *bore = bore.transform(deboor::glam::DAffine3::from_translation(0.008 * DVec3::NEG_Z)).unwrap();
+    on_each_device(|context| {
+        assert!(
+            Painter::new(context, ModelVertex::LAYOUT).inspect_model(&solid, &cracked, 0)[1] > 0
+        )
+    });
 }

@@ -8,12 +8,17 @@ mod command;
 mod commands;
 #[path = "../common/mod.rs"]
 mod common;
+mod corpus;
 mod cracks;
+mod frame;
+mod models;
 #[path = "../paths/mod.rs"]
 mod paths;
 mod scenes;
 mod solids;
 mod tessellator;
+mod trimmed;
+mod viewing;
 
 use std::sync::OnceLock;
 

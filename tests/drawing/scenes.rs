@@ -9,16 +9,16 @@ use deboor::{Curve, Surface, demo};
 
 use crate::{is_coarse_rasterizer, on_each_device, pixels_of, solids, texture};
 
-const SIZE: u32 = 128;
+pub const SIZE: u32 = 128;
 
-fn style(mode: Mode) -> Style {
+pub fn style(mode: Mode) -> Style {
     let mut style = Style::default();
     (style.mode, style.background) = (mode, None);
     style
 }
 
 /// Looks straight down on the square from -`half` to `half`.
-fn from_above(half: f64) -> Camera {
+pub fn from_above(half: f64) -> Camera {
     let mut camera = Camera::default();
     camera.set_eye(DVec3::Z);
     camera.orthographic = true;
@@ -26,14 +26,14 @@ fn from_above(half: f64) -> Camera {
     camera
 }
 
-struct Studio<'a>(&'a Context, Renderer);
+pub struct Studio<'a>(&'a Context, Renderer);
 
 impl<'a> Studio<'a> {
-    fn new(context: &'a Context) -> Self {
+    pub fn new(context: &'a Context) -> Self {
         Self(context, Renderer::new(context).unwrap())
     }
 
-    fn shoot(&mut self, model: &Model, camera: Option<Camera>, style: &Style) -> Picture {
+    pub fn shoot(&mut self, model: &Model, camera: Option<Camera>, style: &Style) -> Picture {
         let mut scene = Scene::new(self.0, model).unwrap();
         let camera = camera.unwrap_or_else(|| scene.camera());
         self.1.picture(&mut scene, &camera, style, [SIZE; 2]).unwrap()
@@ -41,7 +41,7 @@ impl<'a> Studio<'a> {
 }
 
 /// The pixel at a point whose coordinates run from -1 to 1.
-fn pixel(picture: &Picture, x: f64, y: f64) -> [u8; 4] {
+pub fn pixel(picture: &Picture, x: f64, y: f64) -> [u8; 4] {
     let [column, row] = [x, -y].map(|at| ((0.5 + 0.5 * at) * f64::from(SIZE)) as usize);
     picture.pixels[row * SIZE as usize + column]
 }
@@ -58,7 +58,7 @@ fn pierced(surface: &Surface, center: DVec2, radius: f64) -> Face {
     face
 }
 
-fn tile() -> Surface {
+pub fn tile() -> Surface {
     Surface::plane(DVec3::new(-0.4, -0.4, 0.0), 0.8 * DVec3::X, 0.8 * DVec3::Y).unwrap()
 }
 
@@ -161,7 +161,7 @@ fn size_and_distance_from_zero_do_not_change_the_picture() {
 }
 
 #[test]
-fn curves_and_holes_are_meshed_again_for_a_close_camera() {
+fn curves_and_holes_are_round_for_a_close_camera_with_no_preparing() {
     let shapes = [
         Shape::from(Curve::circle(DVec2::ZERO, 0.2).unwrap()),
         pierced(&tile(), DVec2::splat(0.5), 0.25).into(),
@@ -172,12 +172,11 @@ fn curves_and_holes_are_meshed_again_for_a_close_camera() {
     on_each_device(|context| {
         for (shape, expected) in shapes.iter().zip([[0, 0], [0, 255]]) {
             let mut scene = Scene::new(context, &Model::from_iter([shape.clone()])).unwrap();
-            assert!(!scene.is_prepared(&camera, &style, [SIZE; 2]));
+            assert!(scene.is_prepared(&camera, &style, [SIZE; 2]));
             let picture = Renderer::new(context)
                 .unwrap()
                 .picture(&mut scene, &camera, &style, [SIZE; 2])
                 .unwrap();
-            assert!(scene.is_prepared(&camera, &style, [SIZE; 2]));
             let alpha =
                 |offset: f64| pixel(&picture, offset * direction.x, offset * direction.y)[3];
             assert_eq!([alpha(-0.06), alpha(0.06)], expected);

@@ -1,67 +1,19 @@
 //! The tessellator's buffers, read back and held against the reference.
 
-use std::collections::{HashMap, HashSet};
-
 use deboor::glam::dcamera::rh::proj::directx;
 use deboor::glam::{DAffine3, DMat4, DVec2, DVec3, Vec3Swizzles};
-use deboor::gpu::Context;
 use deboor::mesh::Vertex;
-use deboor::render::{RenderError, Statistics, Tessellator, View};
+use deboor::render::{RenderError, Tessellator, View};
 use deboor::{Knots, Surface, wgpu};
 
 use crate::common::Random;
-use crate::paths::{adapters, context_with, run_and_read, take_turn};
+use crate::paths::{context_with, take_turn};
 use crate::{looking, on_each_device, solids};
 
 const ROOM: usize = 300_000;
 const PIXELS: u32 = 200;
 
-#[derive(PartialEq)]
-struct Frame {
-    vertices: Vec<Vertex>,
-    triangles: Vec<[u32; 3]>,
-    statistics: Statistics,
-}
-
-impl Frame {
-    fn of(context: &Context, tessellator: &Tessellator, view: View) -> Self {
-        tessellator.set_view(&view).unwrap();
-        let mut vertices =
-            run_and_read(context, tessellator.vertices(), |encoder| tessellator.record(encoder));
-        let mut triangles = run_and_read(context, tessellator.indices(), |_| ());
-        let statistics = tessellator.statistics().unwrap();
-        assert!(
-            statistics.vertex_count <= vertices.len()
-                && statistics.triangle_count <= triangles.len()
-        );
-        vertices.truncate(statistics.vertex_count);
-        triangles.truncate(statistics.triangle_count);
-        Self { vertices, triangles, statistics }
-    }
-
-    fn corners(&self) -> impl Iterator<Item = [Vertex; 3]> {
-        self.triangles.iter().map(|triangle| triangle.map(|index| self.vertices[index as usize]))
-    }
-
-    /// The Euler characteristic, if every edge is run as often one way as the other. Vertices are
-    /// the same only if their positions are, bit for bit.
-    fn characteristic(&self) -> Option<i64> {
-        let (mut balance, mut points, mut faces) = (HashMap::new(), HashSet::new(), 0);
-        for corners in self.corners() {
-            let [a, b, c] = corners.map(|corner| corner.position.to_array().map(f32::to_bits));
-            if a != b && b != c && c != a {
-                points.extend([a, b, c]);
-                faces += 1;
-                for (from, to) in [(a, b), (b, c), (c, a)] {
-                    *balance.entry((from.min(to), from.max(to))).or_insert(0) +=
-                        from.cmp(&to) as i32;
-                }
-            }
-        }
-        let is_closed = balance.values().all(|&sum| sum == 0);
-        is_closed.then_some(points.len() as i64 - balance.len() as i64 + faces)
-    }
-}
+type Frame = crate::frame::Frame<Vertex>;
 
 fn view_of_all(middle: DVec3) -> View {
     View::new(looking(middle + DVec3::new(2.0, -5.0, 3.0), middle, 0.1), [PIXELS; 2])
@@ -253,7 +205,8 @@ fn a_hundred_thousand_patches_are_covered_once() {
 #[test]
 fn bad_input_and_excess_are_errors_that_leave_the_device_usable() {
     let _turn = take_turn();
-    for adapter in adapters() {
+    // On OpenGL, dropping a device stops the others of its adapter from drawing.
+    for adapter in &deboor::gpu::adapters() {
         let limits = wgpu::Limits {
             max_storage_buffer_binding_size: 1 << 16,
             ..wgpu::Limits::downlevel_defaults()

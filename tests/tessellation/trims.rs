@@ -232,3 +232,25 @@ fn real_parts_stay_closed_and_get_no_dearer_as_the_tolerance_loosens() {
         }
     }
 }
+
+#[test]
+fn a_hole_between_a_border_and_its_chord_stays_inside() {
+    for step in 0..12 {
+        let center = DVec2::splat(0.5) + 0.46 * DVec2::from_angle(0.13 * f64::from(step));
+        let circles = [(DVec2::splat(0.5), 0.49), (center, 0.01)]
+            .map(|(at, radius)| Curve::circle(at, radius).unwrap());
+        let mut face = Face::new(Surface::plane(DVec3::ZERO, DVec3::X, DVec3::Y).unwrap());
+        let [outer, hole] = circles.map(|circle| Loop::from_curves(&[circle]).unwrap());
+        (face.outer, face.holes) = (Some(outer), vec![hole]);
+        let model = Model::from_iter([face]);
+        let plan = Plan::new(&model, &Options::new().tolerance(0.08)).unwrap();
+        let mesh = plan.mesh().unwrap().meshes.remove(0);
+        let corners = mesh
+            .triangles
+            .iter()
+            .map(|corners| corners.map(|i| mesh.vertices[i as usize].position));
+        assert!(corners.into_iter().all(|[a, b, c]| (b - a).cross(c - a).z > 0.0), "{step}");
+        // A disc with one hole has as many triangles as border vertices.
+        assert!(plan.notes().is_empty() && mesh.triangles.len() == mesh.vertices.len(), "{step}");
+    }
+}

@@ -1,108 +1,127 @@
-//! Meshes from the CPU, uploaded once for all instances of their parts.
+//! One fixed mesh of each part, for instances that are too many to be given cells of their own.
 
-use std::ops::Range;
+use glam::{DVec2, DVec3, Vec2};
 
-use glam::{DAffine3, DVec2, DVec3, Vec2};
-use wgpu::BufferUsages as Usage;
-
-use super::space::Space;
-use crate::gpu::Context;
+use super::records::PartRecord;
 use crate::mesh::{Mesh, MeshedModel, Vertex};
 use crate::model::{Geometry, Model};
 use crate::render::RenderError;
-use crate::render::vertex::{PaintedVertex, Placement, packed};
+use crate::render::flags::{PADDING, RUN, SOLID, WIRE, flag};
+use crate::render::space::Space;
+use crate::render::vertex::ModelVertex;
+use crate::tessellate::{Options, Plan, TessellateError};
 use crate::{Batch, BatchError, Outside, Surface, cpu};
 
-/// Curvature is cut off here, in a mesh's own size, so that it can be interpolated next to a cusp.
+/// The tolerance, as a fraction of the model's radius. It serves a whole view of any usual size, and
+/// a closer one until few enough instances are left in it.
+const TOLERANCE: f64 = 2.5e-4;
+/// A mesh that is too large even at this would no longer look like the model.
+const COARSEST_TOLERANCE: f64 = 0.05;
+/// Curvature is cut off here, in a part's own size, so that it can be interpolated next to a cusp.
 const MAX_CURVATURE: f64 = 1e6;
 
-#[derive(Clone, Debug)]
-pub struct Meshes {
-    pub vertices: wgpu::Buffer,
-    pub indices: wgpu::Buffer,
-    pub placements: wgpu::Buffer,
-    /// The indices and the placements of each part.
-    pub draws: Vec<[Range<u32>; 2]>,
+/// The meshes of all parts, each in its own space.
+#[derive(Default)]
+pub struct ProxyMeshes {
+    pub vertices: Vec<ModelVertex>,
+    pub indices: Vec<u32>,
 }
 
-impl Meshes {
-    /// `model` is what was meshed. Each part's instances must follow each other.
-    pub fn new(
-        context: &Context,
-        model: &Model,
-        meshed: &MeshedModel,
-        space: &Space,
-    ) -> Result<Self, RenderError> {
-        let (mut vertices, mut indices, mut placements) = (Vec::new(), Vec::new(), Vec::new());
-        let mut draws = Vec::new();
-        for instances in meshed.instances.chunk_by(|a, b| a.part == b.part) {
-            let mesh = &meshed.meshes[instances[0].part];
-            let (base, first_index, first_placement) =
-                (vertices.len(), indices.len(), placements.len());
-            let unit = unit_of(mesh);
-            vertices.extend(painted(model, mesh, unit)?);
-            indices.extend(mesh.triangles.as_flattened().iter().map(|index| base as u32 + index));
-            let own =
-                DAffine3::from_translation(mesh.origin) * DAffine3::from_scale(DVec3::splat(unit));
-            placements.extend(instances.iter().map(|instance| {
-                Placement::new(space.after(instance.transform * own), instance.color)
-            }));
-            let ranges = [first_index..indices.len(), first_placement..placements.len()];
-            draws.push(ranges.map(|range| range.start as u32..range.end as u32));
+/// The model's mesh, as fine as proxies should be if that takes at most so many triangles.
+pub fn mesh(model: &Model, radius: f64, most: usize) -> Result<MeshedModel, TessellateError> {
+    let mut tolerance = TOLERANCE;
+    loop {
+        match Plan::new(model, &Options::new().max_triangles(most).tolerance(tolerance * radius)) {
+            Err(TessellateError::TooManyTriangles { estimate, limit })
+                if tolerance < COARSEST_TOLERANCE =>
+            {
+                tolerance =
+                    (tolerance * (estimate / limit as f64).max(2.0)).min(COARSEST_TOLERANCE);
+            }
+            plan => return plan?.mesh(),
         }
-        draws.retain(|[indices, _]| !indices.is_empty());
-        let upload = |what, bytes, usage| context.upload(what, bytes, usage | Usage::VERTEX);
-        Ok(context.guarded(|| {
-            Ok(Self {
-                vertices: upload("the vertices", bytemuck::cast_slice(&vertices), Usage::STORAGE)?,
-                indices: upload("the indices", bytemuck::cast_slice(&indices), Usage::INDEX)?,
-                placements: upload(
-                    "the instances",
-                    bytemuck::cast_slice(&placements),
-                    Usage::VERTEX,
-                )?,
-                draws,
-            })
-        })?)
-    }
-
-    pub fn triangle_count(&self) -> usize {
-        self.draws.iter().map(|[indices, placements]| indices.len() / 3 * placements.len()).sum()
-    }
-
-    pub fn vertex_count(&self) -> usize {
-        self.vertices.size() as usize / size_of::<PaintedVertex>()
     }
 }
 
-/// A length near the mesh's size, so that its instances' matrices are near 1.
-fn unit_of(mesh: &Mesh) -> f64 {
-    let reach = mesh.vertices.iter().map(|vertex| vertex.position.abs().max_element());
-    reach.fold(f32::MIN_POSITIVE, f32::max).into()
-}
+impl ProxyMeshes {
+    /// Adds the mesh of a part, and tells its record where that is.
+    pub fn add(
+        &mut self,
+        model: &Model,
+        mesh: &Mesh,
+        space: &Space,
+        record: &mut PartRecord,
+    ) -> Result<(), RenderError> {
+        let base = self.vertices.len() as u32;
+        self.add_vertices(model, mesh, space, record.first_shape)?;
+        record.proxy_starts[0] = self.indices.len() as u32;
+        record.proxy_triangles = mesh.triangles.len() as u32;
+        self.add_runs(mesh.triangles.iter().map(|corners| corners.map(|index| base + index)));
 
-fn painted(model: &Model, mesh: &Mesh, unit: f64) -> Result<Vec<PaintedVertex>, BatchError> {
-    let scaled = |&vertex: &Vertex| PaintedVertex {
-        vertex: Vertex { position: vertex.position / unit as f32, ..vertex },
-        ..PaintedVertex::default()
-    };
-    let mut vertices: Vec<PaintedVertex> = mesh.vertices.iter().map(scaled).collect();
-    for group in &mesh.groups {
-        let used = || mesh.triangles[group.triangles.clone()].as_flattened().iter();
-        if let (Some(&first), Some(&last)) = (used().min(), used().max()) {
-            let own = &mut vertices[first as usize..=last as usize];
-            own.iter_mut().for_each(|vertex| vertex.color = packed(group.color));
-            if let Geometry::Face(face) = &model.shapes()[group.shape].geometry {
-                add_curvature(&face.surface, own, unit)?;
+        let mut segments = Vec::new();
+        for group in &mesh.groups {
+            for points in &mesh.polylines[group.polylines.clone()] {
+                let (first, shape) =
+                    (self.vertices.len() as u32, group.shape as u32 - record.first_shape);
+                self.vertices.extend(points.iter().map(|&point| ModelVertex {
+                    vertex: Vertex { position: space.inside(point).as_vec3(), ..Vertex::default() },
+                    shape,
+                    flags: WIRE,
+                    ..ModelVertex::default()
+                }));
+                // A curve that is a single point shows as a dot.
+                let last = first + points.len() as u32 - 1;
+                segments
+                    .extend((first..last.max(first + 1)).map(|start| [start, last.min(start + 1)]));
             }
         }
+        record.proxy_starts[1] = self.indices.len() as u32;
+        record.curve_runs = self.add_runs(segments.into_iter());
+        let edges = mesh.edge_polylines().filter(|(edge, _)| !edge.is_seam);
+        let segments = edges.flat_map(|(_, vertices)| vertices.array_windows());
+        record.edge_runs = self.add_runs(segments.map(|&[from, to]| [base + from, base + to]));
+        Ok(())
     }
-    Ok(vertices)
+
+    /// Gives the number of runs.
+    fn add_runs<const N: usize>(&mut self, primitives: impl Iterator<Item = [u32; N]>) -> u32 {
+        let start = self.indices.len();
+        self.indices.extend(primitives.flatten());
+        let runs = (self.indices.len() - start).div_ceil(N * RUN);
+        self.indices.resize(start + runs * N * RUN, PADDING);
+        runs as u32
+    }
+
+    fn add_vertices(
+        &mut self,
+        model: &Model,
+        mesh: &Mesh,
+        space: &Space,
+        first_shape: u32,
+    ) -> Result<(), BatchError> {
+        let base = self.vertices.len();
+        self.vertices.extend(mesh.vertices.iter().map(|vertex| ModelVertex {
+            vertex: Vertex { position: space.inside(mesh.position(vertex)).as_vec3(), ..*vertex },
+            ..ModelVertex::default()
+        }));
+        for group in &mesh.groups {
+            let used = || mesh.triangles[group.triangles.clone()].as_flattened().iter();
+            if let (Some(&first), Some(&last)) = (used().min(), used().max()) {
+                let own = &mut self.vertices[base..][first as usize..=last as usize];
+                let label = (group.shape as u32 - first_shape, flag(SOLID, group.solid.is_some()));
+                own.iter_mut().for_each(|vertex| (vertex.shape, vertex.flags) = label);
+                if let Geometry::Face(face) = &model.shapes()[group.shape].geometry {
+                    add_curvature(&face.surface.with_dimension(3)?, own, space.radius)?;
+                }
+            }
+        }
+        Ok(())
+    }
 }
 
 fn add_curvature(
     surface: &Surface,
-    vertices: &mut [PaintedVertex],
+    vertices: &mut [ModelVertex],
     unit: f64,
 ) -> Result<(), BatchError> {
     let [u, v] = surface.domain();

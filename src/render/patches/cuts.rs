@@ -2,8 +2,11 @@
 
 use std::ops::Range;
 
+use glam::DVec2;
+
 use super::net::Extraction;
 use crate::Surface;
+use crate::spatial::Aabb;
 
 /// Weights that differ by more than this along a patch crowd its parameters so much that an even
 /// grid would be wasted on it.
@@ -19,8 +22,15 @@ pub struct Cuts([Vec<f64>; 2]);
 impl Cuts {
     /// Cuts at the knots, and wherever the weights call for more.
     pub fn new(surface: &Surface) -> Self {
+        Self::within(surface, surface.domain_box())
+    }
+
+    /// The same for a part of the domain.
+    pub fn within(surface: &Surface, Aabb { low, high }: Aabb<DVec2>) -> Self {
         Self([0, 1].map(|axis| {
-            let breaks: Vec<f64> = surface.knots()[axis].breaks().collect();
+            let inner = surface.knots()[axis].breaks().filter(|&t| low[axis] < t && t < high[axis]);
+            let breaks: Vec<f64> =
+                [low[axis]].into_iter().chain(inner).chain([high[axis]]).collect();
             let pieces = breaks.array_windows().flat_map(|&span| even_pieces(surface, axis, span));
             breaks[..1].iter().copied().chain(pieces.map(|[_, end]| end)).collect()
         }))
@@ -45,6 +55,10 @@ impl Cuts {
 
     pub fn patch_count(&self) -> usize {
         self.sizes().iter().product()
+    }
+
+    pub fn along(&self, axis: usize) -> &[f64] {
+        &self.0[axis]
     }
 
     pub fn interval(&self, axis: usize, cell: usize) -> [f64; 2] {

@@ -1,5 +1,6 @@
 //! Surfaces as Bezier patches that share their edges, in the form that the shaders read.
 
+mod chart;
 mod cuts;
 mod merge;
 mod net;
@@ -12,19 +13,16 @@ use bytemuck::{Pod, Zeroable};
 use glam::{DVec3, Vec2, Vec3, Vec4};
 use rayon::prelude::*;
 
+pub use self::chart::chart;
 use self::cuts::Cuts;
-use self::net::{BezierNet, Extraction, unweighted};
-use self::sewing::{Links, SIDE_SHIFT, Sewing};
+use self::net::{BezierNet, Extraction};
+use self::sewing::{Links, Sewing};
+use super::flags::{link, relative};
 use crate::Surface;
-use crate::spatial::Aabb;
 
 /// The points along each axis of a bicubic patch. Lower degrees are raised to it, so that most
 /// scenes need only the kernels whose loops are unrolled.
 pub const CUBIC: usize = 4;
-/// A patch's scale, if it is only a point. Its square must not underflow.
-const LEAST_SCALE: f32 = 1e-18;
-/// Weights are stored as fractions of the largest in their patch, and no less than this.
-const LEAST_WEIGHT: f64 = 1e-12;
 /// Patches that a thread encodes at a time.
 const GRAIN: usize = 64;
 
@@ -38,19 +36,18 @@ pub struct Patch {
     pub first_point: u32,
     pub bend: Vec2,
     pub form: u32,
-    pub color: u32,
+    pub shape: u32,
     pub uv: [f32; 4],
     pub edges: [u32; 4],
     pub corners: [u32; 4],
 }
 
-/// A surface, and how it looks.
+/// A surface, and what it is in its part.
 #[derive(Clone, Debug)]
 pub struct Sheet {
     pub surface: Surface,
-    pub color: u32,
-    /// Whether the front is opposite to `du x dv`.
-    pub is_flipped: bool,
+    pub shape: u32,
+    pub flags: u32,
 }
 
 #[derive(Debug)]
@@ -72,6 +69,8 @@ pub struct Run {
 pub struct Patches {
     entries: Vec<Entry>,
     links: Vec<Links>,
+    /// Where the points start in the heap.
+    first_point: usize,
     point_count: usize,
 }
 
@@ -80,12 +79,18 @@ pub fn orders_of(surface: &Surface) -> [usize; 2] {
 }
 
 impl Patches {
+    /// None yet, for a heap in which their points start at an address.
+    pub fn starting_at(first_point: usize) -> Self {
+        Self { first_point, ..Self::default() }
+    }
+
     /// Adds the surfaces that were sewn, or their images under one affine map.
     pub fn add(&mut self, sheets: impl IntoIterator<Item = Sheet>, sewing: &Sewing) {
         let mut first_patch = self.links.len();
-        let shift = ((4 * first_patch) << SIDE_SHIFT) as u32;
+        let shift = link(first_patch, 0, false);
         for (sheet, cuts) in sheets.into_iter().zip(&sewing.cuts) {
-            let (first_point, [u, v]) = (self.point_count, orders_of(&sheet.surface));
+            let (first_point, [u, v]) =
+                (self.first_point + self.point_count, orders_of(&sheet.surface));
             self.entries.push(Entry { sheet, cuts: cuts.clone(), first_patch, first_point });
             self.point_count += cuts.patch_count() * u * v;
             first_patch += cuts.patch_count();
@@ -93,6 +98,7 @@ impl Patches {
         self.links.extend(sewing.links.iter().map(|links| Links {
             edges: links.edges.map(|link| link + shift),
             corners: links.corners.map(|link| link + shift),
+            ..*links
         }));
     }
 
@@ -171,15 +177,17 @@ impl Patches {
     fn header(&self, entry: &Entry, cell: [usize; 2]) -> Patch {
         let Entry { sheet, cuts, .. } = entry;
         let (index, [u, v]) = (cell[0] * cuts.sizes()[1] + cell[1], orders_of(&sheet.surface));
-        let Links { edges, corners } = self.links[entry.first_patch + index];
+        let Links { edges, corners, drawn } = self.links[entry.first_patch + index];
+        let [edges, corners] =
+            [edges, corners].map(|links| links.map(|to| relative(to, entry.first_patch + index)));
         let uv = [(0, 0), (1, 0), (0, 1), (1, 1)].map(|(axis, far)| {
             let [start, end] = sheet.surface.domain()[axis];
             ((cuts.interval(axis, cell[axis])[far] - start) / (end - start)) as f32
         });
         Patch {
             first_point: (entry.first_point + index * u * v) as u32,
-            form: u32::from_le_bytes([u as u8, v as u8, sheet.is_flipped.into(), 0]),
-            color: sheet.color,
+            form: u as u32 | (v as u32) << 8 | (sheet.flags | drawn) << 16,
+            shape: sheet.shape,
             uv,
             edges,
             corners,
@@ -188,19 +196,8 @@ impl Patches {
     }
 }
 
-/// Points are measured from the patch's own middle, so a small patch has as good normals as a
-/// large one.
 fn with_geometry(patch: Patch, net: &BezierNet, points: &mut Vec<Vec4>) -> Patch {
-    let Aabb { low, high } = net.points.iter().copied().map(unweighted).collect();
-    let center = low.midpoint(high).as_vec3();
-    let middle = center.as_dvec3();
-    let extent = (high - middle).max(middle - low).as_vec3();
-    let scale = extent.max_element().max(LEAST_SCALE);
-    let heaviest = net.points.iter().map(|point| point.w).fold(0.0, f64::max);
-    points.extend(net.points.iter().map(|&point| {
-        let offset = (unweighted(point) - middle) / f64::from(scale);
-        (offset.extend(1.0) * (point.w / heaviest).max(LEAST_WEIGHT)).as_vec4()
-    }));
+    let (center, extent, scale) = net.normalize_into(points);
     let bend = net.second_derivative_bounds().as_vec2().min(Vec2::splat(scale / f32::EPSILON));
     Patch { center, scale, extent, bend, ..patch }
 }

@@ -4,15 +4,20 @@ use std::f64::consts::PI;
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use glam::{DVec2, DVec3, DVec4, Vec4Swizzles};
+use glam::{DVec2, DVec3, DVec4, Vec3, Vec4, Vec4Swizzles};
 
 use crate::polynomial::bernstein;
+use crate::spatial::Aabb;
 use crate::{Jet, Knots, MAX_DEGREE, Side, Surface};
 
 /// Second derivatives are sampled. This covers what lies between the samples.
 const BETWEEN_SAMPLES: f64 = 1.15;
 /// How unevenly the mixed derivative may be shared between the axes. More gives needles.
 const MAX_SHARE: f64 = 8.0;
+/// A patch's scale, if it is only a point. Its square must not underflow.
+const LEAST_SCALE: f32 = 1e-18;
+/// Weights are stored as fractions of the largest in their patch, and no less than this.
+const LEAST_WEIGHT: f64 = 1e-12;
 
 /// The Bezier extraction operator: the matrix from a span's control points to the Bezier points of
 /// an interval in that span.
@@ -94,6 +99,22 @@ impl BezierNet {
             }
         }
         Self { orders, points }
+    }
+
+    /// Appends the points as offsets from the middle of their box, in units of a scale, so that a
+    /// small patch has as good normals as a large one. Gives that middle, half the box, and the scale.
+    pub fn normalize_into(&self, points: &mut Vec<Vec4>) -> (Vec3, Vec3, f32) {
+        let Aabb { low, high } = self.points.iter().copied().map(unweighted).collect();
+        let center = low.midpoint(high).as_vec3();
+        let middle = center.as_dvec3();
+        let extent = (high - middle).max(middle - low).as_vec3();
+        let scale = extent.max_element().max(LEAST_SCALE);
+        let heaviest = self.points.iter().map(|point| point.w).fold(0.0, f64::max);
+        points.extend(self.points.iter().map(|&point| {
+            let offset = (unweighted(point) - middle) / f64::from(scale);
+            (offset.extend(1.0) * (point.w / heaviest).max(LEAST_WEIGHT)).as_vec4()
+        }));
+        (center, extent, scale)
     }
 
     /// Numbers `b` for which a triangle over steps `h` is within `(b · h²) / 8` of the patch.

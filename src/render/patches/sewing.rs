@@ -7,6 +7,7 @@ use glam::DVec3;
 use super::cuts::Cuts;
 use super::merge::merged;
 use super::side::OpenSide;
+use crate::render::flags::{COLLAPSED, FIRST_EDGE, link};
 use crate::spatial::{Aabb, BoxTree, weld};
 use crate::{Foot, Surface, is_pole};
 
@@ -17,25 +18,16 @@ pub const WELD: f64 = 4.0 * SAME_POINT;
 /// Borders this close were meant to meet: the gaps that CAD exports leave.
 const TOUCHING: f64 = 2e-4;
 
-/// A link is `(4 * patch + side) << SIDE_SHIFT`, and these flags.
-pub const SIDE_SHIFT: usize = 2;
-/// For an edge: the side runs the other way. For a corner: it is the side's far end.
-pub const REVERSED: u32 = 1;
-/// The side is a single point.
-pub const COLLAPSED: u32 = 2;
-
-fn link(patch: usize, side: usize, is_reversed: bool) -> u32 {
-    (((4 * patch + side) << SIDE_SHIFT) as u32) | if is_reversed { REVERSED } else { 0 }
-}
-
 #[derive(Clone, Copy, Debug)]
 pub struct Links {
     pub edges: [u32; 4],
     pub corners: [u32; 4],
+    /// The flags of the sides at which its surface ends, other than in a seam or a pole.
+    pub drawn: u32,
 }
 
 /// How some surfaces are cut into patches and joined. It also holds for their affine images.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Sewing {
     pub cuts: Vec<Cuts>,
     /// For each patch: surface by surface, with v varying fastest.
@@ -43,6 +35,9 @@ pub struct Sewing {
     /// The sides of patches that touch another and could not be joined to it.
     pub loose_count: usize,
     first_patches: Vec<usize>,
+    is_closed: bool,
+    /// Pairs of surfaces that meet, and whether `du x dv` stays on one side across their edge.
+    joins: Vec<([usize; 2], bool)>,
 }
 
 impl Sewing {
@@ -60,13 +55,20 @@ impl Sewing {
             cuts = check(finer)?;
             borders = OpenSide::all(surfaces, &cuts, origin);
         }
-        let mut sewing =
-            Self { cuts, links: Vec::new(), loose_count: 0, first_patches: Vec::new() };
+        let mut sewing = Self { cuts, ..Self::default() };
         surfaces.iter().for_each(|surface| sewing.link_within(surface));
         let corners = sewing.weld_corners(&borders, WELD * size);
         let open = sewing.join_edges(&borders, &corners, size);
         sewing.loose_count = count_touching(&open, TOUCHING * size);
+        sewing.is_closed = open.is_empty();
         Ok(sewing)
+    }
+
+    /// Whether the surfaces enclose a solid, with all their fronts on one side of it.
+    pub fn is_solid(&self, is_flipped: impl Fn(usize) -> bool) -> bool {
+        let agrees =
+            |&([a, b], is_alike): &([usize; 2], bool)| is_alike == (is_flipped(a) == is_flipped(b));
+        self.is_closed && self.joins.iter().all(agrees)
     }
 
     /// Adds the next surface's patches. Between two of them, the earlier owns what they share.
@@ -90,7 +92,7 @@ impl Sewing {
                     let ((i, far_u), (j, far_v)) = (ends_u[corner % 2], ends_v[corner / 2]);
                     link(patch(i, j), 2 * far_v, far_u == 1)
                 });
-                self.links.push(Links { edges, corners });
+                self.links.push(Links { edges, corners, drawn: 0 });
             }
         }
     }
@@ -131,6 +133,7 @@ impl Sewing {
                 self.links[patch].edges[border.side] |= COLLAPSED;
                 continue;
             }
+            self.links[patch].drawn |= FIRST_EDGE << border.side;
             let known = owners.entry([start.min(end), start.max(end)]).or_default();
             let mut tries = known.iter().flat_map(|&owner| [(owner, false), (owner, true)]);
             let is_same = |&(owner, is_reversed): &(usize, bool)| {
@@ -139,14 +142,25 @@ impl Sewing {
             };
             if let Some((owner, is_reversed)) = tries.find(is_same) {
                 is_open[owner] = false;
-                self.links[patch].edges[border.side] =
-                    link(self.patch_of(&borders[owner]), borders[owner].side, is_reversed);
+                self.join(border, &borders[owner], is_reversed);
             } else {
                 is_open[index] = true;
                 known.push(index);
             }
         }
         borders.iter().zip(is_open).filter_map(|(border, open)| open.then_some(border)).collect()
+    }
+
+    fn join(&mut self, border: &OpenSide, owner: &OpenSide, is_reversed: bool) {
+        let patches = [border, owner].map(|side| self.patch_of(side));
+        self.links[patches[0]].edges[border.side] = link(patches[1], owner.side, is_reversed);
+        if border.surface == owner.surface {
+            self.links[patches[0]].drawn &= !(FIRST_EDGE << border.side);
+            self.links[patches[1]].drawn &= !(FIRST_EDGE << owner.side);
+        }
+        // Sides 0 and 3 run anticlockwise.
+        let [own, other] = [border, owner].map(|side| matches!(side.side, 0 | 3));
+        self.joins.push(([border.surface, owner.surface], (own == other) == is_reversed));
     }
 }
 

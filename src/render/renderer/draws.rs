@@ -1,79 +1,96 @@
-//! The draw calls of a frame.
+//! The draw calls of a frame. How many there are depends on the style, and on no count of the model's.
 
-use crate::render::Tessellator;
-use crate::render::scene::{Lines, Meshes};
+use std::mem::offset_of;
 
+use super::layer::{Draw, Input, Layer, PICK_FORMAT, Target};
+use crate::render::cells::Features;
+use crate::render::tessellator::statistics::Indirect;
+use crate::render::{Edges, Mode, Scene, Style};
+
+/// What decides the draws of a frame, besides its style.
 #[derive(Clone, Copy)]
-pub enum Subject<'a> {
-    Screen,
-    Patches(&'a Tessellator),
-    Meshes(&'a Meshes),
-    Lines(&'a Lines),
+pub struct Contents {
+    pub features: Features,
+    pub has_proxies: bool,
+    pub has_nets: bool,
+    /// Whether the camera looks at a section from the side that is cut away.
+    pub sees_section: bool,
 }
 
-impl<'a> Subject<'a> {
-    /// The vertices and the indices of triangles.
-    pub fn buffers(self) -> Option<[&'a wgpu::Buffer; 2]> {
-        match self {
-            Self::Patches(tessellator) => Some([tessellator.vertices(), tessellator.indices()]),
-            Self::Meshes(meshes) => Some([&meshes.vertices, &meshes.indices]),
-            Self::Screen | Self::Lines(_) => None,
-        }
+impl Contents {
+    /// All that any scene may have.
+    pub const ANY: Self = Self {
+        features: Features { has_curves: true, has_solids: true, has_glass: true, has_edges: true },
+        has_proxies: true,
+        has_nets: true,
+        sees_section: true,
+    };
+
+    /// The draws, in order.
+    pub fn draws(
+        self,
+        style: &Style,
+        format: wgpu::TextureFormat,
+    ) -> impl Iterator<Item = Draw> + Clone + use<> {
+        let (Features { has_curves, has_solids, has_glass, has_edges }, edges) =
+            (self.features, style.drawn_edges());
+        let target = Target { format, has_section: style.section.is_some() };
+        let (has_caps, has_nets) = (
+            has_solids && target.has_section && self.sees_section,
+            self.has_nets && style.control_net,
+        );
+        let picture = [
+            (Layer::Background, style.background.is_some()),
+            (Layer::Caps, has_caps),
+            (Layer::Faces(style.mode), true),
+            (Layer::Glass, has_glass && style.mode == Mode::Shaded),
+            (Layer::Halos, has_curves),
+            (
+                Layer::Lines,
+                has_curves || edges == Edges::All || (edges == Edges::Auto && has_edges),
+            ),
+            (Layer::HiddenNets, has_nets),
+            (Layer::Nets, has_nets),
+        ];
+        let is_pick = format == PICK_FORMAT;
+        let picture = picture.map(|(layer, is_wanted)| (layer, is_wanted && !is_pick));
+        let rest = [
+            (Layer::Count, has_caps),
+            (Layer::PickCaps, has_caps && is_pick),
+            (Layer::PickFaces, is_pick),
+        ];
+        rest.into_iter().chain(picture).filter(|&(_, is_wanted)| is_wanted).flat_map(
+            move |(layer, _)| {
+                let is_of_model = matches!(layer.input(), Input::Triangles | Input::Segments);
+                let kinds = [false, true].into_iter().take(if is_of_model && self.has_proxies {
+                    2
+                } else {
+                    1
+                });
+                kinds.map(move |is_of_proxies| Draw { layer, is_of_proxies, target })
+            },
+        )
     }
-
-    pub fn is_empty(self) -> bool {
-        match self {
-            Self::Meshes(meshes) => meshes.draws.is_empty(),
-            Self::Lines(lines) => lines.count == 0,
-            Self::Screen | Self::Patches(_) => false,
-        }
-    }
 }
 
-pub struct Step<'a> {
-    pub pipeline: wgpu::RenderPipeline,
-    pub subject: Subject<'a>,
-    /// For a wireframe, whose shader takes indices as its input and fetches the vertices itself.
-    pub vertices: Option<wgpu::BindGroup>,
-}
-
-impl Step<'_> {
-    pub fn record(&self, pass: &mut wgpu::RenderPass<'_>, in_place: &wgpu::Buffer) {
-        pass.set_pipeline(&self.pipeline);
-        let is_indexed = self.vertices.is_none();
-        match (self.subject.buffers(), &self.vertices) {
-            (Some([vertices, indices]), None) => {
-                pass.set_vertex_buffer(0, vertices.slice(..));
-                pass.set_index_buffer(indices.slice(..), wgpu::IndexFormat::Uint32);
-            }
-            (Some([_, indices]), Some(vertices)) => {
-                pass.set_vertex_buffer(0, indices.slice(..));
-                pass.set_bind_group(1, vertices, &[]);
-            }
-            (None, _) => {}
-        }
-        match self.subject {
-            Subject::Screen => pass.draw(0..4, 0..1),
-            Subject::Patches(tessellator) => {
-                pass.set_vertex_buffer(1, in_place.slice(..));
-                // The arguments of an indexed draw start with those of a plain one.
-                match is_indexed {
-                    true => pass.draw_indexed_indirect(tessellator.indirect(), 0),
-                    false => pass.draw_indirect(tessellator.indirect(), 0),
-                }
-            }
-            Subject::Meshes(meshes) => {
-                pass.set_vertex_buffer(1, meshes.placements.slice(..));
-                for [indices, placements] in meshes.draws.iter().cloned() {
-                    match is_indexed {
-                        true => pass.draw_indexed(indices, 0, placements),
-                        false => pass.draw(indices, placements),
-                    }
-                }
-            }
-            Subject::Lines(lines) => {
-                pass.set_vertex_buffer(0, lines.segments.slice(..));
-                pass.draw(0..4, 0..lines.count);
+/// Records a draw whose pipeline is set.
+pub fn record(draw: Draw, pass: &mut wgpu::RenderPass<'_>, scene: &Scene) {
+    let tessellator = &scene.shared.tessellator;
+    let mut fetch = |group: usize, arguments: usize| {
+        pass.set_bind_group(1, &scene.shared.written[group], &[]);
+        pass.draw_indirect(tessellator.indirect(), arguments as u64);
+    };
+    match (draw.layer.input(), tessellator.proxies().filter(|_| draw.is_of_proxies)) {
+        (Input::Screen, _) => pass.draw(0..6, 0..1),
+        (Input::Triangles, Some(proxies)) => proxies.draw(pass, 1),
+        (Input::Segments, Some(proxies)) => proxies.draw_segments(pass, 1),
+        (Input::Triangles, None) if draw.fetches() => fetch(0, offset_of!(Indirect, triangles)),
+        (Input::Triangles, None) => tessellator.draw(pass),
+        (Input::Segments, None) => fetch(1, offset_of!(Indirect, quads)),
+        (Input::Nets, _) => {
+            for (nets, _) in scene.control_nets.iter().filter(|(nets, _)| nets.count > 0) {
+                pass.set_vertex_buffer(0, nets.segments.slice(..));
+                pass.draw(0..6, 0..nets.count);
             }
         }
     }

@@ -1,20 +1,23 @@
 //! Drawing scenes.
 
+pub(super) mod draws;
+pub(super) mod layer;
+mod pick;
 mod picture;
-pub(super) mod pipelines;
+mod pipelines;
 pub(super) mod shot;
-mod step;
 
-use glam::{DAffine3, UVec2};
+use glam::UVec2;
 use wgpu::{BufferUsages, TextureUsages};
 
+use self::draws::Contents;
+use self::layer::Target;
+pub use self::pick::Pick;
 pub use self::picture::Picture;
-use self::pipelines::{DEPTH_FORMAT, Layer, Pipelines, SAMPLES};
+use self::pipelines::Pipelines;
 use self::shot::{Look, Shot};
-use self::step::{Step, Subject};
 use super::error::require;
-use super::vertex::Placement;
-use super::{Camera, Mode, RenderError, Scene, Style, device};
+use super::{Camera, RenderError, Scene, Style, device};
 use crate::gpu::{Context, GpuError, block_on};
 
 /// Draws [`Scene`]s with four samples a pixel. It keeps its pipelines, and its textures for the
@@ -25,10 +28,8 @@ pub struct Renderer {
     pipelines: Pipelines,
     look: wgpu::Buffer,
     look_group: wgpu::BindGroup,
-    /// The one placement of what is already in the scene's coordinates.
-    in_place: wgpu::Buffer,
-    /// The samples' colors and depths.
-    attachments: Option<[wgpu::TextureView; 2]>,
+    /// The samples' colors and depths: for frames, and for picks, which have one sample.
+    attachments: [Option<[wgpu::TextureView; 2]>; 2],
 }
 
 impl Renderer {
@@ -39,19 +40,12 @@ impl Renderer {
                 (Pipelines::new(context), BufferUsages::UNIFORM | BufferUsages::COPY_DST);
             let look = context.buffer("the camera", size_of::<Look>() as u64, usage)?;
             let look_group = device::bind_group(context, &pipelines.look_layout, &[(0, &look)]);
-            let identity = Placement::new(DAffine3::IDENTITY, None);
-            let in_place = context.upload(
-                "an instance",
-                bytemuck::bytes_of(&identity),
-                BufferUsages::VERTEX,
-            )?;
             Ok(Self {
                 context: context.clone(),
                 pipelines,
                 look,
                 look_group,
-                in_place,
-                attachments: None,
+                attachments: [None, None],
             })
         })?)
     }
@@ -76,10 +70,13 @@ impl Renderer {
         style: &Style,
         format: wgpu::TextureFormat,
     ) -> Result<(), RenderError> {
-        Ok(self.pipelines.warm_up(&self.context, Layer::all_of(style), format).await?)
+        Ok(self
+            .pipelines
+            .warm_up(&self.context, Contents::ANY.draws(style, format).collect())
+            .await?)
     }
 
-    /// Records a frame that fills `target`, with the scene as it was last
+    /// Records a frame that fills `target`, with the control nets as they were last
     /// [prepared](Scene::prepare). The camera is set through the queue, so submit one frame of a
     /// scene or of a renderer before you record the next.
     ///
@@ -125,8 +122,10 @@ impl Renderer {
         shot: &Shot<'_>,
         corner: UVec2,
     ) -> Result<(), GpuError> {
-        let steps = self.steps(shot, target.format())?;
-        let [samples, depths] = self.attachments_for(target)?;
+        let draws = shot.draws(target.format());
+        draws.clone().try_for_each(|draw| self.pipelines.provide(&self.context, draw))?;
+        let kind = Target { format: target.format(), has_section: shot.section.is_some() };
+        let [samples, depths] = self.attachments_for(size_of_texture(target), kind)?;
         let first_layer = wgpu::TextureViewDescriptor {
             dimension: Some(wgpu::TextureViewDimension::D2),
             mip_level_count: Some(1),
@@ -135,83 +134,85 @@ impl Renderer {
         };
         let resolved = self.context.guarded(|| Ok(target.create_view(&first_layer)))?;
         device::write(&self.context, &self.look, &shot.look(corner, size_of_texture(target)))?;
-        let store = wgpu::StoreOp::Discard;
+        let (store, is_resolved) = (wgpu::StoreOp::Discard, kind.samples() > 1);
         let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
             label: Some("deboor"),
             color_attachments: &[Some(wgpu::RenderPassColorAttachment {
-                view: &samples,
+                view: if is_resolved { &samples } else { &resolved },
                 depth_slice: None,
-                resolve_target: Some(&resolved),
+                resolve_target: is_resolved.then_some(&resolved),
                 ops: wgpu::Operations {
                     load: wgpu::LoadOp::Clear(wgpu::Color::TRANSPARENT),
-                    store,
+                    store: if is_resolved { store } else { wgpu::StoreOp::Store },
                 },
             })],
             depth_stencil_attachment: Some(wgpu::RenderPassDepthStencilAttachment {
                 view: &depths,
                 depth_ops: Some(wgpu::Operations { load: wgpu::LoadOp::Clear(0.0), store }),
-                stencil_ops: None,
+                stencil_ops: kind
+                    .has_section
+                    .then_some(wgpu::Operations { load: wgpu::LoadOp::Clear(0), store }),
             }),
             ..Default::default()
         });
         pass.set_bind_group(0, &self.look_group, &[]);
-        steps.iter().for_each(|step| step.record(&mut pass, &self.in_place));
+        for draw in draws {
+            pass.set_pipeline(&self.pipelines[draw]);
+            draws::record(draw, &mut pass, shot.scene);
+        }
         Ok(())
-    }
-
-    fn steps<'a>(
-        &mut self,
-        shot: &Shot<'a>,
-        format: wgpu::TextureFormat,
-    ) -> Result<Vec<Step<'a>>, GpuError> {
-        let step = |(layer, subject): (Layer, Subject<'a>)| {
-            let pipeline = self.pipelines.get(&self.context, layer, format)?;
-            let vertices = subject.buffers().filter(|_| layer == Layer::Faces(Mode::Wireframe));
-            let vertices = vertices.map(|[vertices, _]| {
-                let layout = pipeline.get_bind_group_layout(1);
-                self.context
-                    .guarded(|| Ok(device::bind_group(&self.context, &layout, &[(0, vertices)])))
-            });
-            Ok(Step { vertices: vertices.transpose()?, pipeline, subject })
-        };
-        layers_of(shot).map(step).collect()
     }
 
     fn attachments_for(
         &mut self,
-        target: &wgpu::Texture,
+        size: UVec2,
+        target: Target,
     ) -> Result<[wgpu::TextureView; 2], GpuError> {
-        let kind = |texture: &wgpu::Texture| (size_of_texture(texture), texture.format());
-        let kept =
-            self.attachments.take().filter(|[samples, _]| kind(samples.texture()) == kind(target));
+        let (slot, formats) = (
+            &mut self.attachments[usize::from(target.samples() == 1)],
+            [target.format, target.depth_format()],
+        );
+        let kept = slot.take().filter(|views| {
+            size_of_texture(views[0].texture()) == size
+                && views.each_ref().map(|view| view.texture().format()) == formats
+        });
         let make = |format| {
-            texture(&self.context, size_of_texture(target), format, SAMPLES)
-                .create_view(&Default::default())
+            texture(&self.context, size, format, target.samples()).create_view(&Default::default())
         };
         let attachments = match kept {
             Some(attachments) => attachments,
-            None => self.context.guarded(|| Ok([target.format(), DEPTH_FORMAT].map(make)))?,
+            None => self.context.guarded(|| Ok(formats.map(make)))?,
         };
-        Ok(self.attachments.insert(attachments).clone())
+        Ok(slot.insert(attachments).clone())
     }
-}
 
-/// What is drawn, in order.
-fn layers_of<'a>(shot: &Shot<'a>) -> impl Iterator<Item = (Layer, Subject<'a>)> + use<'a> {
-    let (scene, faces) = (shot.scene, Layer::Faces(shot.style.mode));
-    let curves = scene.curves.as_ref().map(|(_, lines)| Subject::Lines(lines));
-    let nets = scene.control_nets.as_ref().filter(|_| shot.style.control_net).map(Subject::Lines);
-    let wanted = [
-        (Layer::Background, shot.style.background.map(|_| Subject::Screen)),
-        (faces, scene.tessellator.as_deref().map(Subject::Patches)),
-        (faces, scene.faces.as_ref().map(|(_, meshes)| Subject::Meshes(meshes))),
-        (Layer::Halos, curves),
-        (Layer::Lines, curves),
-        (Layer::HiddenLines, nets),
-        (Layer::Lines, nets),
-    ];
-    let present = wanted.into_iter().filter_map(|(layer, subject)| Some((layer, subject?)));
-    present.filter(|(_, subject)| !subject.is_empty())
+    /// Draws the pixels of a picture from `corner` on, and shows `take` their rows. Await it in turns.
+    async fn read_tile<T>(
+        &mut self,
+        shot: &Shot<'_>,
+        (target, corner): (&wgpu::Texture, UVec2),
+        take: impl FnOnce(std::slice::ChunksExact<'_, u8>) -> T,
+    ) -> Result<T, RenderError> {
+        let (context, pixel_bytes) =
+            (self.context.clone(), target.format().block_copy_size(None).unwrap_or(0));
+        let row_bytes =
+            (pixel_bytes * target.width()).next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
+        let layout =
+            wgpu::TexelCopyBufferLayout { bytes_per_row: Some(row_bytes), ..Default::default() };
+        context.make_way().await?;
+        // Each tile is meshed anew, since a clone of the scene may have drawn a frame meanwhile.
+        shot.set_view()?;
+        let readback =
+            context.start_readback((row_bytes * target.height()).into(), |encoder, buffer| {
+                shot.tessellate(encoder);
+                self.draw(encoder, target, shot, corner)?;
+                let copy = wgpu::TexelCopyBufferInfo { buffer, layout };
+                encoder.copy_texture_to_buffer(target.as_image_copy(), copy, target.size());
+                Ok(())
+            });
+        let rows = |bytes: &[u8]| take(bytes.chunks_exact(row_bytes as usize));
+        Ok(context.finish_readback(context.confirm(readback).await?, rows).await?)
+    }
 }
 
 fn size_of_texture(texture: &wgpu::Texture) -> UVec2 {
@@ -225,7 +226,11 @@ fn texture(
     format: wgpu::TextureFormat,
     sample_count: u32,
 ) -> wgpu::Texture {
-    let copied = if sample_count == 1 { TextureUsages::COPY_SRC } else { TextureUsages::empty() };
+    let copied = if sample_count == 1 && format.has_color_aspect() {
+        TextureUsages::COPY_SRC
+    } else {
+        TextureUsages::empty()
+    };
     context.device().create_texture(&wgpu::TextureDescriptor {
         label: Some("deboor"),
         size: wgpu::Extent3d { width: size.x, height: size.y, depth_or_array_layers: 1 },

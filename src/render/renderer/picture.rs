@@ -3,7 +3,7 @@
 use glam::UVec2;
 
 use super::shot::Shot;
-use super::{Renderer, layers_of, texture};
+use super::{Renderer, texture};
 use crate::gpu::block_on;
 use crate::render::{Camera, MAX_PICTURE_PIXELS, MAX_PICTURE_SIDE, RenderError, Scene, Style};
 
@@ -57,8 +57,7 @@ impl Renderer {
         self.check_device(scene)?;
         scene.prepare_async(camera, style, size).await?;
         let shot = Shot::new(scene, camera, style, size.into())?;
-        let layers = layers_of(&shot).map(|(layer, _)| layer).collect();
-        self.pipelines.warm_up(&self.context, layers, FORMAT).await?;
+        self.pipelines.warm_up(&self.context, shot.draws(FORMAT).collect()).await?;
         let pixels = self.context.clone().in_turns(self.pixels(&shot, size.into())).await?;
         Ok(Picture { size, pixels })
     }
@@ -68,33 +67,19 @@ impl Renderer {
         let tiles =
             whole.map(|side| side.div_ceil(TILE.min(context.limits().max_texture_dimension_2d)));
         let tile = (whole + tiles - 1) / tiles;
-        let row_bytes = (4 * tile.x).next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
-        let layout =
-            wgpu::TexelCopyBufferLayout { bytes_per_row: Some(row_bytes), ..Default::default() };
         let target = context.guarded(|| Ok(texture(&context, tile, FORMAT, 1)))?;
         let mut pixels = vec![Pixel::default(); whole.element_product() as usize];
         for index in 0..tiles.element_product() {
             let corner = tile * UVec2::new(index % tiles.x, index / tiles.x);
-            context.make_way().await?;
-            // Each tile is meshed anew, since a clone of the scene may have drawn a frame meanwhile.
-            shot.set_view()?;
-            let readback =
-                context.start_readback((row_bytes * tile.y).into(), |encoder, buffer| {
-                    shot.tessellate(encoder);
-                    self.draw(encoder, &target, shot, corner)?;
-                    let copy = wgpu::TexelCopyBufferInfo { buffer, layout };
-                    encoder.copy_texture_to_buffer(target.as_image_copy(), copy, target.size());
-                    Ok(())
-                });
-            let paste = |bytes: &[u8]| {
+            let paste = |drawn: std::slice::ChunksExact<'_, u8>| {
                 let rows = pixels.chunks_exact_mut(whole.x as usize).skip(corner.y as usize);
-                for (row, drawn) in rows.zip(bytes.chunks_exact(row_bytes as usize)) {
+                for (row, drawn) in rows.zip(drawn) {
                     let drawn = &drawn.as_chunks().0[..tile.x as usize];
                     let pairs = row[corner.x as usize..].iter_mut().zip(drawn);
                     pairs.for_each(|(pixel, &drawn)| *pixel = straight(drawn));
                 }
             };
-            context.finish_readback(context.confirm(readback).await?, paste).await?;
+            self.read_tile(shot, (&target, corner), paste).await?;
         }
         Ok(pixels)
     }

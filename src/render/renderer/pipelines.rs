@@ -2,126 +2,23 @@
 
 use std::collections::hash_map::{Entry, HashMap};
 
-use wgpu::CompareFunction::{Always, GreaterEqual, Less};
-
-use crate::gpu::wgsl::Wgsl;
+use super::layer::Draw;
 use crate::gpu::{Context, GpuError};
-use crate::render::vertex::{PaintedVertex, Placement, Segment, layout};
-use crate::render::{Mode, Style};
-
-/// The one count above 1 that every device has.
-pub const SAMPLES: u32 = 4;
-pub const DEPTH_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Depth32Float;
-
-/// The names by which the shaders know the modes.
-pub const MODES: [(&str, Mode); 6] = [
-    ("SHADED", Mode::Shaded),
-    ("WIREFRAME", Mode::Wireframe),
-    ("NORMAL", Mode::Normal),
-    ("CURVATURE", Mode::Curvature),
-    ("GAUSSIAN", Mode::Gaussian),
-    ("ZEBRA", Mode::Zebra),
-];
-
-const INDEX_LAYOUT: wgpu::VertexBufferLayout<'static> =
-    layout::<u32>(wgpu::VertexStepMode::Vertex, &wgpu::vertex_attr_array![0 => Uint32]);
-
-/// One way of drawing.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Layer {
-    Background,
-    Faces(Mode),
-    /// Depth alone, which breaks the lines that pass behind a curve.
-    Halos,
-    Lines,
-    /// The parts of lines that something is in front of.
-    HiddenLines,
-}
-
-impl Layer {
-    /// Those that any scene may need in a style.
-    pub fn all_of(style: &Style) -> Vec<Self> {
-        let optional = [
-            style.background.map(|_| Self::Background),
-            style.control_net.then_some(Self::HiddenLines),
-        ];
-        let always = [Self::Faces(style.mode), Self::Halos, Self::Lines];
-        always.into_iter().chain(optional.into_iter().flatten()).collect()
-    }
-
-    pub fn source(self, encodes_srgb: bool) -> String {
-        let mut wgsl = Wgsl::default();
-        wgsl.flag("ENCODE_SRGB", encodes_srgb);
-        wgsl.code(shader!("look"));
-        match self {
-            Self::Background => wgsl.code(shader!("background")),
-            Self::Faces(mode) => {
-                let modes = MODES.map(|(name, mode)| (name, mode as usize));
-                let own =
-                    [("MODE", mode as usize), ("VERTEX_WORDS", size_of::<PaintedVertex>() / 4)];
-                for (name, value) in modes.into_iter().chain(own).chain(PaintedVertex::WORDS) {
-                    wgsl.number(name, value);
-                }
-                wgsl.code(shader!("surface"));
-                if mode == Mode::Wireframe {
-                    wgsl.code(shader!("wireframe"));
-                }
-            }
-            Self::Halos | Self::Lines | Self::HiddenLines => {
-                wgsl.flag("IS_HALO", self == Self::Halos);
-                wgsl.flag("IS_HIDDEN", self == Self::HiddenLines);
-                wgsl.code(shader!("lines"));
-            }
-        }
-        wgsl.finish()
-    }
-
-    /// The vertex shader's name, and its buffers.
-    pub fn input(self) -> (&'static str, &'static [Option<wgpu::VertexBufferLayout<'static>>]) {
-        match self {
-            Self::Background => ("vertex", &[]),
-            Self::Faces(Mode::Wireframe) => {
-                ("corner", &[Some(INDEX_LAYOUT), Some(Placement::LAYOUT)])
-            }
-            Self::Faces(_) => ("vertex", &[Some(PaintedVertex::LAYOUT), Some(Placement::LAYOUT)]),
-            Self::Halos | Self::Lines | Self::HiddenLines => ("vertex", &[Some(Segment::LAYOUT)]),
-        }
-    }
-
-    fn depth(self) -> wgpu::DepthStencilState {
-        let (compare, writes) = match self {
-            Self::Background => (Always, false),
-            Self::Faces(_) | Self::Halos => (GreaterEqual, true),
-            Self::Lines => (GreaterEqual, false),
-            Self::HiddenLines => (Less, false),
-        };
-        wgpu::DepthStencilState {
-            format: DEPTH_FORMAT,
-            depth_write_enabled: Some(writes),
-            depth_compare: Some(compare),
-            stencil: Default::default(),
-            bias: Default::default(),
-        }
-    }
-
-    fn color(self, format: wgpu::TextureFormat) -> wgpu::ColorTargetState {
-        let blends = matches!(self, Self::Lines | Self::HiddenLines);
-        wgpu::ColorTargetState {
-            format,
-            blend: blends.then_some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING),
-            write_mask: if self == Self::Halos {
-                wgpu::ColorWrites::empty()
-            } else {
-                wgpu::ColorWrites::ALL
-            },
-        }
-    }
-}
+use crate::render::tessellator::proxies::fetching_layout;
+use crate::render::{Proxies, device};
 
 #[derive(Debug)]
 pub struct Pipelines {
     pub look_layout: wgpu::BindGroupLayout,
-    made: HashMap<(Layer, wgpu::TextureFormat), wgpu::RenderPipeline>,
+    made: HashMap<Draw, wgpu::RenderPipeline>,
+}
+
+impl std::ops::Index<Draw> for Pipelines {
+    type Output = wgpu::RenderPipeline;
+
+    fn index(&self, draw: Draw) -> &Self::Output {
+        &self.made[&draw]
+    }
 }
 
 impl Pipelines {
@@ -129,37 +26,25 @@ impl Pipelines {
     pub fn new(context: &Context) -> Self {
         let (stages, kind) =
             (wgpu::ShaderStages::VERTEX_FRAGMENT, wgpu::BufferBindingType::Uniform);
-        Self { look_layout: one_buffer(context, stages, kind), made: HashMap::new() }
+        Self { look_layout: device::buffer_layout(context, stages, kind, 1), made: HashMap::new() }
     }
 
-    pub fn get(
-        &mut self,
-        context: &Context,
-        layer: Layer,
-        format: wgpu::TextureFormat,
-    ) -> Result<wgpu::RenderPipeline, GpuError> {
-        if let Some(pipeline) = self.made.get(&(layer, format)) {
-            return Ok(pipeline.clone());
+    /// Makes one if it is missing.
+    pub fn provide(&mut self, context: &Context, draw: Draw) -> Result<(), GpuError> {
+        if let Entry::Vacant(missing) = self.made.entry(draw) {
+            missing.insert(context.guarded(|| Ok(Self::make(context, &self.look_layout, draw)))?);
         }
-        let pipeline =
-            context.guarded(|| Ok(Self::make(context, &self.look_layout, layer, format)))?;
-        self.made.insert((layer, format), pipeline.clone());
-        Ok(pipeline)
+        Ok(())
     }
 
     /// Makes those that are missing, without waiting.
-    pub async fn warm_up(
-        &mut self,
-        context: &Context,
-        layers: Vec<Layer>,
-        format: wgpu::TextureFormat,
-    ) -> Result<(), GpuError> {
-        for layer in layers {
-            if let Entry::Vacant(missing) = self.made.entry((layer, format)) {
+    pub async fn warm_up(&mut self, context: &Context, draws: Vec<Draw>) -> Result<(), GpuError> {
+        for draw in draws {
+            if let Entry::Vacant(missing) = self.made.entry(draw) {
                 let look_layout = self.look_layout.clone();
-                let make =
-                    move |context: &Context| Self::make(context, &look_layout, layer, format);
-                missing.insert(context.compile(make).await?);
+                missing.insert(
+                    context.compile(move |context| Self::make(context, &look_layout, draw)).await?,
+                );
             }
         }
         Ok(())
@@ -168,27 +53,16 @@ impl Pipelines {
     fn make(
         context: &Context,
         look_layout: &wgpu::BindGroupLayout,
-        layer: Layer,
-        format: wgpu::TextureFormat,
+        draw: Draw,
     ) -> wgpu::RenderPipeline {
-        use wgpu::TextureFormat::{Rg11b10Ufloat, Rgba16Float, Rgba32Float};
-        let is_linear =
-            format.is_srgb() || matches!(format, Rg11b10Ufloat | Rgba16Float | Rgba32Float);
-        let label = format!("deboor {layer:?}");
-        let module = &context.shader(&label, layer.source(!is_linear));
-        // Only wireframes ask for storage in a vertex shader, which a few devices lack.
-        let vertices = (layer == Layer::Faces(Mode::Wireframe)).then(|| {
-            let kind = wgpu::BufferBindingType::Storage { read_only: true };
-            one_buffer(context, wgpu::ShaderStages::VERTEX, kind)
-        });
-        let groups: Vec<_> = [look_layout].into_iter().chain(&vertices).map(Some).collect();
+        let label = format!("deboor {:?}", draw.layer);
+        let module = &context.shader(&label, draw.source());
+        let buffers = if draw.is_of_proxies { Proxies::BINDINGS } else { 2 };
+        let fetched = draw.fetches().then(|| fetching_layout(context, buffers));
+        let groups: Vec<_> = [look_layout].into_iter().chain(&fetched).map(Some).collect();
         let layout =
             wgpu::PipelineLayoutDescriptor { bind_group_layouts: &groups, ..Default::default() };
-        let topology = match layer {
-            Layer::Faces(_) => wgpu::PrimitiveTopology::TriangleList,
-            _ => wgpu::PrimitiveTopology::TriangleStrip,
-        };
-        let ((entry_point, buffers), options) = (layer.input(), Default::default);
+        let ((entry_point, buffers), options) = (draw.vertex_stage(), Default::default);
         context.device().create_render_pipeline(&wgpu::RenderPipelineDescriptor {
             label: Some(&label),
             layout: Some(&context.device().create_pipeline_layout(&layout)),
@@ -200,27 +74,18 @@ impl Pipelines {
             },
             fragment: Some(wgpu::FragmentState {
                 module,
-                entry_point: None,
-                targets: &[Some(layer.color(format))],
+                entry_point: Some(draw.fragment_stage()),
+                targets: &[Some(draw.color())],
                 compilation_options: options(),
             }),
-            primitive: wgpu::PrimitiveState { topology, ..Default::default() },
-            depth_stencil: Some(layer.depth()),
-            multisample: wgpu::MultisampleState { count: SAMPLES, ..Default::default() },
+            primitive: Default::default(),
+            depth_stencil: Some(draw.depth_stencil()),
+            multisample: wgpu::MultisampleState {
+                count: draw.target.samples(),
+                ..Default::default()
+            },
             multiview_mask: None,
             cache: None,
         })
     }
-}
-
-fn one_buffer(
-    context: &Context,
-    visibility: wgpu::ShaderStages,
-    ty: wgpu::BufferBindingType,
-) -> wgpu::BindGroupLayout {
-    let ty = wgpu::BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None };
-    let entries = &[wgpu::BindGroupLayoutEntry { binding: 0, visibility, ty, count: None }];
-    context
-        .device()
-        .create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries })
 }

@@ -1,68 +1,65 @@
 //! A model on the GPU.
 
-mod lines;
-mod meshes;
-mod meshing;
-mod outline;
-mod sorting;
-mod space;
+mod nets;
 
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
-use glam::DVec3;
+use glam::{DAffine3, DVec3};
 
-pub(super) use self::lines::Lines;
-pub(super) use self::meshes::Meshes;
-use self::meshing::Meshing;
-use self::outline::{outline, placed};
-use self::sorting::Sorted;
-use self::space::Space;
-use super::patches::Patches;
-use super::{Camera, Mode, RenderError, Statistics, Style, Tessellator};
+pub(super) use self::nets::Nets;
+use super::cells::Features;
+use super::outline::{outline, placed};
+use super::space::Space;
+use super::tessellator::proxies::fetching_layout;
+use super::tessellator::set_up::Prepared;
+use super::{Camera, RenderError, Statistics, Style, Tessellator, device};
 use crate::gpu::{Context, block_on};
-use crate::mesh::MeshedModel;
-use crate::model::{Instance, Model};
+use crate::model::Model;
 use crate::spatial::Aabb;
-use crate::tessellate::Note;
+use crate::tessellate::{Note, magnification};
 
 /// A model thinner than this fraction of its size is flat, and is best seen face on.
 const FLAT: f64 = 1e-6;
 /// A model lower than this fraction of its width shows more of itself from a steep angle.
 const LOW: f64 = 0.5;
 const STEEP: f64 = 42f64.to_radians();
-/// With the eye inside a model's bounds, meshes are made for things this near, as a fraction of
-/// the target's distance.
-const CLOSEST: f64 = 0.5;
 /// Room in depth around the model, for lines that are lifted off it and their halos.
 const DEPTH_ROOM: f64 = 1.25;
 
 /// A model on the GPU, ready for a [`Renderer`](super::Renderer).
 ///
-/// A part whose faces are all whole is meshed for each frame by a [`Tessellator`]. A part with
-/// trimmed faces or loose edges is meshed by [`tessellate`](crate::tessellate), as are curves,
-/// and [`prepare`](Self::prepare) meshes those again when a camera calls for it. A volume shows
-/// its boundary.
+/// Its faces, edges and curves are meshed for each frame by a [`Tessellator`], so the host does no
+/// meshing once it is made. A volume shows its boundary.
 ///
-/// Clones are cheap and share their buffers, so another thread can prepare one while frames go on.
+/// Clones are cheap. They share their buffers, and so where instances stand and which are hidden.
 #[derive(Clone, Debug)]
 pub struct Scene {
     pub(super) context: Context,
-    source: Arc<Source>,
-    pub(super) tessellator: Option<Arc<Tessellator>>,
-    pub(super) faces: Option<(Meshing, Meshes)>,
-    pub(super) curves: Option<(Meshing, Lines)>,
-    pub(super) control_nets: Option<Lines>,
-    /// The tolerance that the camera of the last `prepare` called for.
-    needed: f64,
+    pub(super) shared: Arc<Shared>,
+    /// With the number of changes to instances that they show.
+    pub(super) control_nets: Option<(Nets, u64)>,
 }
 
 #[derive(Debug)]
-struct Source {
-    model: Model,
-    space: Space,
+pub struct Shared {
+    pub model: Model,
+    pub space: Space,
+    pub features: Features,
+    pub tessellator: Tessellator,
+    /// The vertices with the triangles, and with the segments, for shaders that fetch them.
+    pub written: [wgpu::BindGroup; 2],
     outline: Vec<DVec3>,
     net_outline: OnceLock<Vec<DVec3>>,
-    notes: Vec<Note>,
+    poses: Mutex<Poses>,
+}
+
+#[derive(Debug)]
+struct Poses {
+    /// The transform of each instance, and whether it is shown.
+    instances: Vec<(DAffine3, bool)>,
+    /// How far from zero any has been.
+    reach: f64,
+    changes: u64,
 }
 
 impl Scene {
@@ -73,60 +70,81 @@ impl Scene {
 
     /// [`new`](Self::new) without [waiting](crate::gpu#calls-that-never-wait).
     pub async fn new_async(context: &Context, model: &Model) -> Result<Self, RenderError> {
-        let model = model.clone();
-        let (mut scene, patches) = context.set_up(|context| Self::meshed(context, model)).await?;
-        if patches.count() > 0 {
-            let tessellator = Tessellator::of_patches(context, patches, None, true).await?;
-            scene.tessellator = Some(Arc::new(tessellator));
-        }
-        Ok(scene)
+        let around = |bounds| Ok(Space::around(bounds));
+        let (tessellator, prepared) =
+            Tessellator::of_model(context, model.clone(), around, None).await?;
+        context.set_up(|context| Self::around(context, tessellator, prepared)).await
     }
 
-    /// The scene with what the CPU meshes, and the patches that are left for a tessellator.
-    fn meshed(context: &Context, model: Model) -> Result<(Self, Patches), RenderError> {
-        let space = Space::of(&model)?;
-        let Sorted { patches, outline: mut points, faces, curves, notes } =
-            Sorted::new(context, &model, &space)?;
-        let faces = Meshing::new(faces, space.radius)?;
-        let curves = Meshing::new(curves, space.radius)?;
-        points
-            .extend(faces.iter().chain(&curves).flat_map(|(_, meshed)| outline_of(meshed, &space)));
-        if points.is_empty() {
-            return Err(RenderError::Empty);
+    fn around(
+        context: &Context,
+        tessellator: Tessellator,
+        prepared: Prepared,
+    ) -> Result<Self, RenderError> {
+        let Prepared { model, space, outlines, features } = prepared;
+        let mut places = vec![Vec::new(); outlines.len()];
+        for (index, instance) in model.instances().iter().enumerate() {
+            places[instance.part].push(tessellator.placement(index, instance.transform)?);
         }
-        let faces = faces.map(|(meshing, meshed)| {
-            Meshes::new(context, &meshing.selection.model, &meshed, &space)
-                .map(|made| (meshing, made))
-        });
-        let curves = curves.map(|(meshing, meshed)| {
-            Lines::of_curves(context, &meshed, &space).map(|made| (meshing, made))
-        });
-        let (outline, net_outline) = (outline(points), OnceLock::new());
-        let scene = Self {
-            context: context.clone(),
-            source: Arc::new(Source { model, space, outline, net_outline, notes }),
-            tessellator: None,
-            faces: faces.transpose()?,
-            curves: curves.transpose()?,
-            control_nets: None,
-            needed: f64::INFINITY,
-        };
-        Ok((scene, patches))
+        let outline = outline(
+            outlines.iter().zip(places).flat_map(|(own, all)| placed(own, all.into_iter())),
+        );
+        let instances =
+            model.instances().iter().map(|instance| (instance.transform, true)).collect();
+        let poses = Mutex::new(Poses { instances, reach: 1.0, changes: 0 });
+        let written = context.guarded(|| {
+            let (layout, vertices) = (fetching_layout(context, 2), tessellator.vertices());
+            let group =
+                |indices| device::bind_group(context, &layout, &[(0, vertices), (1, indices)]);
+            Ok([tessellator.indices(), tessellator.segments()].map(group))
+        })?;
+        let net_outline = OnceLock::new();
+        let shared =
+            Shared { model, space, features, tessellator, written, outline, net_outline, poses };
+        Ok(Self { context: context.clone(), shared: Arc::new(shared), control_nets: None })
+    }
+
+    /// The model, as it was given.
+    pub fn model(&self) -> &Model {
+        &self.shared.model
     }
 
     /// The shapes that are left out or fall short, in the model's order.
     pub fn notes(&self) -> Vec<Note> {
-        let meshed = self.meshings().flat_map(|meshing| &meshing.notes);
-        let mut notes: Vec<Note> = self.source.notes.iter().chain(meshed).cloned().collect();
-        notes.sort_by_key(|note| note.shape);
-        notes.dedup();
-        notes
+        self.shared.tessellator.notes().to_vec()
+    }
+
+    /// Gives an instance a new transform from its part's coordinates to the model's, and uploads only
+    /// that. Cameras still [frame](Self::framed) the model as it was given.
+    #[doc(alias = "move")]
+    pub fn set_transform(&self, instance: usize, transform: DAffine3) -> Result<(), RenderError> {
+        let (mut poses, tessellator) = (self.poses(), &self.shared.tessellator);
+        tessellator.set_transform(instance, transform)?;
+        let place = tessellator.placement(instance, transform)?;
+        poses.reach = poses.reach.max(place.translation.length() + magnification(place.matrix3));
+        (poses.instances[instance].0, poses.changes) = (transform, poses.changes + 1);
+        Ok(())
+    }
+
+    /// Shows or hides an instance, and uploads only that.
+    #[doc(alias = "hide")]
+    pub fn set_visible(&self, instance: usize, is_visible: bool) -> Result<(), RenderError> {
+        let mut poses = self.poses();
+        self.shared.tessellator.set_visible(instance, is_visible)?;
+        (poses.instances[instance].1, poses.changes) = (is_visible, poses.changes + 1);
+        Ok(())
+    }
+
+    /// The lowest and highest x, y and z of what is drawn, to about half a percent of its size.
+    pub fn bounds(&self) -> [DVec3; 2] {
+        let bounds: Aabb = self.shared.outline.iter().copied().collect();
+        bounds.transformed(self.shared.space.outward()).corners()
     }
 
     /// A camera that frames the model in a square: from above and to one side, or face on if the
     /// model lies in a plane of the axes.
     pub fn camera(&self) -> Camera {
-        let Aabb { low, high } = self.source.outline.iter().copied().collect();
+        let Aabb { low, high } = self.shared.outline.iter().copied().collect();
         let mut camera = Camera::default();
         if (high - low).z < LOW * (high - low).truncate().min_element() {
             camera.elevation = STEEP;
@@ -143,11 +161,11 @@ impl Scene {
     /// The camera with its target and distance changed so that the model fills a picture.
     pub fn framed(&self, camera: Camera, style: &Style, [width, height]: [u32; 2]) -> Camera {
         let aspect = f64::from(width.max(1)) / f64::from(height.max(1));
-        self.source.space.camera_in_model(&camera.fitted(self.outline(style), aspect))
+        self.shared.space.camera_in_model(&camera.fitted(self.outline(style), aspect))
     }
 
-    /// Makes what a view needs and the scene lacks: finer meshes of trimmed faces and of curves,
-    /// and control nets. It takes as long as meshing does, or no time if nothing is lacking.
+    /// Makes the control nets, if the style shows them and the scene lacks them or instances have
+    /// changed since. Nothing else ever needs preparing.
     pub fn prepare(
         &mut self,
         camera: &Camera,
@@ -166,136 +184,85 @@ impl Scene {
     ) -> Result<(), RenderError> {
         camera.check()?;
         style.check()?;
-        self.needed = self.tolerance_for(camera, style, size);
         if !self.is_prepared(camera, style, size) {
-            let (mut scene, style) = (self.clone(), *style);
-            *self = self.context.set_up(move |_| scene.complete(&style).map(|()| scene)).await?;
-        }
-        Ok(())
-    }
-
-    fn complete(&mut self, style: &Style) -> Result<(), RenderError> {
-        let wanted = fineness(style.mode) * self.needed;
-        let (context, Source { model, space, .. }) = (&self.context, &*self.source);
-        if let Some((old, _)) = &self.faces
-            && let Some(tolerance) = old.next_tolerance(wanted)
-        {
-            let (meshing, meshed) = old.again(tolerance)?;
-            self.faces =
-                Some((meshing, Meshes::new(context, &old.selection.model, &meshed, space)?));
-        }
-        if let Some((old, _)) = &self.curves
-            && let Some(tolerance) = old.next_tolerance(wanted)
-        {
-            let (meshing, meshed) = old.again(tolerance)?;
-            self.curves = Some((meshing, Lines::of_curves(context, &meshed, space)?));
-        }
-        if style.control_net && self.control_nets.is_none() {
-            self.control_nets = Some(Lines::of_control_nets(context, model, space)?);
+            let (shared, instances, changes) = {
+                let poses = self.poses();
+                (self.shared.clone(), poses.instances.clone(), poses.changes)
+            };
+            let make = move |context: &Context| {
+                let poses = shared
+                    .model
+                    .instances()
+                    .iter()
+                    .zip(instances)
+                    .filter(|(_, (_, is_shown))| *is_shown);
+                let places =
+                    poses.map(|(own, (transform, _))| (own.part, shared.space.after(transform)));
+                Nets::new(context, &shared.model, &places.collect::<Vec<_>>())
+            };
+            self.control_nets = Some((self.context.set_up(make).await?, changes));
         }
         Ok(())
     }
 
     /// Whether [`prepare`](Self::prepare) would have nothing to do.
-    pub fn is_prepared(&self, camera: &Camera, style: &Style, size: [u32; 2]) -> bool {
-        let wanted = fineness(style.mode) * self.tolerance_for(camera, style, size);
-        self.meshings().all(|meshing| meshing.next_tolerance(wanted).is_none())
-            && (!style.control_net || self.control_nets.is_some())
+    pub fn is_prepared(&self, _camera: &Camera, style: &Style, _size: [u32; 2]) -> bool {
+        !style.control_net
+            || self.control_nets.as_ref().is_some_and(|(_, shown)| *shown == self.poses().changes)
     }
 
-    /// Waits for the last submitted frame, and reads what it came to. Meshes that could not be
-    /// made as fine as the last [`prepare`](Self::prepare) called for count as coarsened.
+    /// Waits for the last submitted frame, and reads what it came to.
     pub fn statistics(&self) -> Result<Statistics, RenderError> {
-        block_on(self.statistics_async())
+        self.shared.tessellator.statistics()
     }
 
     /// [`statistics`](Self::statistics) without [waiting](crate::gpu#calls-that-never-wait).
     pub async fn statistics_async(&self) -> Result<Statistics, RenderError> {
-        let meshes = self.statistics_of_meshes();
-        let Some(tessellator) = &self.tessellator else { return Ok(meshes) };
-        Ok(tessellator.statistics_async().await?.and(meshes))
+        self.shared.tessellator.statistics_async().await
     }
 
-    /// [`statistics`](Self::statistics) through a callback: `receive` is called now, or during a
-    /// later submission or poll of the device.
+    /// [`statistics`](Self::statistics) through a callback: `receive` is called during a later
+    /// submission or poll of the device.
     pub fn request_statistics(
         &self,
         receive: impl FnOnce(Result<Statistics, RenderError>) + Send + 'static,
     ) -> Result<(), RenderError> {
-        let meshes = self.statistics_of_meshes();
-        let Some(tessellator) = &self.tessellator else {
-            receive(Ok(meshes));
-            return Ok(());
-        };
-        tessellator.request_statistics(move |live| receive(live.map(|live| live.and(meshes))))
+        self.shared.tessellator.request_statistics(receive)
     }
 
-    fn statistics_of_meshes(&self) -> Statistics {
-        let meshes = self.faces.as_ref().map(|(_, meshes)| meshes);
-        Statistics {
-            triangle_count: meshes.map_or(0, Meshes::triangle_count),
-            vertex_count: meshes.map_or(0, Meshes::vertex_count),
-            coarsening: self
-                .meshings()
-                .map(|meshing| meshing.tolerance / self.needed)
-                .fold(1.0, f64::max),
-        }
+    /// The dispatches of a frame, which are the same for any model.
+    pub fn dispatch_count(&self) -> usize {
+        self.shared.tessellator.dispatch_count()
     }
 
-    fn meshings(&self) -> impl Iterator<Item = &Meshing> {
-        let faces = self.faces.iter().map(|(meshing, _)| meshing);
-        faces.chain(self.curves.iter().map(|(meshing, _)| meshing))
+    /// The size of its buffers, in bytes, without the control nets.
+    pub fn buffer_bytes(&self) -> u64 {
+        self.shared.tessellator.buffer_bytes()
     }
 
-    fn tolerance_for(&self, camera: &Camera, style: &Style, [_, height]: [u32; 2]) -> f64 {
-        let camera = self.camera_in_scene(camera);
-        let (eye, back) = (camera.eye(), camera.axes().z_axis);
-        let depths = self.source.outline.iter().map(|&point| (eye - point).dot(back));
-        let nearest = (depths.fold(f64::INFINITY, f64::min) / camera.distance).max(CLOSEST);
-        let pixel = camera.height() / f64::from(height.max(1));
-        style.pixel_error * pixel * if camera.orthographic { 1.0 } else { nearest }
+    fn poses(&self) -> MutexGuard<'_, Poses> {
+        self.shared.poses.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(super) fn transform_of(&self, instance: usize) -> Option<DAffine3> {
+        Some(self.poses().instances.get(instance)?.0)
     }
 
     fn outline(&self, style: &Style) -> &[DVec3] {
-        let Source { model, space, outline: plain, net_outline, .. } = &*self.source;
-        if style.control_net {
-            net_outline.get_or_init(|| outline(lines::control_points(model, space)))
-        } else {
-            plain
-        }
-    }
-
-    pub(super) fn camera_in_scene(&self, camera: &Camera) -> Camera {
-        self.source.space.camera_in_scene(camera)
-    }
-
-    /// The model's units for each of the scene's.
-    pub(super) fn radius(&self) -> f64 {
-        self.source.space.radius
+        let Shared { model, space, outline: plain, net_outline, .. } = &*self.shared;
+        let of_nets = || {
+            let places = model.instances().iter().map(|own| (own.part, space.after(own.transform)));
+            outline(
+                nets::control_points(model, &places.collect::<Vec<_>>())
+                    .chain(plain.iter().copied()),
+            )
+        };
+        if style.control_net { net_outline.get_or_init(of_nets) } else { plain }
     }
 
     /// How far from zero anything is drawn. Trimmed faces' control nets may leave the bounds.
     pub(super) fn reach(&self, style: &Style) -> f64 {
-        DEPTH_ROOM * self.outline(style).iter().map(|point| point.length()).fold(1.0, f64::max)
+        let farthest = self.outline(style).iter().map(|point| point.length());
+        DEPTH_ROOM * farthest.fold(self.poses().reach, f64::max)
     }
-}
-
-/// The share of the tolerance that a mode is meshed to. A mesh that only just meets it has so few
-/// vertices that stripes and curvature would show its triangles, as if they were flaws of the model.
-fn fineness(mode: Mode) -> f64 {
-    match mode {
-        Mode::Wireframe => 1.0,
-        Mode::Shaded | Mode::Normal => 0.5,
-        Mode::Curvature | Mode::Gaussian | Mode::Zebra => 1.0 / 16.0,
-    }
-}
-
-fn outline_of(meshed: &MeshedModel, space: &Space) -> Vec<DVec3> {
-    let of_part = |instances: &[Instance]| {
-        let mesh = &meshed.meshes[instances[0].part];
-        let vertices = mesh.vertices.iter().map(|vertex| mesh.position(vertex));
-        let own = outline(vertices.chain(mesh.polylines.iter().flatten().copied()));
-        placed(&own, instances.iter().map(|instance| space.after(instance.transform)))
-    };
-    meshed.instances.chunk_by(|a, b| a.part == b.part).flat_map(of_part).collect()
 }

@@ -1,11 +1,9 @@
-//! Curves and control nets, as segments.
+//! Control nets, as segments.
 
 use glam::{DAffine3, DVec3};
 
-use super::space::Space;
 use crate::SplineView;
 use crate::gpu::Context;
-use crate::mesh::MeshedModel;
 use crate::model::{Color, Model};
 use crate::render::RenderError;
 use crate::render::vertex::{Segment, packed};
@@ -16,69 +14,35 @@ const MAX_SEGMENTS: usize = 1 << 23;
 /// A color, and a width in pixels.
 type Pen = (Color, f32);
 
-const CURVE: Pen = ([0.12, 0.3, 0.6], 3.0);
 const NET: Pen = ([0.3, 0.27, 0.25], 1.0);
 const CONTROL_POINT: Pen = ([0.93, 0.42, 0.1], 6.0);
 
+/// A part, and the map from its coordinates to the scene's.
+type Place = (usize, DAffine3);
+
 #[derive(Clone, Debug)]
-pub struct Lines {
+pub struct Nets {
     pub segments: wgpu::Buffer,
     pub count: u32,
 }
 
 fn segment(transform: &DAffine3, ends: [DVec3; 2], (color, width): Pen) -> Segment {
     let ends = ends.map(|end| transform.transform_point3(end).as_vec3());
-    Segment { ends, color: packed(Some(color)), width }
+    Segment { ends, color: packed(color, 1.0), width }
 }
 
-impl Lines {
-    pub fn of_curves(
-        context: &Context,
-        meshed: &MeshedModel,
-        space: &Space,
-    ) -> Result<Self, RenderError> {
-        let segments = meshed.instances.iter().flat_map(|instance| {
-            let (mesh, transform) =
-                (&meshed.meshes[instance.part], space.after(instance.transform));
-            mesh.groups.iter().flat_map(move |group| {
-                let color = group.color.or(instance.color).unwrap_or(CURVE.0);
-                mesh.polylines[group.polylines.clone()].iter().flat_map(move |points| {
-                    // A curve that is a single point shows as a dot.
-                    let (last, width) = (points.len() - 1, CURVE.1);
-                    let ends = move |index: usize| [points[index], points[last.min(index + 1)]];
-                    (0..last.max(1))
-                        .map(move |index| segment(&transform, ends(index), (color, width)))
-                })
-            })
-        });
-        Self::new(context, "segments of curves", segments)
-    }
-
-    pub fn of_control_nets(
-        context: &Context,
-        model: &Model,
-        space: &Space,
-    ) -> Result<Self, RenderError> {
-        let legs = placed_nets(model, space).flat_map(|(net, transform)| {
+impl Nets {
+    pub fn new(context: &Context, model: &Model, places: &[Place]) -> Result<Self, RenderError> {
+        let legs = placed_nets(model, places).flat_map(|(net, transform)| {
             let ends = move |pair: [usize; 2]| pair.map(|index| net.control_point_in_space(index));
             neighbors(net).map(move |pair| segment(&transform, ends(pair), NET))
         });
         let dot = |point| segment(&DAffine3::IDENTITY, [point; 2], CONTROL_POINT);
-        Self::new(
-            context,
-            "segments of control nets",
-            legs.chain(control_points(model, space).map(dot)),
-        )
-    }
-
-    fn new(
-        context: &Context,
-        what: &'static str,
-        segments: impl Iterator<Item = Segment>,
-    ) -> Result<Self, RenderError> {
+        let what = "segments of control nets";
         let limit =
             MAX_SEGMENTS.min(context.limits().max_buffer_size as usize / size_of::<Segment>());
-        let segments: Vec<Segment> = segments.take(limit + 1).collect();
+        let segments: Vec<Segment> =
+            legs.chain(control_points(model, places).map(dot)).take(limit + 1).collect();
         if segments.len() > limit {
             return Err(RenderError::TooMany { what, count: segments.len(), limit });
         }
@@ -89,8 +53,11 @@ impl Lines {
 }
 
 /// Every control point, in the scene's coordinates. There are none past what could be drawn.
-pub fn control_points<'a>(model: &'a Model, space: &'a Space) -> impl Iterator<Item = DVec3> + 'a {
-    let points = placed_nets(model, space).flat_map(|(net, transform)| {
+pub fn control_points<'a>(
+    model: &'a Model,
+    places: &'a [Place],
+) -> impl Iterator<Item = DVec3> + 'a {
+    let points = placed_nets(model, places).flat_map(|(net, transform)| {
         (0..net.point_count())
             .map(move |i| transform.transform_point3(net.control_point_in_space(i)))
     });
@@ -99,11 +66,10 @@ pub fn control_points<'a>(model: &'a Model, space: &'a Space) -> impl Iterator<I
 
 fn placed_nets<'a>(
     model: &'a Model,
-    space: &'a Space,
+    places: &'a [Place],
 ) -> impl Iterator<Item = (SplineView<'a>, DAffine3)> {
-    model.instances().iter().flat_map(|instance| {
-        let transform = space.after(instance.transform);
-        let shapes = &model.shapes()[model.parts()[instance.part].shapes.clone()];
+    places.iter().flat_map(|&(part, transform)| {
+        let shapes = &model.shapes()[model.parts()[part].shapes.clone()];
         shapes.iter().filter_map(move |shape| Some((shape.geometry.spline()?, transform)))
     })
 }

@@ -1,48 +1,43 @@
 //! Meshes that compute shaders make anew for each view.
 
 mod buffers;
+mod instances;
 pub(super) mod kernels;
 mod known_answer;
+pub(super) mod proxies;
 pub(super) mod set_up;
-mod statistics;
+mod specimen;
+pub(super) mod statistics;
 pub(super) mod view;
+
+use std::mem::offset_of;
 
 use glam::DVec3;
 
 use self::buffers::Buffers;
-pub(super) use self::buffers::{patch_limit, point_limit};
-use self::kernels::{Groups, Kernels, LANES, STAGES, Slot, Variant};
+use self::instances::Instances;
+use self::kernels::{Binding, Groups, Items, Kernels, LANES, STAGES, Variant};
+pub use self::proxies::Proxies;
 use self::statistics::Indirect;
 pub use self::statistics::Statistics;
 use self::view::Frame;
 pub use self::view::View;
+use super::cells::Cells;
 use super::error::require;
-use super::patches::sewing::{Sewing, WELD};
-use super::patches::{Patches, Sheet};
+use super::patches::Patches;
+use super::space::{MAX_REACH, Space};
 use super::{RenderError, device};
 use crate::gpu::{Context, GpuError, MeshBuffers, block_on};
-use crate::spatial::Aabb;
-use crate::{Point, SplineError, Surface, coordinates_of};
+use crate::tessellate::Note;
+use crate::{Point, SplineError, coordinates_of};
 
-/// The default room for triangles: enough for a screenful, and a few more for each patch.
-const BASE_TRIANGLES: usize = 1 << 20;
-const TRIANGLES_PER_PATCH: usize = 16;
-/// Joined borders part when they are moved this far from each other, as a fraction of the
-/// surfaces' size. It is well above any distance at which they are joined.
-const RELEASE: f64 = 6.0 * WELD;
-/// Surfaces this many of their own sizes from zero would lose a bit or two of an f32.
-const FAR: f64 = 2.0;
-/// The farthest that a point may be from the origin, leaving an f32 room for its square.
-const MAX_REACH: f64 = 1e18;
-/// The least size at which patches stand well clear of their least scale.
-const MIN_SIZE: f64 = 1e-12;
-
-/// Surfaces on the GPU, meshed there for each frame's camera, to draw with your own pipeline.
+/// Surfaces or a model on the GPU, meshed there for each frame's camera, to draw with your own
+/// pipeline.
 ///
-/// Each patch is cut as finely as its distance calls for, and what is out of view is skipped.
-/// Surfaces that share a border are joined without cracks, whatever their degrees, knots and
+/// Each face is cut as finely as its distance calls for, and what is out of view is skipped.
+/// Faces that share a border are joined without cracks, whatever their degrees, knots and
 /// directions. A frame reads nothing back and makes no buffer, and the same view gives the same
-/// bytes.
+/// bytes. [`from_model`](Self::from_model) takes trimmed faces, curves and instances too.
 ///
 /// ```
 /// use deboor::glam::{DVec3, dcamera::rh::{proj::directx, view}};
@@ -67,83 +62,99 @@ const MIN_SIZE: f64 = 1e-12;
 #[derive(Debug)]
 pub struct Tessellator {
     context: Context,
+    /// Those of surfaces, whose control points may move. A model has none here.
     patches: Patches,
-    origin: DVec3,
+    patch_count: usize,
+    instances: Instances,
+    /// The vertices' coordinates.
+    space: Space,
     loose_count: usize,
+    notes: Vec<Note>,
     /// What is the same in every frame.
     frame: Frame,
     buffers: Buffers,
+    proxies: Option<Proxies>,
     stages: Vec<(wgpu::ComputePipeline, wgpu::BindGroup)>,
 }
 
 impl Tessellator {
-    /// The layout of [`vertices`](Self::vertices), which is that of a grid mesh.
+    /// The layout of the [`vertices`](Self::vertices) of surfaces, which is that of a grid mesh. Those
+    /// of a model have [`ModelVertex::LAYOUT`](super::ModelVertex::LAYOUT).
     pub const VERTEX_LAYOUT: wgpu::VertexBufferLayout<'static> = MeshBuffers::VERTEX_LAYOUT;
 
     fn with_kernels(
         context: &Context,
-        patches: Patches,
+        (cells, space): (&Cells, Space),
         triangles: Option<usize>,
         variant: Variant,
         kernels: &Kernels,
     ) -> Result<Self, RenderError> {
-        let Aabb { low, high } = patches.surfaces().map(|surface| surface.view().aabb()).collect();
-        let (middle, size) = (low.midpoint(high), low.distance(high));
-        let fits = size == 0.0 || (MIN_SIZE..MAX_REACH / (1.0 + FAR)).contains(&size);
-        require(fits, "the surfaces' size", "from 1e-12 to 1e17, for f32 vertices to hold it")?;
-        let origin = if middle.length() > FAR * size { middle } else { DVec3::ZERO };
-        let triangles = triangles.unwrap_or(BASE_TRIANGLES + TRIANGLES_PER_PATCH * patches.count());
-        let capacity = buffers::capacity(context, &patches, triangles, variant.vertex_bytes())?;
-        let all = patches.encode_all(origin);
-        let (buffers, stages) = context.guarded(|| {
-            let buffers = Buffers::new(context, &all, capacity, variant.vertex_bytes())?;
+        let capacity = buffers::capacity(context, cells.slot_count, triangles, variant);
+        let (buffers, proxies, stages) = context.guarded(|| {
+            let buffers = Buffers::new(context, cells, capacity, variant.vertex_bytes())?;
             let stages = STAGES.iter().zip(kernels).map(|(stage, pipeline)| {
-                let slots = stage.slots.iter().chain(&[Slot::Frame]);
-                let entries: Vec<_> = slots.map(|&slot| (slot as u32, &buffers[slot])).collect();
+                let bindings = stage.bindings.iter().chain(&[Binding::Frame]);
+                let entries: Vec<_> = bindings.map(|&at| (at as u32, &buffers[at])).collect();
                 let layout = pipeline.get_bind_group_layout(0);
                 (pipeline.clone(), device::bind_group(context, &layout, &entries))
             });
             let stages = stages.collect();
-            Ok((buffers, stages))
+            let proxies =
+                cells.proxies.as_ref().map(|(meshes, _)| Proxies::new(context, meshes, &buffers));
+            Ok((buffers, proxies.transpose()?, stages))
         })?;
         let frame = Frame {
             capacity: capacity.map(|count| count as u32),
-            release: (RELEASE * size) as f32,
-            patch_count: patches.count() as u32,
+            slot_count: cells.slot_count as u32,
+            release: cells.release as f32,
+            instance_count: cells.instance_count as u32,
             ..Frame::default()
         };
-        device::write(
-            context,
-            &buffers[Slot::Frame],
-            &Frame { nearest: 1.0, tolerance: f32::MAX.sqrt(), ..frame },
-        )?;
-        let context = context.clone();
-        Ok(Self { context, patches, origin, loose_count: 0, frame, buffers, stages })
+        let coarsest = Frame { nearest: 1.0, tolerance: f32::MAX.sqrt(), ..frame };
+        device::write(context, &buffers[Binding::Frame], &coarsest)?;
+        Ok(Self {
+            context: context.clone(),
+            patches: Patches::default(),
+            patch_count: cells.patches.len(),
+            instances: Instances::default(),
+            space,
+            loose_count: 0,
+            notes: Vec::new(),
+            frame,
+            buffers,
+            proxies,
+            stages,
+        })
     }
 
     /// Sets the camera, from the queue's next submission on. So each view needs a submission, or
     /// a tessellator, of its own. Until one is set, the mesh is as coarse as can be.
     pub fn set_view(&self, view: &View) -> Result<(), RenderError> {
-        let frame = view.frame(self.origin, self.frame)?;
-        Ok(device::write(&self.context, &self.buffers[Slot::Frame], &frame)?)
+        self.set_view_from(view, self.origin())
+    }
+
+    /// The same for a view in whose coordinates the vertices' zero is at `origin`.
+    pub(super) fn set_view_from(&self, view: &View, origin: DVec3) -> Result<(), RenderError> {
+        let frame = view.frame(origin, self.frame)?;
+        Ok(device::write(&self.context, &self.buffers[Binding::Frame], &frame)?)
     }
 
     /// Moves the control points of one surface, from index `first` on. Only the patches that
     /// depend on them are uploaded, with the queue's next submission.
     ///
     /// Borders that were joined at the start stay so wherever they still coincide. Borders that
-    /// come to meet later are not joined.
+    /// come to meet later are not joined. The surfaces of a model cannot be changed.
     pub fn set_control_points<P: Point>(
         &mut self,
         surface: usize,
         first: usize,
         points: &[P],
     ) -> Result<(), RenderError> {
-        let count = self.patches.surfaces().len();
+        let (count, origin) = (self.patches.surfaces().len(), self.origin());
         let missing = SplineError::IndexOutOfRange { what: "surface", index: surface, count };
         let moved = self.patches.surface_mut(surface).ok_or(missing)?;
         let is_too_far = |point: &[f64]| {
-            point.iter().zip(self.origin.to_array()).any(|(x, from)| (x - from).abs() > MAX_REACH)
+            point.iter().zip(origin.to_array()).any(|(x, from)| (x - from).abs() > MAX_REACH)
         };
         let is_far = coordinates_of(points).chunks(P::DIMENSION.max(1)).any(is_too_far);
         require(
@@ -152,7 +163,7 @@ impl Tessellator {
             "within 1e18 of the origin, for f32 vertices to hold them",
         )?;
         moved.set_control_points(first, points)?;
-        let runs = self.patches.encode_moved(surface, first..first + points.len(), self.origin);
+        let runs = self.patches.encode_moved(surface, first..first + points.len(), origin);
         Ok(self.context.guarded(|| {
             runs.iter().for_each(|run| self.buffers.write(self.context.queue(), run));
             Ok(())
@@ -161,23 +172,31 @@ impl Tessellator {
 
     /// Records the work that fills the buffers, as one compute pass.
     pub fn record(&self, encoder: &mut wgpu::CommandEncoder) {
-        let indirect = &self.buffers[Slot::Indirect];
+        let indirect = &self.buffers[Binding::Indirect];
         encoder.clear_buffer(indirect, 0, None);
-        encoder.clear_buffer(&self.buffers[Slot::Demands], 0, None);
         let label = Some("deboor tessellation");
         let mut pass = encoder
             .begin_compute_pass(&wgpu::ComputePassDescriptor { label, ..Default::default() });
-        let blocks = self.patch_count().div_ceil(LANES);
         for (stage, (pipeline, bind_group)) in STAGES.iter().zip(&self.stages) {
             pass.set_pipeline(pipeline);
             pass.set_bind_group(0, bind_group, &[]);
             match stage.groups {
                 Groups::One => pass.dispatch_workgroups(1, 1, 1),
-                Groups::PerBlock(each) => {
+                Groups::PerBlock(each, items) => {
+                    let blocks = self.count_of(items).div_ceil(LANES);
                     pass.dispatch_workgroups((blocks * each).div_ceil(LANES) as u32, 1, 1);
                 }
                 Groups::Written(at) => pass.dispatch_workgroups_indirect(indirect, at as u64),
             }
+        }
+    }
+
+    fn count_of(&self, items: Items) -> usize {
+        let runs = self.buffers[Binding::Runs].size() as usize / size_of::<[u32; 4]>();
+        match items {
+            Items::Instances => self.frame.instance_count as usize,
+            Items::Slots => self.frame.slot_count as usize,
+            Items::SlotsAndRuns => runs.max(self.frame.slot_count as usize + 1),
         }
     }
 
@@ -186,6 +205,19 @@ impl Tessellator {
         pass.set_vertex_buffer(0, self.vertices().slice(..));
         pass.set_index_buffer(self.indices().slice(..), wgpu::IndexFormat::Uint32);
         pass.draw_indexed_indirect(self.indirect(), 0);
+    }
+
+    /// Draws a model's curves and edges with the pass's pipeline, as a line list from vertex buffer 0.
+    pub fn draw_segments(&self, pass: &mut wgpu::RenderPass<'_>) {
+        pass.set_vertex_buffer(0, self.vertices().slice(..));
+        pass.set_index_buffer(self.segments().slice(..), wgpu::IndexFormat::Uint32);
+        pass.draw_indexed_indirect(self.indirect(), offset_of!(Indirect, segments) as u64);
+    }
+
+    /// What draws the distant instances of a model that has too many to cut them all. If there are
+    /// proxies, draw them too.
+    pub fn proxies(&self) -> Option<&Proxies> {
+        self.proxies.as_ref()
     }
 
     /// Waits for the last submitted frame, and reads what it came to.
@@ -210,60 +242,57 @@ impl Tessellator {
         Ok(self.context.read_later(self.indirect(), receive)?)
     }
 
-    /// Each a [`Vertex`](crate::mesh::Vertex), with `VERTEX`, `STORAGE` and `COPY_SRC` usage.
+    /// Each a [`Vertex`](crate::mesh::Vertex) or, of a model, a [`ModelVertex`](super::ModelVertex), with `VERTEX`, `STORAGE` and `COPY_SRC` usage.
     pub fn vertices(&self) -> &wgpu::Buffer {
-        &self.buffers[Slot::Vertices]
+        &self.buffers[Binding::Vertices]
     }
 
     /// The `u32` indices of a triangle list, with `INDEX`, `STORAGE` and `COPY_SRC` usage.
-    /// Triangles run anticlockwise as seen from the side of `du x dv`.
+    /// Triangles run anticlockwise as seen from the side of their normals.
     pub fn indices(&self) -> &wgpu::Buffer {
-        &self.buffers[Slot::Indices]
+        &self.buffers[Binding::Indices]
+    }
+
+    /// The `u32` indices of a line list, with the same usage: a model's curves, and the edges that the
+    /// view asks for. Each face has its own side of an edge, on its own vertices.
+    pub fn segments(&self) -> &wgpu::Buffer {
+        &self.buffers[Binding::Segments]
     }
 
     /// A buffer that starts with the arguments of `draw_indexed_indirect`.
     pub fn indirect(&self) -> &wgpu::Buffer {
-        &self.buffers[Slot::Indirect]
+        &self.buffers[Binding::Indirect]
     }
 
     /// What positions are measured from: zero, unless the surfaces lie far from there.
     pub fn origin(&self) -> DVec3 {
-        self.origin
+        self.space.center
     }
 
-    /// The number of Bezier patches that the surfaces were cut into.
+    /// The number of Bezier patches that the surfaces were cut into. Parts with trimmed faces have none.
     pub fn patch_count(&self) -> usize {
-        self.patches.count()
+        self.patch_count
+    }
+
+    /// The shapes of a model that are left out or fall short, in its order.
+    pub fn notes(&self) -> &[Note] {
+        &self.notes
     }
 
     /// The sides of patches that run along another and could not be joined to it, because a gap
     /// lies between them or their parameters run at different paces. Cracks may show there;
-    /// [`tessellate`](crate::tessellate) closes them.
+    /// [`from_model`](Self::from_model) closes them.
     pub fn loose_edge_count(&self) -> usize {
         self.loose_count
     }
 
-    /// The dispatches of a frame, which are the same for any surfaces.
+    /// The dispatches of a frame, which are the same for any surfaces or model.
     pub fn dispatch_count(&self) -> usize {
         self.stages.len()
     }
 
     /// The size of all its buffers, in bytes.
     pub fn buffer_bytes(&self) -> u64 {
-        self.buffers.bytes()
+        self.buffers.bytes() + self.proxies.as_ref().map_or(0, |proxies| proxies.bytes)
     }
-}
-
-/// The patches, and how many of their sides are loose.
-fn sewn(context: &Context, surfaces: &[Surface]) -> Result<(Patches, usize), RenderError> {
-    let limit = patch_limit(context);
-    let sewing = Sewing::new(surfaces, limit).map_err(|count| RenderError::TooMany {
-        what: "patches",
-        count,
-        limit,
-    })?;
-    let sheet = |surface: &Surface| Sheet { surface: surface.clone(), color: 0, is_flipped: false };
-    let mut patches = Patches::default();
-    patches.add(surfaces.iter().map(sheet), &sewing);
-    Ok((patches, sewing.loose_count))
 }

@@ -11,35 +11,52 @@ pub const STEPS: usize = 16;
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
 pub struct Indirect {
-    pub index_count: u32,
-    pub instance_count: u32,
-    /// The rest of the arguments of an indexed draw, which stay zero.
-    pub firsts: [u32; 3],
-    pub vertex_count: u32,
-    pub chosen_step: u32,
+    /// The arguments of indexed draws. Those of a plain draw are their start.
+    pub triangles: [u32; 5],
+    pub segments: [u32; 5],
+    /// The arguments of plain draws, with six vertices for the quad around a segment.
+    pub quads: [u32; 4],
+    pub proxy_triangles: [u32; 4],
+    pub proxy_quads: [u32; 4],
     pub focus_groups: [u32; 3],
     pub vertex_groups: [u32; 3],
-    pub triangle_groups: [u32; 3],
+    pub index_groups: [u32; 3],
+    pub vertex_count: u32,
+    pub proxy_triangle_count: u32,
+    pub chosen_step: u32,
+    pub spare_steps: u32,
+    pub proxy_step: u32,
 }
 
 impl Indirect {
     /// The names by which the shaders know this layout.
-    pub const WORDS: [(&str, usize); 7] = [
-        ("INDEX_COUNT", offset_of!(Self, index_count) / 4),
-        ("INSTANCE_COUNT", offset_of!(Self, instance_count) / 4),
-        ("VERTEX_COUNT", offset_of!(Self, vertex_count) / 4),
-        ("CHOSEN_STEP", offset_of!(Self, chosen_step) / 4),
+    pub const WORDS: [(&str, usize); 13] = [
+        ("TRIANGLES", offset_of!(Self, triangles) / 4),
+        ("SEGMENTS", offset_of!(Self, segments) / 4),
+        ("QUADS", offset_of!(Self, quads) / 4),
+        ("PROXY_TRIANGLES", offset_of!(Self, proxy_triangles) / 4),
+        ("PROXY_QUADS", offset_of!(Self, proxy_quads) / 4),
         ("FOCUS_GROUPS", offset_of!(Self, focus_groups) / 4),
         ("VERTEX_GROUPS", offset_of!(Self, vertex_groups) / 4),
-        ("TRIANGLE_GROUPS", offset_of!(Self, triangle_groups) / 4),
+        ("INDEX_GROUPS", offset_of!(Self, index_groups) / 4),
+        ("VERTEX_COUNT", offset_of!(Self, vertex_count) / 4),
+        ("PROXY_TRIANGLE_COUNT", offset_of!(Self, proxy_triangle_count) / 4),
+        ("CHOSEN_STEP", offset_of!(Self, chosen_step) / 4),
+        ("SPARE_STEPS", offset_of!(Self, spare_steps) / 4),
+        ("PROXY_STEP", offset_of!(Self, proxy_step) / 4),
     ];
 
     pub fn statistics(&self) -> Statistics {
-        let is_last = self.chosen_step as usize >= STEPS - 1;
+        let factor = |step: u32, free: u32| match step as usize >= STEPS - 1 {
+            true => f64::INFINITY,
+            false => f64::from(1 << step.saturating_sub(free)),
+        };
         Statistics {
-            triangle_count: self.index_count as usize / 3,
+            triangle_count: (self.triangles[0] / 3 + self.proxy_triangle_count) as usize,
+            proxy_triangle_count: self.proxy_triangle_count as usize,
             vertex_count: self.vertex_count as usize,
-            coarsening: if is_last { f64::INFINITY } else { f64::from(1 << self.chosen_step) },
+            segment_count: self.segments[0] as usize / 2,
+            coarsening: factor(self.chosen_step, self.spare_steps).max(factor(self.proxy_step, 1)),
         }
     }
 }
@@ -50,19 +67,13 @@ impl Indirect {
 pub struct Statistics {
     /// The triangles drawn.
     pub triangle_count: usize,
-    /// Their vertices.
+    /// Those of them that are of [proxies](super::Proxies), and so are not in the buffers.
+    pub proxy_triangle_count: usize,
+    /// The vertices in the buffers.
     pub vertex_count: usize,
+    /// The segments of curves and edges in the buffers.
+    pub segment_count: usize,
     /// The factor by which the error in pixels had to grow for the mesh to fit: 1 if it did not,
-    /// and infinite if only two triangles a patch would fit.
+    /// and infinite if only the coarsest mesh would fit.
     pub coarsening: f64,
-}
-
-impl Statistics {
-    pub(in crate::render) fn and(self, other: Self) -> Self {
-        Self {
-            triangle_count: self.triangle_count + other.triangle_count,
-            vertex_count: self.vertex_count + other.vertex_count,
-            coarsening: self.coarsening.max(other.coarsening),
-        }
-    }
 }

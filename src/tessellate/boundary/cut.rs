@@ -5,7 +5,7 @@ use glam::{DVec2, DVec3};
 use super::member::Member;
 use crate::spatial::{locate, turn};
 use crate::tessellate::brep::{Brep, State, flip};
-use crate::tessellate::density::{Density, steps_for};
+use crate::tessellate::density::{Density, grade, steps_for};
 use crate::tessellate::options::Limits;
 use crate::tessellate::survey::{Sample, Sheet, Survey};
 
@@ -170,7 +170,11 @@ impl Bundle<'_> {
                 (*total, before) = (sum, now);
             }
         }
-        totals
+        if self.limits.is_base && !self.is_collapsed {
+            graded(trace.lengths(), &totals)
+        } else {
+            totals
+        }
     }
 
     /// Cuts into `steps` segments with an equal share of the demand each.
@@ -257,4 +261,20 @@ impl Bundle<'_> {
         }
         cut.reorder(&order);
     }
+}
+
+/// The demand up to each of some lengths along an edge, raised until it changes slowly.
+fn graded(lengths: &[f64], totals: &[f64]) -> Vec<f64> {
+    let steps = || lengths.array_windows().zip(totals.array_windows());
+    let middles: Vec<f64> = lengths.array_windows().map(|[from, to]| from.midpoint(*to)).collect();
+    let density = |([from, to], [before, after]): (&[f64; 2], &[f64; 2])| {
+        if from < to { (after - before) / (to - from) } else { 0.0 }
+    };
+    let (mut densities, mut total) = (steps().map(density).collect::<Vec<_>>(), 0.0);
+    grade(&middles, &mut densities);
+    let totals = steps().zip(densities).map(|(([from, to], [before, after]), density)| {
+        total += (density * (to - from)).max(after - before);
+        total
+    });
+    [0.0].into_iter().chain(totals).collect()
 }

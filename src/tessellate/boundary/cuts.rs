@@ -4,7 +4,7 @@ use glam::{DVec2, DVec3};
 use rayon::prelude::*;
 
 use super::cut::{Cut, Cutter};
-use super::polygons::{Boundary, BoundaryPoint};
+use super::polygons::{BorderArc, Boundary, BoundaryPoint};
 use crate::spatial::{around, crossings, turn};
 use crate::tessellate::brep::{Brep, State};
 
@@ -43,8 +43,8 @@ impl Cuts {
         self.is_done[sheet]
     }
 
-    /// The boundaries of some sheets, given in increasing order.
-    pub fn boundaries(&mut self, cutter: Cutter<'_>, batch: &[usize]) -> Vec<Boundary> {
+    /// Cuts the edges of some sheets that are not cut yet, and gives the leaders of them all.
+    pub fn open(&mut self, cutter: Cutter<'_>, batch: &[usize]) -> Vec<usize> {
         let brep = cutter.brep;
         let coedges = batch.iter().flat_map(|&sheet| brep.loops(sheet).flatten());
         let mut leaders: Vec<usize> = coedges.map(|coedge| brep.leader(coedge)).collect();
@@ -53,62 +53,97 @@ impl Cuts {
         let uncut = leaders.par_iter().with_min_len(MIN_TASK).filter(|&&i| self.cuts[i].is_none());
         let cuts: Vec<_> = uncut.map(|&leader| (leader, Box::new(cutter.cut(leader)))).collect();
         cuts.into_iter().for_each(|(leader, cut)| self.cuts[leader] = Some(cut));
+        leaders
+    }
 
-        let boundaries = self.untangled(cutter, batch);
+    /// Fixes the edges that [`open`](Self::open) gave, and forgets those that no sheet still needs.
+    pub fn close(&mut self, brep: &Brep, batch: &[usize], leaders: Vec<usize>) {
         batch.iter().for_each(|&sheet| self.is_done[sheet] = true);
         for leader in leaders {
             self.cuts[leader].take_if(|_| brep.sheets_at(leader).all(|sheet| self.is_done[sheet]));
         }
-        boundaries
     }
 
     fn of(&self, brep: &Brep, coedge: usize) -> &Cut {
         self.cuts[brep.leader(coedge)].as_ref().expect("a batch cuts its edges first")
     }
 
-    fn untangled(&mut self, cutter: Cutter<'_>, batch: &[usize]) -> Vec<Boundary> {
-        let brep = cutter.brep;
-        let mut boundaries: Vec<Boundary> = batch.iter().map(|_| Boundary::default()).collect();
-        let mut stale: Vec<usize> = (0..batch.len()).collect();
+    /// The boundaries of the `stale` sheets of a batch, and of any others whose edges had to be
+    /// divided for theirs. The batch is in increasing order, and `stale` has places in it.
+    pub fn boundaries(
+        &mut self,
+        cutter: Cutter<'_>,
+        batch: &[usize],
+        mut stale: Vec<usize>,
+    ) -> Vec<(usize, Boundary)> {
+        let mut boundaries: Vec<Option<Boundary>> = batch.iter().map(|_| None).collect();
         for round in 0..=MAX_UNTANGLING_ROUNDS {
             let gather = |&slot: &usize| {
                 let mut boundary = self.gather(cutter, batch[slot]);
                 (self.faults(cutter, batch[slot], &mut boundary, round < MAX_DOUBLINGS), boundary)
             };
             let gathered: Vec<_> = stale.par_iter().with_min_len(MIN_TASK).map(gather).collect();
-            let mut divisions = Vec::new();
-            for (slot, (faults, boundary)) in stale.drain(..).zip(gathered) {
-                boundaries[slot] = boundary;
-                divisions.extend(faults.into_iter().map(|(start, poking)| {
-                    (
-                        brep.leader(start.coedge),
-                        start.segment,
-                        poking.filter(|_| round < ALIGNING_ROUNDS),
-                    )
-                }));
+            let mut faults = Vec::new();
+            for (slot, (own, boundary)) in stale.drain(..).zip(gathered) {
+                boundaries[slot] = Some(boundary);
+                let is_aligning = round < ALIGNING_ROUNDS;
+                faults.extend(
+                    own.into_iter().map(|(at, poking)| (at, poking.filter(|_| is_aligning))),
+                );
             }
-            divisions
-                .retain(|&(leader, ..)| !brep.sheets_at(leader).any(|sheet| self.is_done[sheet]));
-            if divisions.is_empty() || round == MAX_UNTANGLING_ROUNDS {
+            if faults.is_empty() || round == MAX_UNTANGLING_ROUNDS {
                 break;
             }
-            divisions.sort_by_key(|&(leader, segment, poking)| (leader, segment, poking.is_none()));
-            divisions.dedup_by_key(|&mut (leader, segment, _)| (leader, segment));
-            for group in divisions.chunk_by(|a, b| a.0 == b.0) {
-                let leader = group[0].0;
-                if let Some(cut) = &mut self.cuts[leader] {
-                    cutter.divide(
-                        leader,
-                        cut,
-                        group.iter().map(|&(_, segment, poking)| (segment, poking)),
-                    );
-                }
-                stale.extend(brep.sheets_at(leader).flat_map(|sheet| batch.binary_search(&sheet)));
-            }
-            stale.sort_unstable();
-            stale.dedup();
+            stale = self.divide(cutter, batch, faults);
         }
-        boundaries
+        batch.iter().zip(boundaries).filter_map(|(&sheet, own)| Some((sheet, own?))).collect()
+    }
+
+    /// Divides those segments that may still change, and gives the places in the batch of the sheets
+    /// beside them.
+    pub fn divide(
+        &mut self,
+        cutter: Cutter<'_>,
+        batch: &[usize],
+        faults: Vec<Fault>,
+    ) -> Vec<usize> {
+        let (brep, mut stale) = (cutter.brep, Vec::new());
+        let division = |(start, poking): Fault| (brep.leader(start.coedge), start.segment, poking);
+        let mut divisions: Vec<_> = faults.into_iter().map(division).collect();
+        divisions.retain(|&(leader, ..)| !brep.sheets_at(leader).any(|sheet| self.is_done[sheet]));
+        divisions.sort_by_key(|&(leader, segment, poking)| (leader, segment, poking.is_none()));
+        divisions.dedup_by_key(|&mut (leader, segment, _)| (leader, segment));
+        for group in divisions.chunk_by(|a, b| a.0 == b.0) {
+            let leader = group[0].0;
+            if let Some(cut) = &mut self.cuts[leader] {
+                cutter.divide(
+                    leader,
+                    cut,
+                    group.iter().map(|&(_, segment, poking)| (segment, poking)),
+                );
+            }
+            stale.extend(brep.sheets_at(leader).flat_map(|sheet| batch.binary_search(&sheet)));
+        }
+        stale.sort_unstable();
+        stale.dedup();
+        stale
+    }
+
+    /// What the segment that starts at a point stands for.
+    fn arc(&self, Cutter { brep, sheets, .. }: Cutter<'_>, start: &BoundaryPoint) -> BorderArc {
+        let (coedge, cut) = (&brep.coedges[start.coedge], self.of(brep, start.coedge));
+        let (member, is_reversed) = brep.membership(start.coedge);
+        let trace = coedge.trace.as_ref().expect("a surveyed sheet is traced");
+        let ends = [is_reversed, !is_reversed].map(|is_far| start.segment + usize::from(is_far));
+        BorderArc {
+            pcurve: trace.pcurve.clone(),
+            range: ends.map(|end| cut.sample(end, member).t),
+            key: [brep.leader(start.coedge), start.segment],
+            is_reversed,
+            is_straight: trace.is_straight,
+            is_collapsed: coedge.state == State::Collapsed,
+            is_seam: brep.is_seam(sheets, start.coedge),
+        }
     }
 
     fn gather(&self, cutter: Cutter<'_>, sheet: usize) -> Boundary {
@@ -148,6 +183,9 @@ impl Cuts {
                 first.is_pole |= follows_pole;
                 boundary.loops.push(start..boundary.points.len());
             }
+        }
+        if cutter.limits.is_base {
+            boundary.arcs = boundary.points.iter().map(|start| self.arc(cutter, start)).collect();
         }
         boundary
     }

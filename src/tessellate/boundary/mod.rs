@@ -7,4 +7,4 @@ mod polygons;
 
 pub use cut::Cutter;
 pub use cuts::Cuts;
-pub use polygons::{Boundary, BoundaryPoint};
+pub use polygons::{BorderArc, Boundary, BoundaryPoint};

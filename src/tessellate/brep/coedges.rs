@@ -215,6 +215,15 @@ impl Brep {
         self.coedges[coedge].state == State::Free
     }
 
+    /// Whether one surface goes on across a coedge.
+    pub fn is_seam(&self, sheets: &[Sheet<'_>], coedge: usize) -> bool {
+        let own = &self.coedges[coedge];
+        let State::Paired { mate, .. } = own.state else { return false };
+        let other = self.coedges[mate].sheet;
+        other == own.sheet
+            || (own.shared.is_none() && sheets[other].surface == sheets[own.sheet].surface)
+    }
+
     pub fn is_open(&self, sheet: usize) -> bool {
         self.loops(sheet).flatten().any(|coedge| self.is_free(coedge))
     }

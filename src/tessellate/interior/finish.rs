@@ -5,6 +5,7 @@ use std::collections::HashMap;
 
 use glam::{DVec2, DVec3, Vec3};
 
+use super::base::BaseMesh;
 use super::facets::Facets;
 use super::job::Job;
 use crate::tessellate::boundary::BoundaryPoint;
@@ -33,6 +34,8 @@ pub struct FaceMesh {
     /// Six times the volume between the triangles and the origin, if the shell is closed.
     pub volume: f64,
     pub problem: Option<Problem>,
+    /// The same triangles for a shader to refine, if the limits ask for that.
+    pub base: Option<Box<BaseMesh>>,
 }
 
 pub fn finish(job: Job<'_>, mut facets: Facets) -> Result<FaceMesh, Problem> {
@@ -89,6 +92,7 @@ pub fn finish(job: Job<'_>, mut facets: Facets) -> Result<FaceMesh, Problem> {
         segments,
         volume,
         problem,
+        base: None,
     })
 }
 

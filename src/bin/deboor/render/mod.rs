@@ -1,6 +1,7 @@
 //! `deboor render`: a picture of a model, with no window.
 
 pub mod options;
+pub mod section;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -24,6 +25,7 @@ use crate::output::{check_not_input, shown, tell};
 Examples:
   deboor render demo:vase -o vase.png
   deboor render demo:solid --mode zebra --azimuth 60 --size 1600x1200 -o zebra.png
+  deboor render demo:solid --section y -o inside.png
   deboor render demo:torus --control-net --iso-curves 8 --background transparent -o net.png
   deboor render demo:plate --mode wireframe --target 0.3,0,0.3 --zoom 4 -o close.png")]
 pub struct Args {
@@ -55,8 +57,7 @@ pub fn run(args: Args) -> Result<()> {
     let model = args.input.read()?;
     let (context, name) = (Context::request()?, || shown(&args.input.model));
     let mut scene = Scene::new(&context, &model).with_context(name)?;
-    let style = args.style.style();
-    let camera = args.camera.camera(&scene, &style, args.size);
+    let (style, camera) = args.style.with_camera(&args.camera, &scene, args.size);
     let picture = Renderer::new(&context)?.picture(&mut scene, &camera, &style, args.size);
     let picture = picture.with_context(name)?;
 
@@ -64,7 +65,7 @@ pub fn run(args: Args) -> Result<()> {
     let mut notes: Vec<String> = scene.notes().iter().map(ToString::to_string).collect();
     notes.extend(match statistics.coarsening {
         1.0 => None,
-        f64::INFINITY => Some("only two triangles a patch fit the device's buffers".to_owned()),
+        f64::INFINITY => Some("only the coarsest mesh fits the device's buffers".to_owned()),
         factor => Some(format!(
             "the finest mesh that can be made for this view is within {:.3} pixels, not {}",
             factor * style.pixel_error,

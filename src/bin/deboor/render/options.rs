@@ -4,6 +4,7 @@ use deboor::glam::DVec3;
 use deboor::model::Color;
 use deboor::render::{Camera, Picture, Scene, Style};
 
+use super::section::Plane;
 use crate::flags::{finite, positive};
 
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
@@ -36,6 +37,16 @@ impl From<Mode> for deboor::render::Mode {
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
+enum Edges {
+    /// Of solids and shells of trimmed faces, when shaded
+    Auto,
+    /// Of every face, in every mode
+    All,
+    /// None
+    None,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
 enum Axis {
     X,
     Y,
@@ -56,6 +67,15 @@ pub struct StyleArgs {
     /// What the color of a face shows
     #[arg(long, value_enum, default_value_t = Mode::Shaded)]
     mode: Mode,
+
+    /// Which edges are drawn as lines
+    #[arg(long, value_enum, default_value_t = Edges::Auto)]
+    edges: Edges,
+
+    /// Cut the model open: x, y or z through its middle, z=2.5 at a place, +x or -x to choose the side
+    /// that goes, or a normal such as 1,1,0=3
+    #[arg(long, value_name = "PLANE", value_parser = Plane::parse, allow_hyphen_values = true)]
+    section: Option<Plane>,
 
     /// Draw the control points and their net
     #[arg(long)]
@@ -80,8 +100,26 @@ pub struct StyleArgs {
 }
 
 impl StyleArgs {
-    pub fn style(&self) -> Style {
+    /// The style, and the camera that frames what it shows.
+    pub fn with_camera(
+        &self,
+        camera: &CameraArgs,
+        scene: &Scene,
+        size: [u32; 2],
+    ) -> (Style, Camera) {
+        let mut style = self.style();
+        let camera = camera.camera(scene, &style, size);
+        style.section = self.section.map(|plane| plane.section(scene, &camera));
+        (style, camera)
+    }
+
+    fn style(&self) -> Style {
         let mut style = Style::default();
+        style.edges = match self.edges {
+            Edges::Auto => deboor::render::Edges::Auto,
+            Edges::All => deboor::render::Edges::All,
+            Edges::None => deboor::render::Edges::None,
+        };
         style.mode = self.mode.into();
         style.control_net = self.control_net;
         style.iso_curves = self.iso_curves.map_or(0, |count| count.unwrap_or(ISO_CURVES));
@@ -174,7 +212,7 @@ fn field_of_view(text: &str) -> Result<f64, &'static str> {
     positive(text).ok().filter(|&angle| angle < 180.0).ok_or("expected an angle between 0 and 180")
 }
 
-fn point(text: &str) -> Result<DVec3, &'static str> {
+pub fn point(text: &str) -> Result<DVec3, &'static str> {
     match text.split(',').map(finite).collect::<Result<Vec<_>, _>>().as_deref() {
         Ok(&[x, y]) => Ok(DVec3::new(x, y, 0.0)),
         Ok(&[x, y, z]) => Ok(DVec3::new(x, y, z)),

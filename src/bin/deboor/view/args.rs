@@ -10,15 +10,19 @@ use crate::render::options::{self, CameraArgs, StyleArgs};
 #[derive(clap::Args)]
 #[command(after_help = "\
 Controls:
-  drag                  orbit
+  click                 name the face
+  drag                  orbit about the point under the cursor
   right or middle drag  pan; also Shift and drag
   wheel, + and -        zoom
   arrows                orbit in steps
   1 to 6                shaded, wireframe, normal, curvature, gaussian, zebra
   N, I, O               control net, iso-curves, orthographic
+  E                     edges on or off
+  S; comma and period   section across x, y, z or none; move it
+  H, U                  hide the instance under the cursor, show all
   [ and ]               finer, coarser
   F, R                  frame the model, reset the camera
-  P                     print the camera as flags for `deboor render`
+  P                     print the camera and the section as flags for `deboor render`
   Q, Escape             quit
 
 Examples:

@@ -3,12 +3,13 @@
 use std::f64::consts::{FRAC_PI_2, PI};
 
 use clap::ValueEnum;
-use deboor::glam::DVec2;
-use deboor::render::{Camera, Scene, Style};
+use deboor::glam::{DVec2, DVec3};
+use deboor::render::{Camera, Edges, Mode as Shading, Scene, Style};
 use winit::event::{MouseButton, MouseScrollDelta, WindowEvent};
 use winit::keyboard::{Key, NamedKey};
 
 use crate::render::options::{ISO_CURVES, Mode, ZOOMS};
+use crate::render::section::Plane;
 
 /// The turn for a drag from the top of the window to the bottom, and for an arrow key.
 const DRAG_TURN: f64 = PI;
@@ -17,6 +18,10 @@ const KEY_TURN: f64 = PI / 12.0;
 const NOTCH: f64 = 1.2;
 const NOTCH_PIXELS: f64 = 40.0;
 const PIXEL_ERRORS: [f64; 2] = [1.0 / 64.0, 64.0];
+/// A press that moves no further than this, in pixels, is a click.
+const CLICK_PIXELS: f64 = 3.0;
+/// A key moves the section by this share of the window's height.
+const SECTION_STEP: f64 = 0.02;
 
 /// What an event calls for.
 #[derive(Clone, Copy, PartialEq)]
@@ -24,6 +29,10 @@ pub enum Action {
     Redraw,
     Frame,
     Reset,
+    NextSection,
+    Name,
+    Hide,
+    ShowAll,
     PrintCamera,
     Quit,
 }
@@ -34,16 +43,32 @@ pub struct Controls {
     /// The camera as it was before any zooming.
     home: Camera,
     iso_curves: u32,
+    /// The axis of the last section that a key made.
+    section_axis: Option<usize>,
+    /// In heights of the window, from its middle, with y up.
     cursor: DVec2,
-    held: Option<MouseButton>,
+    /// The point of the model that orbits and zooms leave where it is in the window.
+    pivot: Option<DVec3>,
+    /// The button that is down, and how many pixels it has been dragged.
+    held: Option<(MouseButton, f64)>,
     has_shift: bool,
 }
 
 impl Controls {
     pub fn new(camera: Camera, style: Style) -> Self {
         let iso_curves = if style.iso_curves > 0 { style.iso_curves } else { ISO_CURVES };
-        let (home, cursor) = (camera, DVec2::ZERO);
-        Self { camera, style, home, iso_curves, cursor, held: None, has_shift: false }
+        let (home, cursor, section_axis, pivot) = (camera, DVec2::ZERO, None, None);
+        Self {
+            camera,
+            style,
+            home,
+            iso_curves,
+            section_axis,
+            cursor,
+            pivot,
+            held: None,
+            has_shift: false,
+        }
     }
 
     pub fn reset(&mut self, camera: Camera) {
@@ -56,6 +81,39 @@ impl Controls {
         self.reset(scene.framed(self.camera, &self.style, size));
     }
 
+    /// Cuts across the next axis, or across none after z.
+    pub fn next_section(&mut self, scene: &Scene) {
+        self.section_axis = match (self.style.section, self.section_axis) {
+            (None, _) => Some(0),
+            (_, axis) => axis.map(|axis| axis + 1).filter(|&axis| axis < 3),
+        };
+        self.style.section =
+            self.section_axis.map(|axis| Plane::across(axis).section(scene, &self.camera));
+    }
+
+    /// The pixel under the cursor, if that is in the window.
+    pub fn pixel(&self, size: [u32; 2]) -> Option<[u32; 2]> {
+        let size = DVec2::from(size.map(f64::from));
+        let pixel = 0.5 * size + self.cursor * DVec2::new(size.y, -size.y);
+        (pixel.cmpge(DVec2::ZERO) & pixel.cmplt(size)).all().then(|| pixel.as_uvec2().into())
+    }
+
+    /// Whether an event starts an orbit or a zoom, and so needs the point under the cursor first.
+    pub fn needs_pivot(&self, event: &WindowEvent) -> bool {
+        match event {
+            WindowEvent::MouseInput { state, .. } => state.is_pressed(),
+            WindowEvent::MouseWheel { .. } => self.pivot.is_none(),
+            _ => false,
+        }
+    }
+
+    /// With nothing under the cursor, the pivot is as far away as the target.
+    pub fn set_pivot(&mut self, under_cursor: Option<DVec3>, event: &WindowEvent) {
+        let aside = self.camera.axes() * (self.camera.height() * self.cursor).extend(0.0);
+        let is_zoom = matches!(event, WindowEvent::MouseWheel { .. });
+        self.pivot = under_cursor.or(is_zoom.then_some(self.camera.target + aside));
+    }
+
     pub fn handle(&mut self, event: &WindowEvent, size: [u32; 2]) -> Option<Action> {
         let size = DVec2::from(size.map(f64::from));
         match *event {
@@ -65,26 +123,32 @@ impl Controls {
                 self.has_shift = modifiers.state().shift_key()
             }
             WindowEvent::MouseInput { state, button, .. } => {
-                self.held = state.is_pressed().then_some(button)
+                let released =
+                    std::mem::replace(&mut self.held, state.is_pressed().then_some((button, 0.0)));
+                let is_click = |(button, way)| button == MouseButton::Left && way <= CLICK_PIXELS;
+                return released.is_some_and(is_click).then_some(Action::Name);
             }
             WindowEvent::CursorMoved { position, .. } => {
-                // In heights of the window, from its middle, with y up.
                 let cursor =
                     (DVec2::new(position.x, position.y) - 0.5 * size) / DVec2::new(size.y, -size.y);
                 let step = cursor - std::mem::replace(&mut self.cursor, cursor);
-                return self.held.map(|button| self.drag(button, step));
+                self.pivot = self.pivot.filter(|_| self.held.is_some());
+                let (button, way) = self.held?;
+                self.held = Some((button, way + size.y * step.length()));
+                return Some(self.drag(button, step));
             }
             WindowEvent::MouseWheel { delta, .. } => {
                 let notches = match delta {
                     MouseScrollDelta::LineDelta(_, lines) => f64::from(lines),
                     MouseScrollDelta::PixelDelta(pixels) => pixels.y / NOTCH_PIXELS,
                 };
-                self.zoom(notches, self.cursor);
+                self.zoom(notches);
                 return Some(Action::Redraw);
             }
             WindowEvent::KeyboardInput { ref event, is_synthetic: false, .. }
                 if event.state.is_pressed() =>
             {
+                self.pivot = None;
                 return self.press(&event.logical_key);
             }
             _ => {}
@@ -96,7 +160,7 @@ impl Controls {
         if button == MouseButton::Left && !self.has_shift {
             self.orbit(-DRAG_TURN * step);
         } else {
-            self.pan(-step);
+            self.pan(-step, self.pivot());
         }
         Action::Redraw
     }
@@ -121,13 +185,27 @@ impl Controls {
             'f' => return Some(Action::Frame),
             'r' => return Some(Action::Reset),
             'p' => return Some(Action::PrintCamera),
+            's' => return Some(Action::NextSection),
+            'h' => return Some(Action::Hide),
+            'u' => return Some(Action::ShowAll),
+            ',' | '.' => {
+                let (section, sign) =
+                    (style.section.as_mut()?, if character == '.' { 1.0 } else { -1.0 });
+                section.point +=
+                    sign * SECTION_STEP * self.camera.height() * section.normal.normalize();
+            }
+            'e' => {
+                let are_on = style.edges == Edges::All
+                    || (style.edges == Edges::Auto && style.mode == Shading::Shaded);
+                style.edges = if are_on { Edges::None } else { Edges::All };
+            }
             'n' => style.control_net ^= true,
             'i' => style.iso_curves = self.iso_curves - style.iso_curves,
             'o' => self.camera.orthographic ^= true,
             '[' => style.pixel_error = (0.5 * style.pixel_error).max(PIXEL_ERRORS[0]),
             ']' => style.pixel_error = (2.0 * style.pixel_error).min(PIXEL_ERRORS[1]),
-            '+' | '=' => self.zoom(1.0, DVec2::ZERO),
-            '-' => self.zoom(-1.0, DVec2::ZERO),
+            '+' | '=' => self.zoom(1.0),
+            '-' => self.zoom(-1.0),
             digit => {
                 let index = digit.to_digit(10)?.checked_sub(1)?;
                 style.mode = (*Mode::value_variants().get(index as usize)?).into();
@@ -136,33 +214,63 @@ impl Controls {
         Some(Action::Redraw)
     }
 
+    fn pivot(&self) -> DVec3 {
+        self.pivot.unwrap_or(self.camera.target)
+    }
+
+    /// The height that the window covers at a point's distance.
+    fn height_at(&self, point: DVec3) -> f64 {
+        let camera = &self.camera;
+        let depth = (camera.eye() - point).dot(camera.axes().z_axis);
+        camera.height() * if camera.orthographic { 1.0 } else { depth / camera.distance }
+    }
+
+    /// Where a point is in the window, measured like the cursor.
+    fn place_of(&self, point: DVec3) -> DVec2 {
+        (self.camera.axes().transpose() * (point - self.camera.target)).truncate()
+            / self.height_at(point)
+    }
+
+    /// The camera turns as if it were fixed to the pivot.
     fn orbit(&mut self, turn: DVec2) {
-        self.camera.azimuth += turn.x;
-        self.camera.elevation = (self.camera.elevation + turn.y).clamp(-FRAC_PI_2, FRAC_PI_2);
+        let (pivot, camera) = (self.pivot(), &mut self.camera);
+        let offset = camera.axes().transpose() * (camera.target - pivot);
+        camera.azimuth += turn.x;
+        camera.elevation = (camera.elevation + turn.y).clamp(-FRAC_PI_2, FRAC_PI_2);
+        camera.target = pivot + camera.axes() * offset;
     }
 
-    fn pan(&mut self, step: DVec2) {
-        self.camera.target += self.camera.axes() * (self.camera.height() * step).extend(0.0);
+    /// Moves the camera by a step in the window, as that is at a point's distance.
+    fn pan(&mut self, step: DVec2, point: DVec3) {
+        self.camera.target += self.camera.axes() * (self.height_at(point) * step).extend(0.0);
     }
 
-    /// In by the lens, and out by stepping back. Whatever is at `fixed`, at the target's distance,
-    /// stays where it is in the window.
-    fn zoom(&mut self, notches: f64, fixed: DVec2) {
-        let old = self.home.height() / self.camera.height();
-        let new = (old * NOTCH.powf(notches)).clamp(ZOOMS[0], ZOOMS[1]);
-        self.pan((1.0 - old / new) * fixed);
+    /// In by the lens, and out by stepping back.
+    fn zoom(&mut self, notches: f64) {
+        let (pivot, old) = (self.pivot(), self.home.height() / self.camera.height());
+        let (place, new) =
+            (self.place_of(pivot), (old * NOTCH.powf(notches)).clamp(ZOOMS[0], ZOOMS[1]));
         self.camera.field_of_view = self.home.field_of_view;
         self.camera.zoom(new.max(1.0));
         self.camera.distance = self.home.distance / new.min(1.0);
+        self.pan(self.place_of(pivot) - place, pivot);
     }
 
     /// The flags with which `render` takes the same picture.
     pub fn camera_flags(&self) -> String {
         let Camera { target, up, field_of_view, orthographic, .. } = self.camera;
-        let [eye, target] = [self.camera.eye(), target].map(|p| format!("{},{},{}", p.x, p.y, p.z));
+        let text = |p: DVec3| format!("{},{},{}", p.x + 0.0, p.y + 0.0, p.z + 0.0);
+        let [eye, target] = [self.camera.eye(), target].map(text);
         let (up, fov) = (["x", "y", "z"][up.max_position()], field_of_view.to_degrees() as f32);
         let rays = if orthographic { " --orthographic" } else { "" };
-        format!("--eye {eye} --target {target} --up {up} --fov {fov}{rays}\n")
+        let section = self
+            .style
+            .section
+            .map(|it| format!(" --section {}={}", text(it.normal), it.normal.dot(it.point)));
+        format!(
+            "--eye {eye} --target {target} --up {up} --fov {fov}{rays}{}\n",
+            section.unwrap_or_default()
+        )
     }
 }
 
@@ -170,17 +278,29 @@ impl Controls {
 mod tests {
     use super::*;
 
+    const SIZE: [u32; 2] = [400, 300];
+    const PIXEL: [f64; 2] = [310.0, 80.0];
+
+    fn distance_from_ray(camera: &Camera, point: DVec3) -> f64 {
+        let (start, direction) = camera.ray(PIXEL, SIZE);
+        (point - start).cross(direction).length()
+    }
+
     #[test]
-    fn zooming_keeps_the_point_under_the_cursor_and_comes_back() {
-        let (home, cursor) = (Camera::default(), DVec2::new(0.3, -0.2));
-        let under = |camera: &Camera| {
-            camera.target + camera.axes() * (camera.height() * cursor).extend(0.0)
-        };
-        let mut controls = Controls::new(home, Style::default());
-        for notches in [5.0, -9.0, 4.0] {
-            controls.zoom(notches, cursor);
-            assert!(under(&controls.camera).distance(under(&home)) < 1e-12);
+    fn orbits_and_zooms_keep_the_point_under_the_cursor_and_come_back() {
+        for orthographic in [false, true] {
+            let mut home = Camera::default();
+            home.orthographic = orthographic;
+            let (start, direction) = home.ray(PIXEL, SIZE);
+            let (mut controls, pivot) =
+                (Controls::new(home, Style::default()), start - 0.8 * direction);
+            controls.pivot = Some(pivot);
+            for (notches, turn) in [(5.0, 0.4), (-9.0, -0.7), (4.0, 0.3)] {
+                controls.zoom(notches);
+                controls.orbit(DVec2::splat(turn));
+                assert!(distance_from_ray(&controls.camera, pivot) < 1e-12);
+            }
+            assert!(controls.camera.eye().distance(home.eye()) < 1e-12);
         }
-        assert!(controls.camera.eye().distance(home.eye()) < 1e-12);
     }
 }

@@ -2,6 +2,7 @@
 
 mod args;
 mod controls;
+mod names;
 mod screen;
 mod viewer;
 mod watch;

@@ -7,12 +7,13 @@ use std::time::{Duration, Instant};
 use anyhow::{Context as _, Result};
 use deboor::gpu::Context;
 use deboor::model::Model;
-use deboor::render::{RenderError, Renderer, Scene, Statistics};
+use deboor::render::{Pick, RenderError, Renderer, Scene, Statistics};
 use winit::event::WindowEvent;
 use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoopProxy};
 
 use super::args::Args;
 use super::controls::{Action, Controls};
+use super::names::describe;
 use super::screen::Screen;
 use super::watch::Watch;
 use crate::notes::report;
@@ -25,8 +26,6 @@ const POLL_INTERVAL: Duration = Duration::from_millis(1);
 pub enum Message {
     /// The file has changed.
     Reloaded(Result<Scene>),
-    /// A copy of the scene, as it was after so many reloads, is ready for the camera.
-    Prepared(usize, Result<Scene, RenderError>),
     /// The device has finished a frame.
     Drawn(Result<Statistics, RenderError>),
 }
@@ -38,22 +37,14 @@ pub struct Viewer {
     scene: Scene,
     screen: Screen,
     controls: Controls,
-    reloads: usize,
+    /// The face that was last clicked.
+    clicked: Option<String>,
     /// Whether the file, as it is now, could not be shown.
     is_broken: bool,
-    preparation: Preparation,
     /// When the frame that is being timed was begun.
     timed: Option<Instant>,
     /// Whether a later frame was drawn meanwhile, so that the title would be out of date.
     is_title_stale: bool,
-}
-
-#[derive(PartialEq)]
-enum Preparation {
-    Idle,
-    Running,
-    /// It is not tried again until the file changes.
-    Failed,
 }
 
 fn scene_of(args: &Args, context: &Context, model: &Model) -> Result<Scene> {
@@ -70,17 +61,17 @@ impl Viewer {
         watch: Watch,
     ) -> Result<Self> {
         let screen = Screen::open(events, &shown(&args.input.model), args.size)?;
-        let (scene, style) = (scene_of(&args, &screen.context, model)?, args.style.style());
+        let scene = scene_of(&args, &screen.context, model)?;
+        let (style, camera) = args.style.with_camera(&args.camera, &scene, screen.size());
         let viewer = Self {
-            controls: Controls::new(args.camera.camera(&scene, &style, screen.size()), style),
+            controls: Controls::new(camera, style),
             renderer: Renderer::new(&screen.context)?,
             args,
             messages,
             scene,
             screen,
-            reloads: 0,
+            clicked: None,
             is_broken: false,
-            preparation: Preparation::Idle,
             timed: None,
             is_title_stale: false,
         };
@@ -107,6 +98,10 @@ impl Viewer {
         if *event == WindowEvent::RedrawRequested {
             return self.draw();
         }
+        if self.controls.needs_pivot(event) {
+            let under_cursor = self.pick()?.map(|pick| pick.point);
+            self.controls.set_pivot(under_cursor, event);
+        }
         let (size, controls) = (self.screen.size(), &mut self.controls);
         let Some(action) = controls.handle(event, size) else { return Ok(()) };
         match action {
@@ -115,6 +110,20 @@ impl Viewer {
             Action::Reset => {
                 controls.reset(self.args.camera.camera(&self.scene, &controls.style, size))
             }
+            Action::NextSection => controls.next_section(&self.scene),
+            Action::Name => {
+                self.clicked = self.pick()?.map(|pick| describe(self.scene.model(), &pick));
+                self.clicked.iter().try_for_each(|line| print(&format!("{line}\n")))?;
+            }
+            Action::Hide => {
+                if let Some(pick) = self.pick()? {
+                    self.scene.set_visible(pick.instance, false)?;
+                }
+            }
+            Action::ShowAll => {
+                let mut instances = 0..self.scene.model().instances().len();
+                instances.try_for_each(|instance| self.scene.set_visible(instance, true))?;
+            }
             Action::PrintCamera => print(&controls.camera_flags())?,
             Action::Quit => events.exit(),
         }
@@ -122,25 +131,23 @@ impl Viewer {
         Ok(())
     }
 
+    /// The face under the cursor.
+    fn pick(&mut self) -> Result<Option<Pick>, RenderError> {
+        let (Controls { camera, style, .. }, size) = (&self.controls, self.screen.size());
+        let Some(pixel) = self.controls.pixel(size) else { return Ok(None) };
+        self.renderer.pick(&self.scene, camera, style, size, pixel)
+    }
+
     pub fn receive(&mut self, message: Message) -> Result<()> {
         match message {
             Message::Reloaded(Ok(scene)) => {
-                (self.scene, self.is_broken) = (scene, false);
-                (self.reloads, self.preparation) = (self.reloads + 1, Preparation::Idle);
+                (self.scene, self.is_broken, self.clicked) = (scene, false, None);
                 tell(format_args!("{}: reloaded", shown(&self.args.input.model)));
             }
             Message::Reloaded(Err(error)) => {
                 self.is_broken = true;
                 let error = explained(&error);
                 tell(format_args!("error: {error}; the last good model is still shown"));
-            }
-            Message::Prepared(reloads, _) if reloads != self.reloads => return Ok(()),
-            Message::Prepared(_, Ok(scene)) => {
-                (self.scene, self.preparation) = (scene, Preparation::Idle)
-            }
-            Message::Prepared(_, Err(error)) => {
-                self.preparation = Preparation::Failed;
-                tell(format_args!("warning: {}: {error}", shown(&self.args.input.model)));
             }
             Message::Drawn(statistics) => {
                 let time = self.timed.take().map_or(Duration::ZERO, |begun| begun.elapsed());
@@ -168,7 +175,11 @@ impl Viewer {
     fn draw(&mut self) -> Result<()> {
         let Some(target) = self.screen.next_texture()? else { return Ok(()) };
         let (begun, context) = (Instant::now(), &self.screen.context);
-        let Controls { camera, style, .. } = &self.controls;
+        let Controls { camera, style, .. } = &mut self.controls;
+        if let Err(error) = self.scene.prepare(camera, style, self.screen.size()) {
+            style.control_net = false;
+            tell(format_args!("warning: {}: {error}", shown(&self.args.input.model)));
+        }
         let mut encoder = context.device().create_command_encoder(&Default::default());
         self.renderer.record(&mut encoder, &target.texture, &self.scene, camera, style)?;
         context.queue().submit([encoder.finish()]);
@@ -184,34 +195,16 @@ impl Viewer {
                 });
             })?;
         }
-        self.prepare_if_needed()
-    }
-
-    /// Meshing can take seconds, so a copy of the scene is prepared while this one is shown.
-    fn prepare_if_needed(&mut self) -> Result<()> {
-        let (Controls { camera, style, .. }, size) = (&self.controls, self.screen.size());
-        if self.preparation != Preparation::Idle || self.scene.is_prepared(camera, style, size) {
-            return Ok(());
-        }
-        let (mut scene, camera, style) = (self.scene.clone(), *camera, *style);
-        let (messages, reloads) = (self.messages.clone(), self.reloads);
-        thread::Builder::new().spawn(move || {
-            let prepared = scene.prepare(&camera, &style, size).map(|()| scene);
-            drop(messages.send_event(Message::Prepared(reloads, prepared)));
-        })?;
-        self.preparation = Preparation::Running;
         Ok(())
     }
 
     fn title(&self, statistics: &Statistics, time: Duration) -> String {
         let (name, style) = (shown(&self.args.input.model), &self.controls.style);
-        let state = match self.is_broken {
-            true => " (cannot be read)",
-            false if self.preparation == Preparation::Running => " (meshing)",
-            false => "",
-        };
+        let state = if self.is_broken { " (cannot be read)" } else { "" };
+        let clicked = self.clicked.as_ref().and_then(|line| line.rsplit_once(" at "));
+        let clicked = clicked.map(|(face, _)| format!(" | {face}")).unwrap_or_default();
         format!(
-            "{name}{state} | {} | {} triangles within {:.2} px | {:.1} ms on {}",
+            "{name}{state}{clicked} | {} | {} triangles within {:.2} px | {:.1} ms on {}",
             format!("{:?}", style.mode).to_lowercase(),
             statistics.triangle_count,
             statistics.coarsening * style.pixel_error,
