@@ -26,7 +26,7 @@
 //! | Get triangles or polylines | [`tessellate`], which gives a [`mesh::Mesh`] |
 //! | Show the progress of reading and meshing, or cancel them | [`monitor`] |
 //! | Find nearest points | [`closest`] |
-//! | Draw, with detail that follows the camera | `render` |
+//! | Draw and pick, with detail that follows the camera | `render` |
 //!
 //! The `gpu` and `render` modules need the `gpu` feature. The default features add the binary's
 //! dependencies too, so a library user wants `default-features = false`. The `serde` feature lets

@@ -30,7 +30,7 @@ pub enum Mode {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Edges {
-    /// Those of parts that are solids, or shells of trimmed faces. A [`Renderer`](super::Renderer)
+    /// Those of solids, and of trimmed faces unless there is only one. A [`Renderer`](super::Renderer)
     /// draws them in [`Mode::Shaded`] only.
     #[default]
     Auto,

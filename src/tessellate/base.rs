@@ -24,7 +24,11 @@ pub enum BaseTriangles<'a> {
 }
 
 /// The base meshes of some parts of a model.
-pub struct BasePlan<'a>(Plan<'a>);
+pub struct BasePlan<'a> {
+    plan: Plan<'a>,
+    /// Those of all parts.
+    pub face_count: usize,
+}
 
 impl<'a> BasePlan<'a> {
     pub fn new(
@@ -33,15 +37,19 @@ impl<'a> BasePlan<'a> {
         is_wanted: &(dyn Fn(usize) -> bool + Sync),
     ) -> Result<Self, TessellateError> {
         let options = Options { is_base: true, ..options };
-        Plan::of_parts(model, &options, &Monitor::default(), is_wanted).map(Self)
+        let plan = Plan::of_parts(model, &options, &Monitor::default(), is_wanted)?;
+        Ok(Self {
+            face_count: plan.parts.iter().map(|part| part.faces.len() + part.given.len()).sum(),
+            plan,
+        })
     }
 
     pub fn notes(&self) -> &[Note] {
-        self.0.notes()
+        self.plan.notes()
     }
 
     pub fn faces(&self, part: usize) -> Vec<BaseFace<'_>> {
-        let part = &self.0.parts[part];
+        let part = &self.plan.parts[part];
         let refinable = part.faces.iter().filter_map(|face| {
             let (surface, is_flipped) = (&*face.surface, face.is_flipped);
             let mesh = face.mesh.base.as_deref()?;

@@ -39,21 +39,17 @@ pub struct Faces<'a> {
     first_shape: usize,
     /// The first face beside each segment of a border, which gives its positions.
     owners: HashMap<[usize; 2], usize>,
-    /// Whether any two faces meet.
-    pub are_joined: bool,
 }
 
 impl<'a> Faces<'a> {
     pub fn new(faces: &'a [BaseFace<'a>], space: Space, first_shape: usize) -> Self {
-        let (mut owners, mut are_joined) = (HashMap::new(), false);
+        let mut owners = HashMap::new();
         for (index, face) in faces.iter().enumerate() {
             if let BaseTriangles::Refinable { mesh, .. } = face.triangles {
-                for (_, arc) in &mesh.arcs {
-                    are_joined |= *owners.entry(arc.key).or_insert(index) != index;
-                }
+                mesh.arcs.iter().for_each(|(_, arc)| _ = owners.entry(arc.key).or_insert(index));
             }
         }
-        Self { faces, space, first_shape, owners, are_joined }
+        Self { faces, space, first_shape, owners }
     }
 
     /// Each side is linked to the first that lies on its line.

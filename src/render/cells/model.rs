@@ -238,9 +238,8 @@ impl<'a> Builder<'a> {
         let mut encoded = whole.unwrap_or_default();
         let base = plan.faces(part);
         if !base.is_empty() {
-            let faces = Faces::new(&base, space, shapes.start);
-            encoded.block = faces.encode()?;
-            encoded.shows_edges = faces.are_joined || base.iter().any(|face| face.is_solid);
+            encoded.block = Faces::new(&base, space, shapes.start).encode()?;
+            encoded.shows_edges = plan.face_count > 1 || base[0].is_solid;
             let corners = encoded.block.triangles.iter().flat_map(|cell| cell.corners);
             encoded.outline = corners.map(|corner| corner.position.as_dvec3()).collect();
         }

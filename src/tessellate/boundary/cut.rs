@@ -21,6 +21,9 @@ const STRAIGHT: f64 = 1e-6;
 /// An edge whose ends are nearer than these fractions of its length has at least two segments, or
 /// three: however small it is, a half turn stays bent and a full one stays a polygon.
 const BENT: [f64; 2] = [0.8, 0.3];
+/// No step of a base mesh is graded down to less than this share of its tolerance. Where a curve's
+/// speed vanishes, its curvature has no bound.
+const SHORTEST_GRADED: f64 = 0.5;
 
 /// The vertices of an edge in its leader's direction, ends included.
 #[derive(Debug)]
@@ -171,7 +174,7 @@ impl Bundle<'_> {
             }
         }
         if self.limits.is_base && !self.is_collapsed {
-            graded(trace.lengths(), &totals)
+            graded(trace.lengths(), &totals, SHORTEST_GRADED * self.limits.tolerance)
         } else {
             totals
         }
@@ -264,11 +267,11 @@ impl Bundle<'_> {
 }
 
 /// The demand up to each of some lengths along an edge, raised until it changes slowly.
-fn graded(lengths: &[f64], totals: &[f64]) -> Vec<f64> {
+fn graded(lengths: &[f64], totals: &[f64], shortest: f64) -> Vec<f64> {
     let steps = || lengths.array_windows().zip(totals.array_windows());
     let middles: Vec<f64> = lengths.array_windows().map(|[from, to]| from.midpoint(*to)).collect();
     let density = |([from, to], [before, after]): (&[f64; 2], &[f64; 2])| {
-        if from < to { (after - before) / (to - from) } else { 0.0 }
+        if from < to { ((after - before) / (to - from)).min(shortest.recip()) } else { 0.0 }
     };
     let (mut densities, mut total) = (steps().map(density).collect::<Vec<_>>(), 0.0);
     grade(&middles, &mut densities);

@@ -30,12 +30,28 @@ const CONVEX: f64 = 1e-6;
 const MAX_STRETCH: f64 = 20.0;
 
 pub fn fill(job: Job<'_>, screen: &Screen<'_>, rows: &Rows) -> Result<Facets, Problem> {
-    let mut facets = Facets::on_boundary(job.boundary, rows.point_count());
     if let (true, Some(triangles)) = (job.survey.is_flat(), small_convex(job)) {
-        return Ok(Facets { triangles, ..facets });
+        return Ok(Facets { triangles, ..Facets::on_boundary(job.boundary, 0) });
     }
-    let plane = Plane::new(job);
-    let chains = uncrossed(job, &plane, &mut facets);
+    match triangulate(job, screen, rows, job.boundary.is_simple) {
+        // Segments that all but touch may cross once they are rounded.
+        Err(Problem::Tangled) if job.boundary.is_simple => triangulate(job, screen, rows, false),
+        outcome => outcome,
+    }
+}
+
+fn triangulate(
+    job: Job<'_>,
+    screen: &Screen<'_>,
+    rows: &Rows,
+    is_simple: bool,
+) -> Result<Facets, Problem> {
+    let (mut facets, plane) =
+        (Facets::on_boundary(job.boundary, rows.point_count()), Plane::new(job));
+    let mut chains: Vec<_> = job.boundary.segments().enumerate().collect();
+    if !is_simple {
+        uncross(job, &plane, &mut chains, &mut facets);
+    }
     seeds::plant(job, rows, &mut facets);
     let mut filling = Filling::new(&plane, &facets.uv)?;
     filling.follow_border(job, &chains, &mut facets)?;
@@ -98,10 +114,14 @@ impl Plane {
     }
 }
 
-/// The border as directed pieces that do not cross, each with the segment it is part of, in order.
-fn uncrossed(job: Job<'_>, plane: &Plane, facets: &mut Facets) -> Vec<(usize, [usize; 2])> {
-    let mut pieces: Vec<_> = job.boundary.segments().enumerate().collect();
-    for _ in 0..if job.boundary.is_simple { 0 } else { MAX_UNCROSSING_ROUNDS } {
+/// Divides directed pieces of the border, each with the segment it is part of, until none cross.
+fn uncross(
+    job: Job<'_>,
+    plane: &Plane,
+    pieces: &mut Vec<(usize, [usize; 2])>,
+    facets: &mut Facets,
+) {
+    for _ in 0..MAX_UNCROSSING_ROUNDS {
         let line = |piece: &(usize, [usize; 2])| piece.1.map(|end| plane.rounded(facets.uv[end]));
         let lines: Vec<_> = pieces.iter().map(line).collect();
         let mut stops = Vec::new();
@@ -115,16 +135,13 @@ fn uncrossed(job: Job<'_>, plane: &Plane, facets: &mut Facets) -> Vec<(usize, [u
         }
         stops.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
         let mut stops = stops.into_iter().peekable();
-        for (index, (segment, [mut from, to])) in
-            std::mem::take(&mut pieces).into_iter().enumerate()
-        {
+        for (index, (segment, [mut from, to])) in std::mem::take(pieces).into_iter().enumerate() {
             while let Some((.., stop)) = stops.next_if(|stop| stop.0 == index) {
                 pieces.push((segment, [std::mem::replace(&mut from, stop), stop]));
             }
             pieces.push((segment, [from, to]));
         }
     }
-    pieces
 }
 
 /// The numbers below `count`, in passes that each fill in the gaps of the last. Each point then lies

@@ -38,7 +38,7 @@ impl From<Mode> for deboor::render::Mode {
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Edges {
-    /// Of solids and shells of trimmed faces, when shaded
+    /// Of solids and of models with several trimmed faces, when shaded
     Auto,
     /// Of every face, in every mode
     All,
