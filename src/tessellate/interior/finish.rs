@@ -35,6 +35,7 @@ pub struct FaceMesh {
     pub volume: f64,
     pub problem: Option<Problem>,
     /// The same triangles for a shader to refine, if the limits ask for that.
+    #[cfg_attr(not(feature = "gpu"), expect(dead_code))]
     pub base: Option<Box<BaseMesh>>,
 }
 
