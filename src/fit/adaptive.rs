@@ -4,6 +4,7 @@
 //! search ends at the latest when it interpolates.
 
 use super::interpolate::{free_knots, periodic_knots};
+use super::swing::Gaps;
 use super::{FitError, Residual, Samples, Space};
 use crate::{Curve, Knots, Layout, PerAxis, Spline, check_positive};
 
@@ -23,6 +24,9 @@ const MAX_PASSES: usize = 6;
 /// Knots are added where the error is largest until the tolerance is met. Then each is dropped,
 /// or merged with its neighbor, where the tolerance allows. The search is greedy: the result is
 /// checked, but a spline with still fewer knots may exist. Points of weight zero do not count.
+///
+/// In long gaps between the samples, the fit strays from the chords by no more than the
+/// interpolant does, plus the tolerance.
 ///
 /// ```
 /// use deboor::fit::{Samples, to_tolerance};
@@ -59,12 +63,15 @@ struct Search<'a, const N: usize> {
     tolerance: f64,
     periodic: bool,
     candidates: [Vec<f64>; N],
+    gaps: Vec<Gaps<N>>,
 }
 
 struct Trial<const N: usize> {
     spline: Spline<N>,
     residual: Residual,
-    /// For each axis, the largest error at each of its parameters.
+    /// The largest error, at the samples or in a gap.
+    worst: f64,
+    /// For each axis, the largest error at each of its parameters or in a gap beside it.
     errors: [Vec<f64>; N],
 }
 
@@ -84,13 +91,20 @@ impl<'a, const N: usize> Search<'a, N> {
             candidates[axis] =
                 if periodic { periodic_knots(degree, &sites) } else { free_knots(degree, &sites) };
         }
-        Ok(Self { samples, degrees, tolerance, periodic, candidates })
+        let search = Self { samples, degrees, tolerance, periodic, candidates, gaps: Vec::new() };
+        let gaps = Gaps::find(samples, &|| search.fit(&search.every_candidate()));
+        // Where rounding leaves no interpolant, fewer knots may still meet the tolerance.
+        Ok(Self { gaps: gaps.unwrap_or_default(), ..search })
+    }
+
+    fn every_candidate(&self) -> Choice<N> {
+        self.candidates.each_ref().map(|all| (0..all.len()).collect())
     }
 
     fn run(&self) -> Result<Spline<N>, FitError> {
         let mut choice = [const { Vec::new() }; N];
         let mut trial = self.try_choice(&choice)?;
-        while trial.residual.max > self.tolerance {
+        while trial.worst > self.tolerance {
             if !self.grow(&mut choice, &trial) {
                 let Residual { max: residual, farthest: index, .. } = trial.residual;
                 return Err(FitError::ToleranceNotMet {
@@ -119,30 +133,35 @@ impl<'a, const N: usize> Search<'a, N> {
         Ok(trial.spline)
     }
 
-    fn try_choice(&self, choice: &Choice<N>) -> Result<Trial<N>, FitError> {
-        let spline = self.samples.fit(&|line| {
+    fn fit(&self, choice: &Choice<N>) -> Result<Spline<N>, FitError> {
+        self.samples.fit(&|line| {
             let interior: Vec<f64> =
                 choice[line.axis].iter().map(|&i| self.candidates[line.axis][i]).collect();
             Space::between(self.degrees[line.axis], line.domain(), &interior, self.periodic)?
                 .fit(line)
-        })?;
+        })
+    }
+
+    fn try_choice(&self, choice: &Choice<N>) -> Result<Trial<N>, FitError> {
+        let spline = self.fit(choice)?;
         let (mut distances, sizes) = (self.samples.distances(&spline)?, self.samples.sizes());
-        let position = |axis: usize| {
-            let Layout { count, inner, .. } = Layout::along(&sizes, axis, 1);
-            (0..count).flat_map(move |i| std::iter::repeat_n(i, inner)).cycle()
-        };
         for axis in 0..N {
-            let line = self.samples.line(axis);
+            let (line, positions) = (self.samples.line(axis), positions(&sizes, axis));
             let ignored =
-                distances.iter_mut().zip(position(axis)).filter(|(_, i)| line.weight(*i) == 0.0);
+                distances.iter_mut().zip(positions).filter(|(_, i)| line.weight(*i) == 0.0);
             ignored.for_each(|(distance, _)| *distance = 0.0);
         }
-        let errors = std::array::from_fn(|axis| {
-            let mut errors = vec![0.0f64; sizes[axis]];
-            distances.iter().zip(position(axis)).for_each(|(&d, i)| errors[i] = errors[i].max(d));
-            errors
-        });
-        Ok(Trial { spline, residual: Residual::of(&distances), errors })
+        let mut errors = std::array::from_fn(|axis| largest_along(&distances, &sizes, axis));
+        for gaps @ &Gaps { axis, ref probes, .. } in &self.gaps {
+            let excess = largest_along(&gaps.excess(&spline)?, &probes.sizes(), axis);
+            let (x, mut next) = (self.samples.parameters()[axis], 1);
+            for (&t, excess) in probes.parameters()[axis].iter().zip(excess) {
+                next += x[next..].iter().take_while(|&&x| x < t).count();
+                errors[axis][next - 1..=next].iter_mut().for_each(|e| *e = e.max(excess));
+            }
+        }
+        let worst = errors.iter().flatten().copied().fold(0.0, f64::max);
+        Ok(Trial { spline, residual: Residual::of(&distances), worst, errors })
     }
 
     /// The largest error between two candidates; one that does not exist means the end.
@@ -180,7 +199,7 @@ impl<'a, const N: usize> Search<'a, N> {
             used.dedup();
         }
         if count(choice) == before {
-            *choice = self.candidates.each_ref().map(|all| (0..all.len()).collect());
+            *choice = self.every_candidate();
         }
         count(choice) > before
     }
@@ -212,7 +231,7 @@ impl<'a, const N: usize> Search<'a, N> {
             let mut fewer = choice.clone();
             fewer[axis] = merged(&used, &starts, run);
             let trial = self.try_choice(&fewer).ok()?;
-            if trial.residual.max <= self.tolerance {
+            if trial.worst <= self.tolerance {
                 *choice = fewer;
                 return Some(trial);
             }
@@ -227,6 +246,19 @@ impl<'a, const N: usize> Search<'a, N> {
         }
         None
     }
+}
+
+/// The index along one axis of each point of a grid.
+fn positions(sizes: &[usize], axis: usize) -> impl Iterator<Item = usize> + use<> {
+    let Layout { count, inner, .. } = Layout::along(sizes, axis, 1);
+    (0..count).flat_map(move |i| std::iter::repeat_n(i, inner)).cycle()
+}
+
+/// The largest of a grid of errors at each index along one axis.
+fn largest_along(errors: &[f64], sizes: &[usize], axis: usize) -> Vec<f64> {
+    let mut largest = vec![0.0f64; sizes[axis]];
+    errors.iter().zip(positions(sizes, axis)).for_each(|(&e, i)| largest[i] = largest[i].max(e));
+    largest
 }
 
 /// The knots with each run replaced by the middles between its members.

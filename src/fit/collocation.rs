@@ -67,8 +67,9 @@ pub fn interpolate_derivatives<P: Point>(
     check_square(&knots, conditions.len())?;
     check_points(&[conditions.len()], P::DIMENSION, &values)?;
     check_parameters(0, &parameters)?;
-    let rows = conditions.iter().zip(values.chunks_exact(P::DIMENSION));
-    let rows = rows.map(|(condition, value)| (condition.parameter, condition.order, value));
+    let parameters = super::snapped(&parameters);
+    let rows = parameters.iter().zip(conditions).zip(values.chunks_exact(P::DIMENSION));
+    let rows = rows.map(|((&t, condition), value)| (t, condition.order, value));
     let coordinates = collocate(&knots, 0, P::DIMENSION, rows)?;
     Ok(Curve::from_coordinates(knots, P::DIMENSION, coordinates)?)
 }

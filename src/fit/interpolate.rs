@@ -2,14 +2,11 @@
 
 use super::banded::{System, underdetermined};
 use super::collocation::collocate;
+use super::rounding::{closing_gaps, gap};
 use super::samples::{Fitted, Line, first_invalid};
 use super::{FitError, Samples, cubic};
 use crate::polynomial::lerp;
 use crate::{Knots, PerAxis, Spline, SplineError};
-
-/// Ends that differ by less than this fraction of the data's size are meant to be equal, as
-/// `sin 0` and `sin 2π` are.
-const CLOSED: f64 = 1e-12;
 
 /// What settles an interpolating spline at the ends of an axis.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -23,7 +20,7 @@ pub enum Ends {
     /// `2m - 1` the derivatives of order `m` to `2m - 2` are zero.
     Natural,
     /// A closed spline that is as smooth at its seam as anywhere. The last point must repeat the
-    /// first.
+    /// first, but for rounding.
     Periodic,
     /// The given first derivatives, for a cubic curve.
     Hermite {
@@ -161,10 +158,8 @@ fn with_end_rows(
 
 fn periodic(line: Line<'_>, degree: usize) -> Result<Fitted, FitError> {
     let (axis, last, [start, end]) = (line.axis, line.parameters.len() - 1, line.domain());
-    let size = line.values.iter().fold(0.0, |size, x| x.abs().max(size));
-    let gap =
-        line.row(0).iter().zip(line.row(last)).fold(0.0, |gap, (a, b)| (a - b).abs().max(gap));
-    if gap > CLOSED * size {
+    let gap = gap(line.row(0), line.row(last));
+    if gap > 0.0 && gap > closing_gaps(line.width, line.values).1 {
         return Err(FitError::NotClosed { axis, last, gap });
     }
     let breaks = [&[start][..], &periodic_knots(degree, line.parameters), &[end]].concat();

@@ -136,7 +136,7 @@ impl Space {
 /// `count` sites that are spread as the distinct parameters are.
 fn resample(parameters: &[f64], count: usize) -> Result<Vec<f64>, FitError> {
     super::samples::check_parameters(0, parameters)?;
-    let mut distinct = parameters.to_vec();
+    let mut distinct = super::snapped(parameters).into_owned();
     distinct.dedup();
     if distinct.len() < count {
         return Err(FitError::TooFewPoints { axis: 0, needed: count, found: distinct.len() });

@@ -58,7 +58,7 @@ fn loft<const N: usize>(
     }
     let points: Vec<f64> = sections.iter().flat_map(Spline::coordinates).copied().collect();
     let layout = Layout { outer: 1, count: sections.len(), inner: points.len() / sections.len() };
-    let parameters = rule.along(N, layout, dimension, &points)?;
+    let parameters = super::snapped(&rule.along(N, layout, dimension, &points)?).into_owned();
 
     let rational = sections.iter().any(Spline::is_rational);
     let mut values = Vec::with_capacity(2 * points.len());

@@ -32,8 +32,10 @@ mod least_squares;
 mod local;
 mod loft;
 mod parameters;
+mod rounding;
 mod samples;
 mod scattered;
+mod swing;
 
 pub use adaptive::{to_tolerance, to_tolerance_periodic};
 pub use collocation::{Condition, interpolate_derivatives, interpolate_on};
@@ -43,5 +45,7 @@ pub use interpolate::{Ends, interpolate};
 pub use least_squares::{Space, least_squares, smoothing_spline};
 pub use local::{bessel, hermite, variation_diminishing};
 pub use parameters::Parametrization;
+pub use rounding::{is_closed, snapped};
 pub use samples::{Residual, Samples};
 pub use scattered::Scattered;
+pub use swing::Swing;

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::FitError;
+use super::{FitError, Swing, snapped};
 use crate::polynomial::distance;
 use crate::{
     Knots, Layout, MAX_MAGNITUDE, Net, PerAxis, Point, Spline, SplineError, coordinates_of,
@@ -71,15 +71,28 @@ impl<'a, const N: usize> Samples<'a, N> {
     }
 
     pub(super) fn checked(
-        parameters: [Cow<'a, [f64]>; N],
+        mut parameters: [Cow<'a, [f64]>; N],
         dimension: usize,
         coordinates: Cow<'a, [f64]>,
     ) -> Result<Self, FitError> {
         const { assert!(N >= 1 && N <= 3, "samples have 1, 2 or 3 parameter axes") };
         check_points(&parameters.each_ref().map(|axis| axis.len()), dimension, &coordinates)?;
-        for (axis, parameters) in parameters.iter().enumerate() {
+        for (axis, parameters) in parameters.iter_mut().enumerate() {
             check_parameters(axis, parameters)?;
+            if let Cow::Owned(snapped) = snapped(parameters) {
+                *parameters = snapped.into();
+            }
         }
+        Ok(Self { parameters, weights: [None; N], dimension, coordinates })
+    }
+
+    /// The points of a spline on a grid of parameters.
+    pub(super) fn of_spline(
+        spline: &Spline<N>,
+        parameters: [Vec<f64>; N],
+    ) -> Result<Self, FitError> {
+        let coordinates = points_at(spline, parameters.each_ref().map(Vec::as_slice))?.into();
+        let (parameters, dimension) = (parameters.map(Cow::from), spline.dimension());
         Ok(Self { parameters, weights: [None; N], dimension, coordinates })
     }
 
@@ -92,7 +105,7 @@ impl<'a, const N: usize> Samples<'a, N> {
         Ok(self)
     }
 
-    /// The parameters of each axis.
+    /// The parameters of each axis, [`snapped`].
     pub fn parameters(&self) -> [&[f64]; N] {
         self.parameters.each_ref().map(|axis| &**axis)
     }
@@ -112,23 +125,27 @@ impl<'a, const N: usize> Samples<'a, N> {
         Ok(Residual::of(&self.distances(spline)?))
     }
 
+    /// Where a spline lies far outside these points, if it does. A fit can have a tiny residual
+    /// and still do so between them.
+    ///
+    /// ```
+    /// use deboor::fit::{Ends, Samples, interpolate};
+    /// let samples = Samples::new(&[0.0, 1.0, 1.001, 2.0], &[0.0, 0.0, 1.0, 1.0])?;
+    /// assert!(samples.swing(&interpolate(&samples, 3, Ends::Free)?)?.is_some());
+    /// assert!(samples.swing(&interpolate(&samples, 1, Ends::Free)?)?.is_none());
+    /// # Ok::<(), deboor::fit::FitError>(())
+    /// ```
+    pub fn swing(&self, spline: &Spline<N>) -> Result<Option<Swing<N>>, FitError> {
+        check_dimension(spline, self.dimension)?;
+        let domain = std::array::from_fn(|axis| self.line(axis).domain());
+        Ok(Swing::find(spline, domain, &self.coordinates)?)
+    }
+
     pub(super) fn distances(&self, spline: &Spline<N>) -> Result<Vec<f64>, FitError> {
         let dimension = self.dimension;
-        if spline.dimension() != dimension {
-            return Err(SplineError::WrongPointType {
-                expected: dimension,
-                found: spline.dimension(),
-            }
-            .into());
-        }
-        let ((mut values, width), mut sizes) = (spline.view().homogeneous(), spline.sizes());
-        for (axis, knots) in spline.knots().iter().enumerate() {
-            self.line(axis).check_inside(knots)?;
-            let matrix = knots.collocation_matrix(&self.parameters[axis], 0)?;
-            values = matrix.apply(&values, Layout::along(&sizes, axis, width));
-            sizes[axis] = matrix.row_count();
-        }
-        let points = Net::from_homogeneous(values, dimension, spline.is_rational()).coordinates;
+        check_dimension(spline, dimension)?;
+        (0..N).try_for_each(|axis| self.line(axis).check_inside(&spline.knots()[axis]))?;
+        let points = points_at(spline, self.parameters())?;
         let pairs = points.chunks_exact(dimension).zip(self.coordinates.chunks_exact(dimension));
         Ok(pairs.map(|(a, b)| distance(a, b)).collect())
     }
@@ -152,6 +169,27 @@ impl<'a, const N: usize> Samples<'a, N> {
         let lines: [Line<'_>; N] = std::array::from_fn(|axis| self.line(axis));
         along_each_axis(lines, self.dimension, &self.coordinates, method)
     }
+}
+
+fn points_at<const N: usize>(
+    spline: &Spline<N>,
+    parameters: [&[f64]; N],
+) -> Result<Vec<f64>, SplineError> {
+    let ((mut values, width), mut sizes) = (spline.view().homogeneous(), spline.sizes());
+    for (axis, knots) in spline.knots().iter().enumerate() {
+        let matrix = knots.collocation_matrix(parameters[axis], 0)?;
+        values = matrix.apply(&values, Layout::along(&sizes, axis, width));
+        sizes[axis] = matrix.row_count();
+    }
+    Ok(Net::from_homogeneous(values, spline.dimension(), spline.is_rational()).coordinates)
+}
+
+pub(super) fn check_dimension<const N: usize>(
+    spline: &Spline<N>,
+    expected: usize,
+) -> Result<(), SplineError> {
+    let found = spline.dimension();
+    if found == expected { Ok(()) } else { Err(SplineError::WrongPointType { expected, found }) }
 }
 
 /// Data along one axis: a row of `width` values at each parameter.

@@ -8,8 +8,8 @@ use std::borrow::Cow;
 
 use super::banded::support;
 use super::cholesky::Symmetric;
-use super::samples::{check_points, check_weights};
-use super::{FitError, Residual};
+use super::samples::{check_dimension, check_points, check_weights};
+use super::{FitError, Residual, Swing};
 use crate::polynomial::{distance, lerp};
 use crate::{Knots, Point, Side, SplineError, Surface, coordinates_of};
 use crate::{check_not_negative, check_positive, check_size};
@@ -25,6 +25,12 @@ const MAX_WORK: f64 = 2e10;
 
 /// Each try of [`Scattered::to_tolerance`] has this many times the cells of the last.
 const CELL_GROWTH: usize = 2;
+
+/// From one shape of net to the next, the spans of one axis double, and those of the other halve.
+const RESHAPING: f64 = 2.0;
+
+/// Residuals of two nets that are within this factor of each other do not tell them apart.
+const CLEARLY: f64 = 1.25;
 
 /// Heights, or points of any dimension, at scattered places `(x, y)`.
 ///
@@ -44,6 +50,14 @@ pub struct Scattered<'a> {
     dimension: usize,
     values: Cow<'a, [f64]>,
     weights: Option<&'a [f64]>,
+}
+
+/// The penalty on bending.
+#[derive(Clone, Copy)]
+struct Bending {
+    smoothing: f64,
+    /// The length along each axis that counts as 1.
+    units: [f64; 2],
 }
 
 /// The control points and factors of an equation, and its right-hand side (none for zero).
@@ -97,11 +111,54 @@ impl<'a> Scattered<'a> {
     }
 
     /// Smoothing that hardly moves the surface where there is data, and carries it across gaps.
+    /// It suits axes in like units; [`lightly_smoothed`](Self::lightly_smoothed) suits any.
     pub fn light_smoothing(&self, knots: &[Knots; 2]) -> f64 {
-        let cells: f64 = knots.iter().map(|knots| knots.spans().count() as f64).product();
-        let area: f64 = knots.iter().map(|knots| knots.domain()[1] - knots.domain()[0]).product();
+        let Bending { smoothing, units: [width, height] } = self.light_bending(knots);
+        smoothing * width * height
+    }
+
+    /// Bending measured in cells, so that the units of the axes drop out.
+    fn light_bending(&self, knots: &[Knots; 2]) -> Bending {
+        let spans = knots.each_ref().map(|knots| knots.spans().count() as f64);
+        let units = [0, 1].map(|a| (knots[a].domain()[1] - knots[a].domain()[0]) / spans[a]);
         let total: f64 = (0..self.places.len()).map(|index| self.weight(index)).sum();
-        LIGHT * (total / cells) * (area / cells)
+        Bending { smoothing: LIGHT * total / (spans[0] * spans[1]), units }
+    }
+
+    /// Least squares with just enough smoothing to carry the surface across gaps. The result does
+    /// not depend on the unit or the offset of either axis.
+    pub fn lightly_smoothed(&self, knots: [Knots; 2]) -> Result<Surface, FitError> {
+        let bending = self.light_bending(&knots);
+        self.solve(knots, bending)
+    }
+
+    /// [`lightly_smoothed`](Self::lightly_smoothed) on even knots with about `cells` cells. The
+    /// axes get as many spans each, unless the values are clearly met better by a longer net.
+    pub fn on_cells(&self, degrees: [usize; 2], cells: usize) -> Result<Surface, FitError> {
+        let attempt = |sizes: [usize; 2]| {
+            let surface = self.lightly_smoothed(self.even_knots(degrees, sizes)?)?;
+            Ok::<_, FitError>((self.weighed_residual(&surface)?.rms, surface))
+        };
+        let square = square_net(degrees, cells);
+        let (square_rms, mut best) = attempt(square)?;
+        let mut to_beat = square_rms / CLEARLY;
+        for short in 0..2 {
+            let (mut sizes, mut last_rms) = (square, square_rms);
+            while sizes[short] > degrees[short] + 1 {
+                let spans = (sizes[short] - degrees[short]) as f64 / RESHAPING;
+                sizes[short] = degrees[short] + spans.ceil() as usize;
+                sizes[1 - short] = square[0] * square[1] / sizes[short];
+                let Ok((rms, surface)) = attempt(sizes) else { break };
+                if rms > CLEARLY * last_rms {
+                    break;
+                }
+                last_rms = last_rms.min(rms);
+                if rms < to_beat {
+                    (to_beat, best) = (rms, surface);
+                }
+            }
+        }
+        Ok(best)
     }
 
     /// The spline with the least `Σ weight |S(x, y) - value|² + smoothing ∫∫ |Sxx|² + 2 |Sxy|² + |Syy|²`.
@@ -112,6 +169,10 @@ impl<'a> Scattered<'a> {
     #[doc(alias("approximate", "regression"))]
     pub fn least_squares(&self, knots: [Knots; 2], smoothing: f64) -> Result<Surface, FitError> {
         check_not_negative("the smoothing", smoothing)?;
+        self.solve(knots, Bending { smoothing, units: [1.0; 2] })
+    }
+
+    fn solve(&self, knots: [Knots; 2], bending: Bending) -> Result<Surface, FitError> {
         let (degrees, sizes) =
             (knots.each_ref().map(Knots::degree), knots.each_ref().map(Knots::point_count));
         check_work(degrees, sizes)?;
@@ -123,9 +184,7 @@ impl<'a> Scattered<'a> {
         let (count, width) = (sizes[0] * sizes[1], self.dimension);
         let mut matrix =
             Symmetric::new(count, degrees[0] * strides[0] + degrees[1] * strides[1] + 1)?;
-        self.equations(&knots, strides, smoothing, &mut |terms, weight, _| {
-            matrix.add(terms, weight)
-        });
+        self.equations(&knots, strides, bending, &mut |terms, weight, _| matrix.add(terms, weight));
         matrix.factor().map_err(|index| {
             let [x, y] =
                 [0, 1].map(|axis| support(&knots[axis], index / strides[axis] % sizes[axis]));
@@ -136,7 +195,7 @@ impl<'a> Scattered<'a> {
         for (c, column) in solution.iter_mut().enumerate() {
             for _ in 0..SOLVES {
                 let mut step = vec![0.0; count];
-                self.equations(&knots, strides, smoothing, &mut |terms, weight, values| {
+                self.equations(&knots, strides, bending, &mut |terms, weight, values| {
                     let reached: f64 = terms.iter().map(|&(i, factor)| factor * column[i]).sum();
                     let error = weight * (values.get(c).unwrap_or(&0.0) - reached);
                     terms.iter().for_each(|&(i, factor)| step[i] += factor * error);
@@ -152,6 +211,7 @@ impl<'a> Scattered<'a> {
     }
 
     /// The numbers of control points that cut the box of the places into about `cells` squares.
+    /// It suits axes in like units; [`on_cells`](Self::on_cells) suits any.
     pub fn sizes_for(&self, degrees: [usize; 2], cells: usize) -> [usize; 2] {
         let [width, height] = [0, 1].map(|axis| self.extent(axis)[1] - self.extent(axis)[0]);
         let spans = [width / height, height / width]
@@ -159,28 +219,21 @@ impl<'a> Scattered<'a> {
         [0, 1].map(|axis| spans[axis].clamp(1, cells.max(1)).saturating_add(degrees[axis]))
     }
 
-    /// The lightly smoothed fit on the coarsest even knots that comes within `tolerance` of every
+    /// The fit [`on_cells`](Self::on_cells), the fewest, that comes within `tolerance` of every
     /// value. The cells double from try to try, until they outnumber the points fourfold.
     pub fn to_tolerance(&self, degrees: [usize; 2], tolerance: f64) -> Result<Surface, FitError> {
         check_positive("the tolerance", tolerance)?;
         let mut cells = 1;
         loop {
-            let knots = self.even_knots(degrees, self.sizes_for(degrees, cells))?;
-            let smoothing = self.light_smoothing(&knots);
-            let surface = self.least_squares(knots, smoothing)?;
-            let mut distances = self.distances(&surface)?;
-            distances
-                .iter_mut()
-                .enumerate()
-                .filter(|(i, _)| self.weight(*i) == 0.0)
-                .for_each(|(_, d)| *d = 0.0);
-            let Residual { max: residual, farthest: index, .. } = Residual::of(&distances);
+            let surface = self.on_cells(degrees, cells)?;
+            let Residual { max: residual, farthest: index, .. } =
+                self.weighed_residual(&surface)?;
             if residual <= tolerance {
                 return Ok(surface);
             }
             cells *= CELL_GROWTH;
             let too_many = cells > CELL_GROWTH.pow(3) * self.places.len();
-            if too_many || check_work(degrees, self.sizes_for(degrees, cells)).is_err() {
+            if too_many || check_work(degrees, square_net(degrees, cells)).is_err() {
                 return Err(FitError::ToleranceNotMet { tolerance, index, residual });
             }
         }
@@ -191,13 +244,22 @@ impl<'a> Scattered<'a> {
         Ok(Residual::of(&self.distances(surface)?))
     }
 
+    /// Where a spline lies far outside these values, over the box of the places, if it does.
+    pub fn swing(&self, surface: &Surface) -> Result<Option<Swing<2>>, FitError> {
+        check_dimension(surface, self.dimension)?;
+        Ok(Swing::find(surface, [0, 1].map(|axis| self.extent(axis)), &self.values)?)
+    }
+
+    /// The residual of the points that have any weight.
+    fn weighed_residual(&self, surface: &Surface) -> Result<Residual, SplineError> {
+        let mut distances = self.distances(surface)?;
+        let ignored = distances.iter_mut().enumerate().filter(|(i, _)| self.weight(*i) == 0.0);
+        ignored.for_each(|(_, distance)| *distance = 0.0);
+        Ok(Residual::of(&distances))
+    }
+
     fn distances(&self, surface: &Surface) -> Result<Vec<f64>, SplineError> {
-        if surface.dimension() != self.dimension {
-            return Err(SplineError::WrongPointType {
-                expected: self.dimension,
-                found: surface.dimension(),
-            });
-        }
+        check_dimension(surface, self.dimension)?;
         let pairs = self.places.iter().zip(self.values.chunks_exact(self.dimension));
         pairs.map(|(&place, value)| Ok(distance(&surface.point(place)?, value))).collect()
     }
@@ -207,7 +269,7 @@ impl<'a> Scattered<'a> {
         &self,
         knots: &[Knots; 2],
         strides: [usize; 2],
-        smoothing: f64,
+        Bending { smoothing, units }: Bending,
         visit: Visitor<'_>,
     ) {
         let mut terms = Vec::new();
@@ -237,11 +299,19 @@ impl<'a> Scattered<'a> {
                 xs.iter().flat_map(|x| ys.iter().map(move |y| (x, y)))
             {
                 for (orders, share) in [([p, 0], 1.0), ([1, 1], 2.0), ([0, q], 1.0)] {
-                    emit([x, y], orders, smoothing * share * width * height, &[]);
+                    let scale = |axis: usize| units[axis].powi(2 * orders[axis] as i32 - 1);
+                    let weight = (width * scale(0)) * (height * scale(1));
+                    emit([x, y], orders, smoothing * share * weight, &[]);
                 }
             }
         }
     }
+}
+
+/// The numbers of control points for about `cells` cells, as many along each axis.
+fn square_net(degrees: [usize; 2], cells: usize) -> [usize; 2] {
+    let spans = ((cells as f64).sqrt().round() as usize).max(1);
+    degrees.map(|degree| degree.saturating_add(spans))
 }
 
 fn check_work(degrees: [usize; 2], sizes: [usize; 2]) -> Result<(), FitError> {

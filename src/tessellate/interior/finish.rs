@@ -35,7 +35,7 @@ pub struct FaceMesh {
     pub volume: f64,
     pub problem: Option<Problem>,
     /// The same triangles for a shader to refine, if the limits ask for that.
-    #[cfg_attr(not(feature = "gpu"), expect(dead_code))]
+    #[cfg_attr(not(feature = "gpu"), allow(dead_code, reason = "only the renderer asks for one"))]
     pub base: Option<Box<BaseMesh>>,
 }
 

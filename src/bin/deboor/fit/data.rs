@@ -1,15 +1,15 @@
 //! What the rows of a table mean, and the repairs that make them fit for a method.
 
 use anyhow::{Context, Result, bail};
-use deboor::fit::Parametrization;
+use deboor::fit::{self, Parametrization};
 use deboor::io::{Place, Table, read_table};
 
 use super::options::{Args, Layout, Method, per_axis};
 use crate::flags::usage;
 use crate::output::shown;
 
-/// A last point this near the first, relative to the data's size, is meant to close the curve.
-const CLOSED: f64 = 1e-12;
+/// Values this near, for their size, repeat each other.
+const ROUNDING: f64 = 4.0 * f64::EPSILON;
 
 pub struct Data {
     pub layout: Layout,
@@ -80,7 +80,7 @@ impl Data {
         }
         let is_even = layout == Layout::Curve && args.parametrization() == Parametrization::Uniform;
         if layout != Layout::Grid && !args.is_least_squares() && !is_even {
-            merge_repeats(&mut rows, &mut data.notes);
+            merge_repeats(&mut rows, leading, &mut data.notes);
         }
         let closes = layout == Layout::Curve && args.is_periodic() && !is_closed(&rows, dimension);
         rows.extend(closes.then(|| rows[0]));
@@ -171,9 +171,17 @@ fn sort(rows: &mut [(&[f64], Place)], notes: &mut Vec<String>) {
     }
 }
 
-fn merge_repeats(rows: &mut Vec<(&[f64], Place)>, notes: &mut Vec<String>) {
+/// Merges rows that are equal but for rounding. The first `leading` columns are parameters.
+fn merge_repeats(rows: &mut Vec<(&[f64], Place)>, leading: usize, notes: &mut Vec<String>) {
+    let firsts: Vec<f64> = rows.iter().map(|(row, _)| row[0]).collect();
+    let parameters = fit::snapped(if leading == 1 { &firsts } else { &[] });
+    let mut index = 0;
     rows.dedup_by(|(row, place), (kept, kept_place)| {
-        let repeats = row == kept;
+        index += 1;
+        let (row, kept) = (&row[leading..], &kept[leading..]);
+        let rounding = ROUNDING * row.iter().fold(0.0, |size, x| x.abs().max(size));
+        let repeats = parameters.get(index) == parameters.get(index - 1)
+            && row.iter().zip(kept).all(|(a, b)| (a - b).abs() <= rounding);
         notes.extend(
             repeats.then(|| format!("{place} repeats {kept_place}, and was merged with it")),
         );
@@ -182,7 +190,6 @@ fn merge_repeats(rows: &mut Vec<(&[f64], Place)>, notes: &mut Vec<String>) {
 }
 
 fn is_closed(rows: &[(&[f64], Place)], dimension: usize) -> bool {
-    let size =
-        rows.iter().flat_map(|(row, _)| &row[..dimension]).fold(0.0, |size, x| x.abs().max(size));
-    (0..dimension).all(|c| (rows[0].0[c] - rows[rows.len() - 1].0[c]).abs() <= CLOSED * size)
+    let points: Vec<f64> = rows.iter().flat_map(|(row, _)| &row[..dimension]).copied().collect();
+    fit::is_closed(dimension, &points)
 }

@@ -1,6 +1,6 @@
 //! The library's errors, told by the lines of the file and the flags that help.
 
-use deboor::fit::FitError;
+use deboor::fit::{FitError, Swing};
 
 use super::data::Data;
 use super::options::Layout;
@@ -57,6 +57,15 @@ pub fn explain(error: &FitError, data: &Data) -> String {
         ),
         _ => error.to_string(),
     }
+}
+
+pub fn swing<const N: usize>(swing: &Swing<N>) -> String {
+    let Swing { parameters, distance, data_size, .. } = swing;
+    let at = parameters.map(|t| format!("{t:.6}")).join(", ");
+    format!(
+        "between its points, at parameter {at}, the fit swings {distance:.3e} outside data that is \
+         {data_size:.3e} across; try --smoothing, fewer --control-points or a lower --degree"
+    )
 }
 
 fn too_large(place: &str, value: f64) -> String {

@@ -9,7 +9,7 @@ use std::fmt::Display;
 
 use anyhow::{Context, Result};
 use deboor::Spline;
-use deboor::fit::{FitError, Residual, Samples, Scattered};
+use deboor::fit::{FitError, Residual, Samples, Scattered, Swing};
 use deboor::io::{Place, write_model};
 use deboor::model::{Model, Shape};
 
@@ -31,6 +31,7 @@ struct Outcome {
     shape: Shape,
     description: String,
     residual: Residual,
+    warning: Option<String>,
 }
 
 pub fn run(args: Args) -> Result<()> {
@@ -43,7 +44,7 @@ pub fn run(args: Args) -> Result<()> {
         2 => fit_ordered::<2>(&args, &mut data),
         _ => fit_ordered::<3>(&args, &mut data),
     });
-    let Outcome { shape, description, residual } =
+    let Outcome { shape, description, residual, warning } =
         outcome.map_err(|error| match error.downcast::<FitError>() {
             Ok(error) => {
                 anyhow::anyhow!("{}: {}", shown(&args.points), explain::explain(&error, &data))
@@ -51,6 +52,9 @@ pub fn run(args: Args) -> Result<()> {
             Err(other) => other,
         })?;
     report(&args.points, &data.notes, args.strict)?;
+    if let Some(warning) = warning {
+        tell(format_args!("warning: {}: {warning}", shown(&args.points)));
+    }
     write_model(&args.output, &Model::from_iter([shape]))?;
 
     let (points, Residual { max, rms, farthest, .. }) = (data.points_read(), residual);
@@ -82,7 +86,7 @@ where
         samples = samples.with_weights(0, weights)?;
     }
     let spline = method::fit(args, &samples, degrees, data)?;
-    Outcome::new(args, data, samples.residual(&spline)?, spline)
+    Outcome::new(args, data, samples.residual(&spline)?, samples.swing(&spline)?, spline)
 }
 
 fn fit_scattered(args: &Args, data: &Data) -> Result<Outcome> {
@@ -91,20 +95,24 @@ fn fit_scattered(args: &Args, data: &Data) -> Result<Outcome> {
     if let Some(weights) = &data.weights {
         points = points.with_weights(weights)?;
     }
-    let surface = if let Some(tolerance) = args.tolerance {
-        points.to_tolerance(degrees, tolerance)?
-    } else {
-        let cells = (data.point_count() / POINTS_PER_CELL).min(MAX_DEFAULT_CELLS);
-        let sizes = options::per_axis("--control-points", &args.control_points)?;
-        let knots = points
-            .even_knots(degrees, sizes.unwrap_or_else(|| points.sizes_for(degrees, cells)))?;
-        let smoothing = args.smoothing.unwrap_or_else(|| points.light_smoothing(&knots));
-        let surface = points.least_squares(knots, smoothing)?;
-        let mut outcome = Outcome::new(args, data, points.residual(&surface)?, surface)?;
-        outcome.description += &format!(" and smoothing {smoothing:.3e}");
-        return Ok(outcome);
+    let cells = (data.point_count() / POINTS_PER_CELL).min(MAX_DEFAULT_CELLS);
+    let sizes = options::per_axis("--control-points", &args.control_points)?;
+    let surface = match (args.tolerance, args.smoothing, sizes) {
+        (Some(tolerance), ..) => points.to_tolerance(degrees, tolerance)?,
+        (None, Some(smoothing), _) => {
+            let sizes = sizes.unwrap_or_else(|| points.sizes_for(degrees, cells));
+            points.least_squares(points.even_knots(degrees, sizes)?, smoothing)?
+        }
+        (None, None, Some(sizes)) => points.lightly_smoothed(points.even_knots(degrees, sizes)?)?,
+        (None, None, None) => points.on_cells(degrees, cells)?,
     };
-    Outcome::new(args, data, points.residual(&surface)?, surface)
+    let mut outcome =
+        Outcome::new(args, data, points.residual(&surface)?, points.swing(&surface)?, surface)?;
+    if args.tolerance.is_none() {
+        let given = args.smoothing.map(|smoothing| format!(" and smoothing {smoothing:.3e}"));
+        outcome.description += given.as_deref().unwrap_or(" and light smoothing");
+    }
+    Ok(outcome)
 }
 
 impl Outcome {
@@ -112,6 +120,7 @@ impl Outcome {
         args: &Args,
         data: &Data,
         residual: Residual,
+        swing: Option<Swing<N>>,
         mut spline: Spline<N>,
     ) -> Result<Self>
     where
@@ -123,7 +132,8 @@ impl Outcome {
         let (kind, degrees, sizes) =
             (["curve", "surface", "volume"][N - 1], by(spline.degrees()), by(spline.sizes()));
         let description = format!("a {kind} of degree {degrees} with {sizes} control points");
-        Ok(Self { shape: spline.into(), description, residual })
+        let warning = swing.map(|swing| explain::swing(&swing));
+        Ok(Self { shape: spline.into(), description, residual, warning })
     }
 }
 

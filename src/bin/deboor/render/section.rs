@@ -18,6 +18,7 @@ pub struct Plane {
 
 impl Plane {
     /// Through the middle of the model, across an axis.
+    #[cfg(feature = "view")]
     pub fn across(axis: usize) -> Self {
         Self { normal: DVec3::AXES[axis], level: None, faces_camera: true }
     }
