@@ -176,8 +176,9 @@ impl<'a> Painter<'a> {
         self.inspect(core, &tessellators, on_edge, seed)
     }
 
-    /// The pixels inside the outline of `core`, and those of them that show no front face, from
-    /// cameras between 1/1000 and 20 of the solid's radius away. `spot` gives a point and its normal.
+    /// The pixels inside the outline of `core`, up to the first that shows no front face, and 1 if one
+    /// does. Cameras are between 1/1000 and 20 of the solid's radius away.
+    /// `spot` gives a point and its normal.
     fn inspect(
         &self,
         mut core: Mesh,
@@ -217,7 +218,11 @@ impl<'a> Painter<'a> {
                     || (may_tie || is_coarse_rasterizer(self.context))
                         && picture[pixel] == BACK
                         && self.is_under_a_front_face(tessellator, matrix, pixel);
-                counts = [counts[0] + 1, counts[1] + usize::from(!is_right)];
+                counts[0] += 1;
+                // A crack has many pixels, and the test of each is slow.
+                if !is_right {
+                    return [counts[0], 1];
+                }
             }
         }
         counts
