@@ -29,6 +29,14 @@ fn check_grid<const N: usize>(paths: &[Path], spline: &Spline<N>, sizes: [usize;
     }
 }
 
+fn check_grid_slopes<const N: usize>(spline: &Spline<N>, sizes: [usize; N], orders: [usize; N]) {
+    let slopes = reference(spline, &grid(spline, sizes), orders);
+    for path in Path::CPU {
+        let bound = path.bounds(spline.degrees().into_iter().max().unwrap())[1];
+        path.check(spline, &Batch::grid(sizes).derivative(orders), &slopes, bound);
+    }
+}
+
 #[test]
 fn curves_of_every_degree() {
     let mut random = Random(1);
@@ -75,6 +83,9 @@ fn every_shape_of_kernel_on_the_cpu() {
             [case % 3, 1],
         );
         check_grid(&Path::CPU, &surface, [1 + case % 4, 1 + case]);
+        for orders in [[1, 0], [0, 1], [1, 1], [2, 0], [0, 2], [2, 1]] {
+            check_grid_slopes(&surface, [1 + case % 4, 1 + case], orders);
+        }
         let degrees = [3 - case % 4, 3 - case % 3, 3 + case % 2 * 2];
         let volume = random.spline(degrees, degrees.map(|d| d + 2), dimension, rational);
         check_points_and_slopes(
@@ -83,6 +94,9 @@ fn every_shape_of_kernel_on_the_cpu() {
             &random.parameters(&volume, 140),
             [1, 0, case % 3],
         );
+        for orders in [[1, 0, 0], [0, 1, 0], [0, 0, 2], [1, 1, 0], [0, 1, 1]] {
+            check_grid_slopes(&volume, [2, 3, 6 + case % 7], orders);
+        }
     }
 }
 
@@ -130,6 +144,8 @@ fn tangents_normals_and_curvature() {
             &everything,
             bound,
         );
+        let on_grid = Batch::grid([9, 21]).tangents().normals().curvature();
+        path.check(&surface, &on_grid, &everything, bound);
         path.check(&curve, &Batch::grid(50).tangents().normals().curvature(), &frames, bound);
     }
 }
@@ -142,6 +158,37 @@ fn many_spans_far_off_knots_and_far_off_points_cost_no_accuracy() {
     let circle = (0..count).map(|i| i as f64 / 16_000.0).map(|a| [1e3 + a.cos(), a.sin(), 0.0]);
     let curve = Curve::new(Knots::new(3, knots).unwrap(), &circle.collect::<Vec<_>>()).unwrap();
     check_points_and_slopes(&Path::all(), &curve, &random.parameters(&curve, 2000), [1]);
+}
+
+#[test]
+fn nor_do_they_on_a_grid() {
+    let mut random = Random(12);
+    for (offset, rational) in [(0.0, false), (1e2, true), (1e4, false), (1e9, true)] {
+        let mut surface = random.spline([3, 3], [9, 11], 3, rational);
+        let short_spans = [0.5, 0.5 + 1e-9].map(|s| s * surface.domain()[1].iter().sum::<f64>());
+        surface = surface.insert_knots(1, &short_spans).unwrap();
+        let moved = deboor::glam::DAffine3::from_translation(DVec3::splat(offset));
+        for orders in [[1, 0], [0, 1]] {
+            check_grid_slopes(&surface.transform(moved).unwrap(), [7, 41], orders);
+        }
+    }
+}
+
+#[test]
+fn uneven_weights_cost_no_accuracy_near_the_end_of_a_piece() {
+    let mut random = Random(13);
+    let knots = Knots::new(3, [0.0, 0.0, 0.0, 0.0, 0.7, 0.7, 0.7, 0.7]).unwrap();
+    let weights = [1e9, 1e9, 1e9, 1.0];
+    let curve = Curve::from_coordinates(knots, 3, random.values(12, -1.0, 1.0)).unwrap();
+    let curve = curve.with_weights(weights).unwrap();
+    let surface = curve.extrude(DVec3::Z).unwrap();
+    let at: Vec<[f64; 1]> = (0..4000).map(|i| [0.7 - 1e-12 * f64::from(i)]).collect();
+    let across: Vec<[f64; 2]> = at.iter().map(|&[u]| [u, 0.3]).collect();
+    for path in [Path::CpuOnce, Path::CpuPrepared] {
+        let bound = path.bounds(3)[0];
+        path.check(&curve, &Batch::points(&at), &reference(&curve, &at, [0]), bound);
+        path.check(&surface, &Batch::points(&across), &reference(&surface, &across, [0; 2]), bound);
+    }
 }
 
 #[test]

@@ -83,8 +83,11 @@ impl Cache {
         let is_bicubic = job.axes == 2 && tensor.spline.degrees() == [3, 3, 0];
         let build =
             || patches(tensor.locators, tensor.bases, tensor.net, tensor.spline.strides()[0]);
-        (is_bicubic && count <= MAX_PATCHES && self.repays(job, || count * ROWS_PER_PATCH))
-            .then(|| self.entries[index].patches.get_or_init(build))
+        (is_bicubic
+            && !tensor.bases[0].is_uneven
+            && count <= MAX_PATCHES
+            && self.repays(job, || count * ROWS_PER_PATCH))
+        .then(|| self.entries[index].patches.get_or_init(build))
     }
 
     #[inline]

@@ -29,7 +29,7 @@ pub(super) fn positions(
     let (dimension, rational) = (curve.dimension, curve.weights.is_some());
     let runs = Runs { locator, table, rational };
     let mut done = 0;
-    if runs.are_likely(parameters) {
+    if !table.is_uneven && runs.are_likely(parameters) {
         done = vectorized!(level, simd => match (table.degree, dimension) {
             (3, 3) => runs.evaluate::<_, 3>(simd, &mut [Lanes::default(); 4], parameters, out),
             (degree, _) => {
@@ -114,7 +114,8 @@ impl Runs<'_> {
             while let Some(group) = parameters[row..].first_chunk::<LANES>() {
                 prefetch_ahead(simd, group, 64);
                 let t = f64x8::load_array_ref(simd, group);
-                bernstein(simd, (t - start) * inverse_width, weights);
+                let s = (t - start) * inverse_width;
+                bernstein(simd, s, f64x8::splat(simd, 1.0) - s, weights);
                 let mut point = Wide::splat(simd, &polygon[0]).scale(weights[0].load(simd));
                 for (coefficient, weight) in polygon.iter().zip(&*weights).skip(1) {
                     point = point.add_scaled(Wide::splat(simd, coefficient), weight.load(simd));

@@ -139,39 +139,53 @@ pub(super) fn load_quad<S: Simd>(simd: S, quad: &Quad) -> f64x4<S> {
 
 /// How far ahead of a stream its memory is asked for: more than one block of rows.
 const PREFETCH_BYTES: usize = 8192;
+/// Enough for the coordinates of a bicubic patch.
+const START_BYTES: usize = 448;
 
 /// Starts loading the `bytes` that lie some way past the start of a stream. A block is worked on
 /// in passes, and the processor's own prefetcher rests during those that stay in the cache.
 #[inline(always)]
 pub(super) fn prefetch_ahead<T>(simd: impl Simd, stream: &[T], bytes: usize) {
+    prefetch(simd, stream.as_ptr().cast::<i8>().wrapping_add(PREFETCH_BYTES), bytes);
+}
+
+/// Starts loading some numbers, or the first few cache lines of many.
+#[inline(always)]
+pub(super) fn prefetch_start(simd: impl Simd, values: &[f64]) {
+    let start = values.as_ptr().cast::<i8>();
+    prefetch(simd, start, (start.addr() % 64 + size_of_val(values)).min(START_BYTES));
+}
+
+#[inline(always)]
+fn prefetch(simd: impl Simd, start: *const i8, bytes: usize) {
     #[cfg(target_arch = "x86_64")]
     fearless_simd::kernel!(
         #[inline(always)]
-        fn prefetch(sse2: Sse2, address: *const i8) {
+        fn prefetch_line(sse2: Sse2, address: *const i8) {
             use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
             _mm_prefetch::<_MM_HINT_T0>(address);
         }
     );
     #[cfg(not(target_arch = "x86_64"))]
-    let _ = (simd, stream, bytes, PREFETCH_BYTES);
+    let _ = (simd, start, bytes);
     #[cfg(target_arch = "x86_64")]
     if let Some(sse2) = simd.level().as_sse2() {
         for line in 0..bytes.div_ceil(64) {
-            prefetch(sse2, stream.as_ptr().cast::<i8>().wrapping_add(PREFETCH_BYTES + 64 * line));
+            prefetch_line(sse2, start.wrapping_add(64 * line));
         }
     }
 }
 
-/// Fills `weights` with `s^k (1 - s)^(n - k)`: the Bernstein polynomials but for their binomial
+/// Fills `weights` with `s^k rest^(n - k)`, where `rest` is `1 - s`: the Bernstein polynomials but for their binomial
 /// coefficients, which the tables hold.
 #[inline(always)]
-pub(super) fn bernstein<S: Simd>(simd: S, s: f64x8<S>, weights: &mut [Lanes]) {
+pub(super) fn bernstein<S: Simd>(simd: S, s: f64x8<S>, rest: f64x8<S>, weights: &mut [Lanes]) {
     let one = f64x8::splat(simd, 1.0);
     let mut power = one;
     for weight in weights.iter_mut() {
         (*weight, power) = (Lanes::of(power), power * s);
     }
-    let (mut power, rest) = (one, one - s);
+    let mut power = one;
     for weight in weights.iter_mut().rev() {
         (*weight, power) = (Lanes::of(weight.load(simd) * power), power * rest);
     }
@@ -234,4 +248,51 @@ pub(super) fn sized<T: Clone + Default>(buffer: &mut Vec<T>, length: usize) -> &
         buffer.resize(length, T::default());
     }
     &mut buffer[..length]
+}
+
+/// Eight rows of four numbers as four columns.
+#[inline(always)]
+pub(super) fn transposed<S: Simd>(simd: S, rows: &[Quad; LANES]) -> Wide<S> {
+    let mut matrix = Wide::zero(simd).0;
+    for (pair, [first, second]) in matrix.iter_mut().zip(rows.as_chunks().0) {
+        *pair = load_quad(simd, first).combine(load_quad(simd, second));
+    }
+    for _ in 0..2 {
+        let ((a, c), (b, d)) =
+            (matrix[0].deinterleave(matrix[1]), matrix[2].deinterleave(matrix[3]));
+        matrix = [a, b, c, d];
+    }
+    Wide(matrix)
+}
+
+/// Stores eight rows of `width` numbers, or as many as there is room for. `columns` is padded to
+/// a multiple of four, and what lies just past the rows is overwritten.
+#[inline(always)]
+pub(super) fn store_columns<S: Simd>(simd: S, columns: &[Lanes], width: usize, out: &mut [f64]) {
+    prefetch_ahead(simd, out, size_of::<Lanes>() * width);
+    if out.len() < (LANES - 1) * width + columns.len() {
+        return store_last_columns(&columns[..width], out);
+    }
+    // Backwards, so that what runs over into the next row is put right.
+    for (chunk, columns) in columns.as_chunks().0.iter().enumerate().rev() {
+        let mut matrix = Wide::load(simd, columns).0;
+        for _ in 0..2 {
+            let ((a, b), (c, d)) =
+                (matrix[0].interleave(matrix[2]), matrix[1].interleave(matrix[3]));
+            matrix = [a, b, c, d];
+        }
+        for (pair, rows) in matrix.into_iter().enumerate() {
+            let ((first, second), start) = (rows.split(), 2 * pair * width + 4 * chunk);
+            first.store_slice(&mut out[start..start + 4]);
+            second.store_slice(&mut out[start + width..start + width + 4]);
+        }
+    }
+}
+
+#[cold]
+#[inline(never)]
+fn store_last_columns(columns: &[Lanes], out: &mut [f64]) {
+    for (lane, row) in out.chunks_exact_mut(columns.len()).take(LANES).enumerate() {
+        row.iter_mut().zip(columns).for_each(|(value, column)| *value = column[lane]);
+    }
 }

@@ -5,7 +5,7 @@ use glam::DVec3;
 
 use super::cache::Cache;
 use super::grid::GridKernel;
-use super::grid_sink::VertexSink;
+use super::grid::sink::VertexSink;
 use super::lanes::{LANES, vectorized};
 use super::scattered;
 use super::schedule::in_tasks;

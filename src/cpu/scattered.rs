@@ -5,7 +5,7 @@ use std::cell::RefCell;
 use fearless_simd::Simd;
 
 use super::general::{self, Rows};
-use super::lanes::{BLOCK, vectorized};
+use super::lanes::{BLOCK, prefetch_start, vectorized};
 use super::work::Work;
 use super::{bicubic, curve, direct, table, tensor};
 use crate::batch::{Quantities, Sites, Spacing};
@@ -74,6 +74,7 @@ impl Scratch {
         self.splines.clear();
         if let Sites::Points { splines: Some(splines), .. } = job.sites {
             self.splines.extend_from_slice(&splines[first..][..count]);
+            warm(work, &self.splines);
         }
 
         let given = match job.sites {
@@ -166,6 +167,18 @@ impl Scratch {
         }
         Ok(())
     }
+}
+
+/// Asks for the numbers of many splines at once, so that their cache misses overlap.
+fn warm(work: &Work<'_>, splines: &[u32]) {
+    vectorized!(work.level, simd => for run in splines.chunk_by(u32::eq) {
+        let spline = work.job.splines.view(run[0] as usize);
+        for knots in spline.knots {
+            prefetch_start(simd, knots.values());
+        }
+        prefetch_start(simd, spline.coordinates);
+        prefetch_start(simd, spline.weights.unwrap_or(&[]));
+    });
 }
 
 /// The parameters of consecutive sites, as they were given.

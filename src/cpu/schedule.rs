@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::grid::GridKernel;
-use super::grid_sink::RowSink;
+use super::grid::sink::RowSink;
 use super::lanes::BLOCK;
 use super::scattered;
 use super::work::Work;
@@ -65,6 +65,7 @@ impl<'r, 'a> RowKernel<'r, 'a> {
         };
         for (row, out) in (first..).step_by(line).zip(out.chunks_exact_mut(line * columns)) {
             match columns {
+                _ if !kernel.suits_sink() => kernel.evaluate_any_line(row, ScalarsMut::of(out)),
                 1 => kernel.evaluate_line(row, RowSink::<T, 1>::new(out)),
                 2 => kernel.evaluate_line(row, RowSink::<T, 2>::new(out)),
                 3 => kernel.evaluate_line(row, RowSink::<T, 3>::new(out)),

@@ -10,13 +10,15 @@ pub(super) struct Scratch {
     pieces: [u32; BLOCK],
     /// Where each parameter lies in its piece, from 0 to 1.
     local: [f64; BLOCK],
+    /// One less that, if the table is uneven.
+    rest: [f64; BLOCK],
     /// The Bernstein polynomials of one group of rows after another.
     weights: Vec<Lanes>,
 }
 
 impl Default for Scratch {
     fn default() -> Self {
-        Self { pieces: [0; BLOCK], local: [0.0; BLOCK], weights: Vec::new() }
+        Self { pieces: [0; BLOCK], local: [0.0; BLOCK], rest: [0.0; BLOCK], weights: Vec::new() }
     }
 }
 
@@ -51,9 +53,23 @@ impl Scratch {
             let [start, inverse_width] = ranges[piece as usize];
             *local = (t - start) * inverse_width;
         }
+        if table.is_uneven {
+            for ((rest, &piece), &t) in self.rest.iter_mut().zip(&*pieces).zip(parameters) {
+                // The piece for the domain's end reaches to infinity, and `min` passes over NaN.
+                *rest = ((locator.breaks()[piece as usize + 1] - t) * ranges[piece as usize][1])
+                    .min(1.0);
+            }
+        }
         let weights = sized(&mut self.weights, count.div_ceil(LANES) * points);
-        for (weights, local) in weights.chunks_exact_mut(points).zip(self.local.as_chunks().0) {
-            bernstein(simd, f64x8::load_array_ref(simd, local), weights);
+        let shares = self.local.as_chunks().0.iter().zip(self.rest.as_chunks().0);
+        for (weights, (local, rest)) in weights.chunks_exact_mut(points).zip(shares) {
+            let s = f64x8::load_array_ref(simd, local);
+            let rest = if table.is_uneven {
+                f64x8::load_array_ref(simd, rest)
+            } else {
+                f64x8::splat(simd, 1.0) - s
+            };
+            bernstein(simd, s, rest, weights);
         }
 
         let padded = &mut self.pieces[..count.next_multiple_of(LANES)];

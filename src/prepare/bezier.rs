@@ -8,8 +8,8 @@ use bytemuck::{Pod, Zeroable};
 use super::Locator;
 use crate::{Knots, MAX_DEGREE, SplineView, binomial};
 
-/// The kernels find the distance to a piece's end as `1 - s`, whose rounding error is magnified by
-/// the ratio of the weights. Up to this ratio it stays inside the f64 bound.
+/// The quickest distance to a piece's end is `1 - s`, whose rounding error is magnified by the ratio
+/// of the weights. Up to this ratio it stays inside the f64 bound.
 const MAX_WEIGHT_RATIO: f64 = 100.0;
 
 /// Four numbers that load as one vector and never straddle a cache line.
@@ -72,6 +72,8 @@ pub struct BezierTable {
     pub planes: usize,
     /// The start and the inverse width of each of the locator's pieces.
     pub pieces: Vec<[f64; 2]>,
+    /// Whether the weights are so uneven that the distance to a piece's end must be measured.
+    pub is_uneven: bool,
     /// By piece, then plane: `degree + 1` Bezier points, each times its binomial coefficient.
     pub coefficients: Quads,
 }
@@ -81,7 +83,7 @@ impl BezierTable {
     fn new(
         knots: &Knots,
         locator: &Locator,
-        planes: usize,
+        (planes, is_uneven): (usize, bool),
         fill: impl Fn(usize, usize, &mut [Quad]),
     ) -> Self {
         let (degree, spans) = (knots.degree(), locator.spans());
@@ -109,7 +111,7 @@ impl BezierTable {
             }
         }
         let pieces = locator.breaks().windows(2).map(|b| [b[0], 1.0 / (b[1] - b[0])]).collect();
-        Self { degree, planes, pieces, coefficients: Quads(lines) }
+        Self { degree, planes, pieces, is_uneven, coefficients: Quads(lines) }
     }
 }
 
@@ -124,16 +126,17 @@ pub enum Tables {
 }
 
 impl Tables {
-    /// `None` if a point does not fit a quad, or if the weights are too uneven.
+    /// `None` if a point does not fit a quad.
     pub fn new(spline: SplineView<'_>, locators: &[Locator]) -> Option<Self> {
-        if !Quad::holds(spline) || !has_even_weights(spline) {
+        if !Quad::holds(spline) {
             return None;
         }
+        let is_uneven = !has_even_weights(spline);
         if let [knots] = spline.knots {
             return Some(Self::Curve(BezierTable::new(
                 knots,
                 &locators[0],
-                1,
+                (1, is_uneven),
                 |first, _, points| {
                     for (j, point) in points.iter_mut().enumerate() {
                         *point = Quad::homogeneous(spline, first + j);
@@ -145,7 +148,7 @@ impl Tables {
             BezierTable::new(
                 knots,
                 locator,
-                (knots.degree() + 1).div_ceil(4),
+                ((knots.degree() + 1).div_ceil(4), is_uneven),
                 |_, plane, points| {
                     for (lane, point) in points.iter_mut().skip(4 * plane).take(4).enumerate() {
                         point[lane] = 1.0;

@@ -103,7 +103,7 @@ fn auto_takes_a_card_only_for_heavy_rows_and_falls_back_when_it_is_lost() {
     assert_eq!((expect(light, 0, ""), waits), (String::new(), 0));
 
     expect(run("convert demo:wave --elevate 22 -o steep.json").0, 0, "");
-    let heavy = "eval steep.json --grid 500x500 --curvature --precision f32 --threads 1";
+    let heavy = "eval steep.json --grid 500x500 --derivative 2,1 --precision f32 --threads 1";
     expect(run(&format!("{heavy} -o auto.npy")).0, 0, "warning: the device was lost");
     expect(run(&format!("{heavy} --device cpu -o cpu.npy")).0, 0, "");
     let [auto, cpu] = ["auto.npy", "cpu.npy"].map(|name| std::fs::read(folder.path(name)).unwrap());

@@ -10,7 +10,7 @@ use deboor::model::{Geometry, Model};
 // All times are in nanoseconds.
 
 /// One CPU thread, for each control point that a row sums: in the kernels for positions, and for
-/// normals on a grid, and for each derivative in the general kernel.
+/// grids, and for each derivative in the general kernel.
 const FAST_TERM: f64 = 0.25;
 const GENERAL_TERM: f64 = 1.5;
 /// The host, for each byte of parameters that it checks and uploads, or of results that it copies.

@@ -1,233 +1,217 @@
-//! The arithmetic of eight rows at once: B-splines, sums over the net, and the quotient rule.
+//! The arithmetic of eight rows. Their B-splines take a lane each; then each row sums its piece of
+//! the net with one vector for a homogeneous point, as the control points lie in memory.
 
-use fearless_simd::f64x8;
 use fearless_simd::prelude::*;
+use fearless_simd::{f64x4, f64x8};
 
-use super::geometry;
-use crate::cpu::lanes::{LANES, Lanes, Wide, sized};
-use crate::{SplineView, binomial, multi_indices};
+use super::shape::Shape;
+use crate::cpu::jets::Orders;
+use crate::cpu::lanes::{LANES, Lanes, load_quad, sized, transposed};
+use crate::cpu::quotient::QuotientRule;
+use crate::prepare::Quad;
+use crate::{Knots, MAX_DEGREE};
 
-/// What the lanes of a group have in common.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) struct Shape {
-    pub axes: usize,
-    pub degrees: [usize; 3],
-    pub rational: bool,
-    pub planes: usize,
-    pub highest: [usize; 3],
+/// A net from the first control point of one polynomial piece on.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Piece<'a> {
+    pub coordinates: &'a [f64],
+    /// Empty for a polynomial spline.
+    pub weights: &'a [f64],
+    pub strides: [usize; 3],
 }
 
-impl Shape {
-    pub const BICUBIC_NORMALS: Self =
-        Self { axes: 2, degrees: [3, 3, 0], rational: false, planes: 1, highest: [1, 1, 0] };
-
+impl Piece<'_> {
+    /// [`load`](Self::load) for consecutive control points.
     #[inline(always)]
-    pub fn net_size(&self) -> usize {
-        (self.degrees[0] + 1) * (self.degrees[1] + 1) * (self.degrees[2] + 1)
+    fn load_run<S: Simd>(&self, simd: S, start: usize, dimension: usize, run: &mut [f64x4<S>]) {
+        if let Some(points) = self.coordinates.get(start..start + (run.len() - 1) * dimension + 4) {
+            for (k, point) in run.iter_mut().enumerate() {
+                *point = f64x4::from_slice(simd, &points[k * dimension..][..4]);
+            }
+        } else {
+            for (k, point) in run.iter_mut().enumerate() {
+                *point = self.load(simd, start + k * dimension);
+            }
+        }
     }
 
+    /// Four numbers from `start` on, of which those past the end of the net are zero.
     #[inline(always)]
-    pub fn jet_size(&self) -> usize {
-        (self.highest[0] + 1) * (self.highest[1] + 1) * (self.highest[2] + 1)
-    }
-
-    #[inline(always)]
-    pub fn fits(&self, spline: SplineView<'_>) -> bool {
-        spline.degrees() == self.degrees && spline.weights.is_some() == self.rational
+    fn load<S: Simd>(&self, simd: S, start: usize) -> f64x4<S> {
+        let or_zero = |c: usize| self.coordinates.get(start + c).copied().unwrap_or(0.0);
+        match self.coordinates.get(start..start + 4) {
+            Some(point) => f64x4::from_slice(simd, point),
+            None => f64x4::load_array(simd, [or_zero(0), or_zero(1), or_zero(2), 0.0]),
+        }
     }
 }
 
 #[derive(Default)]
 pub struct Scratch {
     pub(super) at: [Lanes; 3],
-    /// For each axis, the short knots of each lane's span.
-    knots: [Vec<Lanes>; 3],
+    /// For each axis, the knots about each lane's span, four at a time.
+    knot_rows: [Vec<[Quad; LANES]>; 3],
+    knots: Vec<Lanes>,
     /// For each axis, the B-splines by order of derivative.
     pub(super) bases: [Vec<Lanes>; 3],
-    /// By plane, the control points of each lane's piece, and their weights.
-    net: Vec<[Lanes; 4]>,
-    /// The spline and the first control point that each lane's knots and net were read for.
-    pub(super) loaded: [Option<(usize, usize)>; LANES],
-    stages: [Vec<[Lanes; 4]>; 2],
+    /// For each axis, the index of its largest B-spline, as the bits of a number.
+    largest: [Lanes; 3],
+    /// The derivatives of one plane, row by row.
+    sums: Vec<[Quad; LANES]>,
     /// By plane, every derivative up to the highest orders.
     pub(super) jets: Vec<[Lanes; 4]>,
     pub(super) anchors: Vec<[Lanes; 4]>,
     pub(super) columns: Vec<Lanes>,
-    /// The shape that the buffers are sized for, and its steps of Leibniz's rule.
-    shape: Option<Shape>,
-    quotient_terms: Vec<QuotientTerm>,
-}
-
-/// The derivative in slot `target` loses `ways` times that of the weight in slot `taken`, times
-/// the derivative that makes up the rest.
-struct QuotientTerm {
-    target: usize,
-    taken: usize,
-    ways: f64,
+    /// The orders and degrees that the quotient rule is for.
+    prepared: Option<(Orders, [usize; 3])>,
+    quotient: QuotientRule,
 }
 
 impl Scratch {
-    pub(super) fn prepare(&mut self, shape: Shape, columns: usize) {
-        sized(&mut self.columns, columns);
-        self.loaded = [None; LANES];
-        if self.shape.replace(shape) == Some(shape) {
-            return;
-        }
-        let mut largest_stage = 1;
-        for axis in 0..shape.axes {
-            let (degree, highest) = (shape.degrees[axis], shape.highest[axis]);
-            sized(&mut self.knots[axis], 2 * degree);
+    pub(super) fn prepare(&mut self, shape: impl Shape, columns: usize) {
+        sized(&mut self.columns, columns.next_multiple_of(4));
+        for axis in 0..shape.axes() {
+            let (degree, highest) = (shape.degree(axis), shape.highest(axis));
+            sized(&mut self.knot_rows[axis], shape.knot_count(axis).div_ceil(4));
+            sized(&mut self.knots, 2 * degree + 2);
             sized(&mut self.bases[axis], (highest + 1) * (degree + 1));
-            largest_stage *= degree.max(highest) + 1;
         }
-        sized(&mut self.stages[0], largest_stage);
-        sized(&mut self.stages[1], largest_stage);
-        sized(&mut self.net, shape.planes * shape.net_size());
-        sized(&mut self.jets, shape.planes * shape.jet_size());
-        sized(&mut self.anchors, shape.planes);
-        self.quotient_terms.clear();
-        for (target, orders) in multi_indices(shape.highest).enumerate().filter(|_| shape.rational)
-        {
-            let on_weight = std::array::from_fn(|axis| orders[axis].min(shape.degrees[axis]));
-            self.quotient_terms.extend(multi_indices(on_weight).skip(1).map(|taken| {
-                QuotientTerm {
-                    target,
-                    taken: geometry::slot(shape.highest, taken),
-                    ways: (0..3).map(|axis| binomial(orders[axis], taken[axis])).product(),
-                }
-            }));
+        sized(&mut self.sums, shape.orders().slots());
+        sized(&mut self.jets, shape.planes() * shape.orders().slots());
+        sized(&mut self.anchors, shape.planes());
+        let degrees =
+            std::array::from_fn(|axis| if axis < shape.axes() { shape.degree(axis) } else { 0 });
+        let wanted = (shape.orders(), degrees);
+        if shape.is_rational() && self.prepared.replace(wanted) != Some(wanted) {
+            self.quotient.prepare(shape.orders(), degrees);
         }
     }
 
-    /// Copies one polynomial piece's knots and control points into a lane.
+    /// Copies the knots about a span into a lane.
     #[inline(always)]
-    pub(super) fn load_piece(
+    pub(super) fn load_knots(
         &mut self,
-        shape: Shape,
+        shape: impl Shape,
+        axis: usize,
         lane: usize,
-        spline: SplineView<'_>,
-        spans: [usize; 3],
-        corner: usize,
+        knots: &Knots,
+        span: usize,
     ) {
-        for (axis, span) in spans.into_iter().enumerate().take(shape.axes) {
-            let degree = shape.degrees[axis];
-            let knots = &spline.knots[axis].values()[span + 1 - degree..][..2 * degree];
-            for (lanes, &knot) in self.knots[axis][..2 * degree].iter_mut().zip(knots) {
-                lanes[lane] = knot;
-            }
-        }
-        // The last axis is contiguous, so the piece is a few runs of control points.
-        let (strides, length) = (spline.strides(), shape.degrees[shape.axes - 1] + 1);
-        let middle = if shape.axes == 3 { shape.degrees[1] + 1 } else { 1 };
-        let runs = shape.net_size() / length;
-        for plane in 0..shape.planes {
-            let net = &mut self.net[plane * shape.net_size()..][..shape.net_size()];
-            for run in 0..runs {
-                let first = corner + run / middle * strides[0] + run % middle * strides[1];
-                load_run(spline, first, plane, lane, &mut net[run * length..][..length]);
-            }
+        let count = shape.knot_count(axis);
+        let knots = &knots.values()[span - shape.degree(axis)..][..count];
+        for (quad, rows) in self.knot_rows[axis][..count.div_ceil(4)].iter_mut().enumerate() {
+            rows[lane].copy_from_slice(&knots[(4 * quad).min(count - 4)..][..4]);
         }
     }
 
-    /// Runs the Cox-de Boor recurrence for every axis and order, and gives the index in the net
-    /// of each lane's anchor.
+    /// Runs the Cox-de Boor recurrence for one axis and every order.
     #[inline(always)]
-    pub(super) fn evaluate_bases<S: Simd>(&mut self, simd: S, shape: Shape) -> f64x8<S> {
-        let mut anchor = f64x8::splat(simd, 0.0);
-        for axis in 0..shape.axes {
-            let (degree, t) = (shape.degrees[axis], self.at[axis].load(simd));
-            let basis = &mut self.bases[axis][..(shape.highest[axis] + 1) * (degree + 1)];
-            cox_de_boor(simd, degree, &self.knots[axis][..2 * degree], t, basis);
-            let (mut largest, mut index) = (basis[0].load(simd), f64x8::splat(simd, 0.0));
-            for (j, value) in basis[..=degree].iter().enumerate().skip(1) {
-                let value = value.load(simd);
-                index = value.simd_ge(largest).select(f64x8::splat(simd, j as f64), index);
-                largest = largest.max(value);
-            }
-            anchor = anchor.mul_add((degree + 1) as f64, index);
+    pub(super) fn evaluate_basis<S: Simd>(&mut self, simd: S, shape: impl Shape, axis: usize) {
+        let (degree, count) = (shape.degree(axis), shape.knot_count(axis));
+        let knots = &mut self.knots[..2 * degree + 2];
+        for (quad, rows) in self.knot_rows[axis][..count.div_ceil(4)].iter().enumerate() {
+            knots[(4 * quad).min(count - 4)..][..4]
+                .copy_from_slice(&transposed(simd, rows).store());
         }
-        anchor
+        let basis = &mut self.bases[axis][..(shape.highest(axis) + 1) * (degree + 1)];
+        cox_de_boor(simd, degree, &knots[1..], self.at[axis].load(simd), basis);
+        let (mut largest, mut index) = (basis[0].load(simd), f64x8::splat(simd, 0.0));
+        for (j, value) in basis[..=degree].iter().enumerate().skip(1) {
+            let value = value.load(simd);
+            index =
+                value.simd_ge(largest).select(f64x8::splat(simd, f64::from_bits(j as u64)), index);
+            largest = largest.max(value);
+        }
+        self.largest[axis] = Lanes::of(index);
     }
 
-    /// Sums one plane of the net against the B-splines, axis by axis, into its jets.
+    /// Sums one plane of each lane's piece against its B-splines, into the jets.
     #[inline(always)]
     pub(super) fn contract<S: Simd>(
         &mut self,
         simd: S,
-        shape: Shape,
+        shape: impl Shape,
         plane: usize,
-        anchor_index: f64x8<S>,
+        pieces: &[Piece<'_>],
     ) {
-        let net = &self.net[plane * shape.net_size()..][..shape.net_size()];
-        let mut anchor = Wide::zero(simd);
-        for (index, point) in net.iter().enumerate() {
-            let is_anchor = anchor_index.simd_eq(index as f64);
-            for (anchor, coordinate) in anchor.0.iter_mut().zip(&point[..3]) {
-                *anchor = is_anchor.select(coordinate.load(simd), *anchor);
-            }
-        }
-        self.anchors[plane] = anchor.store();
+        let (orders, dimension) = (shape.orders(), shape.dimension());
+        let (zero, last) = (f64x4::splat(simd, 0.0), shape.axes() - 1);
+        let is_coordinate = f64x4::load_array(simd, [0.0, 1.0, 2.0, f64::MAX])
+            .simd_lt((dimension - 3 * plane) as f64);
+        let unit_weight = f64x4::load_array(simd, [0.0, 0.0, 0.0, 1.0]);
+        // The last axis is contiguous, so a piece is a few runs of control points.
+        let across = |axis: usize| {
+            if axis < last { (shape.degree(axis) + 1, shape.highest(axis) + 1) } else { (1, 1) }
+        };
+        let [(outer, outer_orders), (middle, middle_orders)] = [across(0), across(1)];
+        let (length, run_orders) = (shape.degree(last) + 1, shape.highest(last) + 1);
+        let along = &self.bases[last][..length * run_orders];
+        let outer_basis = &self.bases[0][..outer * outer_orders];
+        let middle_basis = if last == 2 { &self.bases[1][..middle * middle_orders] } else { &[] };
+        let sums = &mut self.sums[..orders.slots()];
+        let (run, mut anchors) = (&mut [zero; MAX_DEGREE + 1][..length], [Quad::default(); LANES]);
 
-        let [from, to] = &mut self.stages;
-        let (mut from, mut to) = (&mut from[..], &mut to[..]);
-        for (relative, point) in from[..net.len()].iter_mut().zip(net) {
-            let [x, y, z, w] = Wide::load(simd, point).0;
-            let [a, b, c, _] = anchor.0;
-            *relative = Wide([(x - a) * w, (y - b) * w, (z - c) * w, w]).store();
-        }
-        let jets = &mut self.jets[plane * shape.jet_size()..][..shape.jet_size()];
-        let (mut outer, mut inner) = (1, net.len());
-        for axis in 0..shape.axes {
-            let (points, orders) = (shape.degrees[axis] + 1, shape.highest[axis] + 1);
-            let basis = &self.bases[axis][..orders * points];
-            let to_fill = if axis + 1 == shape.axes { &mut *jets } else { &mut *to };
-            inner /= points;
-            for block in 0..outer {
-                let from = &from[block * points * inner..][..points * inner];
-                for order in 0..orders {
-                    for i in 0..inner {
-                        let mut sum = Wide::zero(simd);
-                        for j in 0..points {
-                            let factor = basis[order * points + j].load(simd);
-                            sum = sum.add_scaled(Wide::load(simd, &from[j * inner + i]), factor);
+        for (lane, piece) in (0..LANES).zip(pieces) {
+            let mut anchor = 0;
+            for axis in 0..shape.axes() {
+                anchor += self.largest[axis][lane].to_bits() as usize * piece.strides[axis];
+            }
+            let anchor =
+                is_coordinate.select(piece.load(simd, anchor * dimension + 3 * plane), zero);
+            anchor.store_array(&mut anchors[lane]);
+            for index in 0..outer * middle {
+                let (i, j) = (index / middle, index % middle);
+                let first = i * piece.strides[0] + j * piece.strides[1];
+                piece.load_run(simd, first * dimension + 3 * plane, dimension, run);
+                for point in run.iter_mut() {
+                    *point = is_coordinate.select(*point, unit_weight) - anchor;
+                }
+                if shape.is_rational() {
+                    for (point, &weight) in
+                        run.iter_mut().zip(&piece.weights[first..first + length])
+                    {
+                        *point *= weight;
+                    }
+                }
+                for c in 0..run_orders {
+                    let mut line = run[0] * along[c * length][lane];
+                    for k in 1..length {
+                        line = run[k].mul_add(along[c * length + k][lane], line);
+                    }
+                    for order in 0..outer_orders * middle_orders {
+                        let (a, b) = (order / middle_orders, order % middle_orders);
+                        if orders.includes([a, b, c]) {
+                            let sum = &mut sums[order * run_orders + c][lane];
+                            let factor =
+                                if last > 0 { outer_basis[a * outer + i][lane] } else { 1.0 };
+                            let factor = if last > 1 {
+                                factor * middle_basis[b * middle + j][lane]
+                            } else {
+                                factor
+                            };
+                            let total = if index == 0 {
+                                line * factor
+                            } else {
+                                line.mul_add(factor, load_quad(simd, sum))
+                            };
+                            total.store_array(sum);
                         }
-                        to_fill[(block * orders + order) * inner + i] = sum.store();
                     }
                 }
             }
-            outer *= orders;
-            std::mem::swap(&mut from, &mut to);
         }
-        if shape.rational {
-            divide_by_weight(simd, &self.quotient_terms, jets);
-        }
-    }
-}
 
-/// Copies one plane of consecutive control points into a lane.
-#[inline(always)]
-fn load_run(
-    spline: SplineView<'_>,
-    first: usize,
-    plane: usize,
-    lane: usize,
-    net: &mut [[Lanes; 4]],
-) {
-    if spline.dimension == 3 {
-        let points = &spline.coordinates.as_chunks::<3>().0[first..][..net.len()];
-        for (slot, point) in net.iter_mut().zip(points) {
-            (slot[0][lane], slot[1][lane], slot[2][lane]) = (point[0], point[1], point[2]);
-        }
-    } else {
-        for (j, slot) in net.iter_mut().enumerate() {
-            let point = spline.control_point(first + j);
-            for (c, lanes) in slot[..3].iter_mut().enumerate() {
-                lanes[lane] = point.get(3 * plane + c).copied().unwrap_or(0.0);
+        self.anchors[plane] = transposed(simd, &anchors).store();
+        let jets = &mut self.jets[plane * orders.slots()..][..orders.slots()];
+        for (slot, (jet, rows)) in jets.iter_mut().zip(sums).enumerate() {
+            let (order, c) = (slot / run_orders, slot % run_orders);
+            if orders.includes([order / middle_orders, order % middle_orders, c]) {
+                *jet = transposed(simd, rows).store();
             }
         }
-    }
-    for (j, slot) in net.iter_mut().enumerate() {
-        slot[3][lane] = spline.weight(first + j);
+        if shape.is_rational() {
+            self.quotient.apply(simd, jets);
+        }
     }
 }
 
@@ -265,29 +249,12 @@ fn cox_de_boor<S: Simd>(simd: S, degree: usize, knots: &[Lanes], t: f64x8<S>, ba
     }
 }
 
-/// Turns the derivatives of `(A, w)` into those of `A / w`, by Leibniz's rule. Weights stay.
-#[inline(always)]
-fn divide_by_weight<S: Simd>(simd: S, mut terms: &[QuotientTerm], jets: &mut [[Lanes; 4]]) {
-    let inverse = jets[0][3].load(simd).recip();
-    for slot in 0..jets.len() {
-        let mut value = Wide::load(simd, &jets[slot]);
-        while let [term, rest @ ..] = terms
-            && term.target == slot
-        {
-            let lower = Wide::load(simd, &jets[slot - term.taken]);
-            value = value.add_scaled(lower, jets[term.taken][3].load(simd) * -term.ways);
-            terms = rest;
-        }
-        [jets[slot][0], jets[slot][1], jets[slot][2], _] = value.scale(inverse).store();
-    }
-}
-
 /// How much differentiating along each axis magnifies an error in the control points.
 #[inline(always)]
-pub(super) fn gains<S: Simd>(simd: S, shape: Shape, bases: &[Vec<Lanes>; 3]) -> [f64x8<S>; 3] {
+pub(super) fn gains<S: Simd>(simd: S, shape: impl Shape, bases: &[Vec<Lanes>; 3]) -> [f64x8<S>; 3] {
     let mut gains = [f64x8::splat(simd, 0.0); 3];
-    for axis in 0..shape.axes {
-        let points = shape.degrees[axis] + 1;
+    for axis in 0..shape.axes() {
+        let points = shape.degree(axis) + 1;
         for slope in &bases[axis][points..2 * points] {
             gains[axis] += slope.load(simd).abs();
         }

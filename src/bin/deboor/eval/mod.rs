@@ -170,7 +170,10 @@ impl Args {
             rows: rows.unwrap_or(0),
             piece: piece_of(spline.degrees()),
             derivatives: self.derivative_count(orders),
-            is_separable: N > 1 && self.at.is_none() && self.is_position_or_normal(orders),
+            is_separable: N > 1
+                && self.at.is_none()
+                && spline.dimension() <= 3
+                && orders.iter().fold(0, |sum, order| order.saturating_add(sum)) <= 2,
             row_bytes: columns * size_of::<T>() + parameters.row_bytes(),
             precision,
         };
@@ -205,10 +208,6 @@ impl Args {
             progress.advance(count as u64);
         }
         Ok(writer.finish()?)
-    }
-
-    fn is_position_or_normal<const N: usize>(&self, orders: [usize; N]) -> bool {
-        orders == [0; N] && !self.tangents && !self.curvature
     }
 
     /// How many partial derivatives a row is made from, at least.

@@ -3,26 +3,61 @@
 use fearless_simd::f64x8;
 use fearless_simd::prelude::*;
 
+use super::lanes::{Lanes, Wide};
 use crate::batch::{Job, Quantities};
-use crate::cpu::lanes::{Lanes, Wide};
 use crate::{LocalGeometry, SplineView};
 
 /// A derivative this small beside the coordinates may be rounding error, so the reference takes
 /// over. It is well above the reference's own threshold, so that the two agree on what is a pole.
 const SINGULAR: f64 = 1e-12;
 
-/// Where a derivative lies among all those up to `highest`.
-#[inline(always)]
-pub(super) fn slot(highest: [usize; 3], [i, j, k]: [usize; 3]) -> usize {
-    (i * (highest[1] + 1) + j) * (highest[2] + 1) + k
+/// The first derivative along each axis.
+pub(super) const FIRST: [[usize; 3]; 3] = [[1, 0, 0], [0, 1, 0], [0, 0, 1]];
+
+/// Which derivatives are computed.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Orders {
+    /// Along each axis.
+    pub highest: [usize; 3],
+    /// Along all together. Those beyond it have a slot, with no meaning.
+    pub total: usize,
 }
 
-/// Every derivative up to `highest`, for each plane of three coordinates.
+impl Orders {
+    #[inline]
+    pub fn of(job: &Job<'_>) -> Self {
+        let wanted = job.query.quantities;
+        let geometry = Quantities { orders: [0; 3], ..wanted };
+        Self {
+            highest: wanted.highest_orders(job.axes, job.dimension),
+            total: geometry.highest_orders(job.axes, job.dimension)[0]
+                .max(wanted.orders.iter().sum()),
+        }
+    }
+
+    #[inline(always)]
+    pub fn includes(self, [i, j, k]: [usize; 3]) -> bool {
+        i + j + k <= self.total
+    }
+
+    /// Where a derivative lies among all.
+    #[inline(always)]
+    pub fn slot(self, [i, j, k]: [usize; 3]) -> usize {
+        (i * (self.highest[1] + 1) + j) * (self.highest[2] + 1) + k
+    }
+
+    #[inline(always)]
+    pub fn slots(self) -> usize {
+        self.slot(self.highest) + 1
+    }
+}
+
+/// The derivatives of each plane of three coordinates.
 pub(super) struct Jets<'a, S: Simd> {
     pub simd: S,
     pub axes: usize,
     pub dimension: usize,
-    pub highest: [usize; 3],
+    pub orders: Orders,
     pub values: &'a [[Lanes; 4]],
     /// For each plane, the point from which positions are measured.
     pub anchors: &'a [[Lanes; 4]],
@@ -31,12 +66,11 @@ pub(super) struct Jets<'a, S: Simd> {
 impl<S: Simd> Jets<'_, S> {
     #[inline(always)]
     fn get(&self, plane: usize, orders: [usize; 3]) -> Wide<S> {
-        let size = slot(self.highest, self.highest) + 1;
-        Wide::load(self.simd, &self.values[plane * size + slot(self.highest, orders)])
+        Wide::load(self.simd, &self.values[plane * self.orders.slots() + self.orders.slot(orders)])
     }
 
     #[inline(always)]
-    fn dot(&self, a: [usize; 3], b: [usize; 3]) -> f64x8<S> {
+    pub fn dot(&self, a: [usize; 3], b: [usize; 3]) -> f64x8<S> {
         let mut sum = f64x8::splat(self.simd, 0.0);
         for plane in 0..self.anchors.len() {
             sum += self.get(plane, a).dot(self.get(plane, b));
@@ -63,16 +97,17 @@ impl<S: Simd> Jets<'_, S> {
         }
     }
 
-    /// Gives a bit for each lane whose columns need [`write_limits`] instead.
+    /// Gives a bit for each lane whose columns need [`write_limits`] instead. Coordinates are
+    /// taken to be uncertain by `least_noise` at least.
     #[inline(always)]
     pub fn write_geometry(
         &self,
         wanted: Quantities,
         gains: [f64x8<S>; 3],
+        least_noise: f64x8<S>,
         columns: &mut [Lanes],
     ) -> u64 {
-        const FIRST: [[usize; 3]; 3] = [[1, 0, 0], [0, 1, 0], [0, 0, 1]];
-        let [tangents, normal, curvature, _] = wanted.layout(self.axes, self.dimension);
+        let [tangents, normal, curvature, end] = wanted.layout(self.axes, self.dimension);
         let mut size = f64x8::splat(self.simd, 0.0);
         for anchor in self.anchors {
             let [x, y, z, _] = Wide::load(self.simd, anchor).0;
@@ -84,7 +119,7 @@ impl<S: Simd> Jets<'_, S> {
             size += speeds[axis] / gains[axis];
         }
 
-        let (noise, mut regular) = (size * SINGULAR, u64::MAX);
+        let (noise, mut regular) = ((size * SINGULAR).max(least_noise), u64::MAX);
         for axis in 0..self.axes {
             regular &=
                 (speeds[axis].simd_gt(noise * gains[axis]) & speeds[axis].is_finite()).to_bitmask();
@@ -94,7 +129,7 @@ impl<S: Simd> Jets<'_, S> {
             }
         }
         if wanted.normals || wanted.curvature {
-            let (normal, curvature) = columns[normal..].split_at_mut(curvature - normal);
+            let (normal, curvature) = columns[normal..end].split_at_mut(curvature - normal);
             regular &= if self.axes == 1 {
                 self.write_curve_bend(speeds[0], noise * gains[0] * gains[0], normal, curvature)
             } else {

@@ -1,14 +1,19 @@
-//! Positions and normals on a grid, a line at a time.
+//! Positions, derivatives and what follows from them on a grid, a line at a time.
 //!
 //! Along a line only the last parameter changes. So the net is first summed along the other axes
 //! into the control polygon of that line, and each point then costs what a curve's point does.
+
+mod derivatives;
+pub mod sink;
 
 use std::ops::Range;
 
 use fearless_simd::prelude::*;
 use fearless_simd::{f64x4, f64x8};
 
-use super::grid_sink::Sink;
+use self::derivatives::Derivatives;
+use self::sink::Sink;
+use super::jets::Orders;
 use super::lanes::{LANES, Lanes, Wide, load_quad, vectorized};
 use super::scattered;
 use super::work::Work;
@@ -24,6 +29,8 @@ const MAX_POINTS_PER_COLUMN: usize = 4;
 /// coordinates loses digits. Below these ratios the general kernel takes the point over.
 const MIN_RELATIVE_SLOPE_F64: f64 = 1e-5;
 const MIN_RELATIVE_SLOPE_F32: f64 = 1e-10;
+/// The general kernel also takes derivatives above this order.
+const MAX_ORDER: usize = 2;
 
 /// Up to eight neighbouring columns in one span.
 struct Group {
@@ -36,23 +43,25 @@ struct Group {
 struct Columns<'a> {
     knots: Option<&'a Knots>,
     groups: Vec<Group>,
-    /// For each group, the B-splines; and for normals, then their slopes and the sum of the
-    /// slopes' sizes.
+    /// For each group, the B-splines by order of derivative; and if there are slopes, then the sum
+    /// of their sizes.
     table: Vec<Lanes>,
 }
 
 pub(super) struct GridKernel<'r, 'a> {
     work: &'r Work<'a>,
     length: usize,
+    orders: Orders,
     min_relative_slope: f64,
     spline: Option<usize>,
     net: Vec<Quad>,
     /// The largest coordinate of the net.
     reach: f64,
     columns: Columns<'a>,
-    /// The control polygon of the line, and that of its derivative across the line.
-    polygons: [Vec<Quad>; 2],
+    /// The control polygon of the line, and those of its derivatives across the line.
+    polygons: Vec<Vec<Quad>>,
     doubtful: Vec<usize>,
+    derivatives: Derivatives,
 }
 
 impl<'r, 'a> GridKernel<'r, 'a> {
@@ -61,18 +70,24 @@ impl<'r, 'a> GridKernel<'r, 'a> {
     pub fn line_length(job: &Job<'_>) -> Option<usize> {
         let Sites::Grid { sizes, .. } = job.sites else { return None };
         let length = sizes[job.axes - 1];
-        let normals = job.query.quantities.normals && job.dimension == 3;
         let is_sparse = |index| {
             job.splines.view(index).knots[job.axes - 1].point_count()
                 > MAX_POINTS_PER_COLUMN * length
         };
         let suits = job.axes > 1
             && job.dimension <= 3
-            && job.query.quantities == Quantities { normals, ..Quantities::default() }
+            && Orders::of(job).total <= MAX_ORDER
             && job.query.outside != Outside::Nan
             && LINE_LENGTHS.contains(&length)
             && !(0..job.splines.count()).any(is_sparse);
         suits.then_some(length)
+    }
+
+    /// Whether a [`Sink`] takes all that the job asks for.
+    pub fn suits_sink(&self) -> bool {
+        let wanted = self.work.job.query.quantities;
+        let normals = wanted.normals && self.work.job.dimension == 3;
+        wanted == Quantities { normals, ..Quantities::default() }
     }
 
     /// `scalar_size` is the size in bytes of a number of the output.
@@ -82,6 +97,7 @@ impl<'r, 'a> GridKernel<'r, 'a> {
         Self {
             work,
             length,
+            orders: Orders::of(&work.job),
             min_relative_slope: if scalar_size == 8 {
                 MIN_RELATIVE_SLOPE_F64
             } else {
@@ -93,12 +109,13 @@ impl<'r, 'a> GridKernel<'r, 'a> {
             columns: Columns::default(),
             polygons: Default::default(),
             doubtful: Vec::new(),
+            derivatives: Derivatives::default(),
         }
     }
 
     /// Evaluates the line that starts at `row`.
     pub fn evaluate_line<K: Sink>(&mut self, row: usize, mut sink: K) -> Result<(), BatchError> {
-        let (spline, gain) = self.prepare_line(row)?;
+        let (spline, [gain, _]) = self.prepare_line(row)?;
         let (degree, rational) =
             (spline.knots[spline.knots.len() - 1].degree(), spline.weights.is_some());
         vectorized!(self.work.level, simd => match degree {
@@ -108,34 +125,45 @@ impl<'r, 'a> GridKernel<'r, 'a> {
         self.redo_doubtful(row, &mut |column, normal| sink.replace_normal(column, normal))
     }
 
-    /// Sums the polygons. Gives the line's spline, and how much differentiating across the line
+    /// Sums the polygons. Gives the line's spline, and how much differentiating along each other axis
     /// magnifies an error in the control points.
-    fn prepare_line(&mut self, row: usize) -> Result<(SplineView<'a>, f64), BatchError> {
+    fn prepare_line(&mut self, row: usize) -> Result<(SplineView<'a>, [f64; 2]), BatchError> {
         let job = &self.work.job;
         let (index, site) = job.split_row(row);
-        let (spline, normals) = (job.splines.view(index), job.query.quantities.normals);
+        let (spline, highest) = (job.splines.view(index), self.orders.highest);
         let across = |axis, order| {
             let t = job.resolve(spline, row, axis, job.given_parameter(spline, site, axis))?;
             let knots = &spline.knots[axis];
             Ok::<_, BatchError>(knots.basis_in_span(knots.span(t, job.query.sides[axis]), t, order))
         };
+        // Of several errors, that of the first axis is reported.
         let (outer, middle) = (across(0, 0)?, (job.axes == 3).then(|| across(1, 0)).transpose()?);
         if self.spline.replace(index) != Some(index) {
             self.load(spline, row)?;
         }
+        let middle_orders = if job.axes == 3 { highest[1] + 1 } else { 1 };
+        self.polygons.resize((highest[0] + 1) * middle_orders, Vec::new());
         self.sum_net(spline, 0, &outer, middle.as_ref());
-        if !normals {
-            return Ok((spline, 0.0));
+        let mut gains = [0.0; 2];
+        for which in 1..self.polygons.len() {
+            let (i, j) = (which / middle_orders, which % middle_orders);
+            let (outer, middle) =
+                (across(0, i)?, (job.axes == 3).then(|| across(1, j)).transpose()?);
+            self.sum_net(spline, which, &outer, middle.as_ref());
+            if i + j == 1 {
+                gains[j] = gain(middle.as_ref().filter(|_| j == 1).unwrap_or(&outer));
+            }
         }
-        let slopes = across(0, 1)?;
-        self.sum_net(spline, 1, &slopes, None);
-        Ok((spline, gain(&slopes)))
+        Ok((spline, gains))
     }
 
     fn load(&mut self, spline: SplineView<'a>, row: usize) -> Result<(), BatchError> {
         self.net.clear();
         self.net.extend((0..spline.point_count()).map(|index| Quad::homogeneous(spline, index)));
         self.reach = spline.coordinates.iter().fold(0.0, |reach, x| x.abs().max(reach));
+        if !self.suits_sink() {
+            self.derivatives.prepare(self.orders, spline, self.work.job.columns);
+        }
 
         let (job, columns) = (&self.work.job, &mut self.columns);
         let (axis, knots) = (job.axes - 1, &spline.knots[job.axes - 1]);
@@ -144,8 +172,8 @@ impl<'r, 'a> GridKernel<'r, 'a> {
         }
         columns.groups.clear();
         columns.table.clear();
-        let (normals, points) = (job.query.quantities.normals, knots.degree() + 1);
-        let entries = if normals { 2 * points + 1 } else { points };
+        let highest = self.orders.highest[axis];
+        let entries = table_entries(knots.degree() + 1, highest);
         for column in 0..self.length {
             let t =
                 job.resolve(spline, row + column, axis, job.grid_parameter(spline, axis, column))?;
@@ -173,11 +201,13 @@ impl<'r, 'a> GridKernel<'r, 'a> {
                 values.iter().zip(&mut slots).for_each(|(&v, slot)| slot[lane..].fill(v))
             };
             fill(values.values());
-            if normals {
-                let slopes = knots.basis_in_span(span, t, 1);
-                fill(slopes.values());
-                fill(&[gain(&slopes)]);
+            let mut slopes_gain = None;
+            for order in 1..=highest {
+                let basis = knots.basis_in_span(span, t, order);
+                fill(basis.values());
+                slopes_gain.get_or_insert_with(|| gain(&basis));
             }
+            fill(slopes_gain.as_slice());
         }
         Ok(())
     }
@@ -217,8 +247,9 @@ impl<'r, 'a> GridKernel<'r, 'a> {
         gain: f64,
         sink: &mut K,
     ) {
-        let entries = if K::WANTS_NORMALS { 2 * points + 1 } else { points };
-        let (polygon, across) = (&self.polygons[0][..], &self.polygons[1][..]);
+        let entries = table_entries(points, usize::from(K::WANTS_NORMALS));
+        let (polygon, across) =
+            (&self.polygons[0][..], &self.polygons[usize::from(K::WANTS_NORMALS)][..]);
         let noise = f64x8::splat(simd, self.min_relative_slope * self.reach);
         // Lanes beyond a group are spare, and the next group overwrites them.
         for (group, table) in
@@ -278,6 +309,12 @@ impl<'r, 'a> GridKernel<'r, 'a> {
         self.doubtful.clear();
         Ok(())
     }
+}
+
+/// The length of one group's part of [`Columns::table`].
+#[inline(always)]
+fn table_entries(points: usize, highest: usize) -> usize {
+    (highest + 1) * points + highest.min(1)
 }
 
 fn gain(slopes: &Basis) -> f64 {

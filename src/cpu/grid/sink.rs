@@ -4,11 +4,11 @@ use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, f32x16};
 use glam::DVec3;
 
-use super::lanes::{LANES, Wide, prefetch_ahead, store_rows};
+use crate::cpu::lanes::{LANES, Wide, prefetch_ahead, store_rows};
 use crate::mesh::Vertex;
 use crate::{Scalar, narrow};
 
-pub(super) trait Sink {
+pub trait Sink {
     const WANTS_NORMALS: bool;
 
     /// Stores eight columns from `column` on, or as many as the line has left.
@@ -18,7 +18,7 @@ pub(super) trait Sink {
 }
 
 /// Rows of `C` numbers: a position, or with six a position and a normal.
-pub(super) struct RowSink<'a, T, const C: usize>(&'a mut [[T; C]]);
+pub struct RowSink<'a, T, const C: usize>(&'a mut [[T; C]]);
 
 impl<'a, T, const C: usize> RowSink<'a, T, C> {
     pub fn new(line: &'a mut [T]) -> Self {
@@ -44,7 +44,7 @@ impl<T: Scalar, const C: usize> Sink for RowSink<'_, T, C> {
     }
 }
 
-pub(super) struct VertexSink<'a> {
+pub struct VertexSink<'a> {
     pub vertices: &'a mut [Vertex],
     pub origin: DVec3,
     pub u: f32,
