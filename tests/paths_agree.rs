@@ -285,6 +285,17 @@ fn grid_meshes_hold_the_references_points_on_both_devices() {
 }
 
 #[test]
+fn a_surface_in_the_plane_has_its_normal_on_a_grid_even_at_a_pole() {
+    let knots = [1, 1].map(|degree| Knots::bezier(degree).unwrap());
+    let fan = Surface::new(knots, &[[0.0, 0.0], [0.0, 0.0], [1.0, 0.0], [1.0, 1.0]]).unwrap();
+    let mesh = cpu::mesh_grid(&fan, [5, 19]).unwrap();
+    assert!(mesh.vertices.iter().all(|vertex| vertex.normal.as_dvec3() == DVec3::Z));
+    let mut rows = [[0.0; 5]; 5 * 19];
+    cpu::evaluate(&fan, &Batch::grid([5, 19]).normals(), rows.as_flattened_mut()).unwrap();
+    assert!(rows.iter().all(|row| DVec3::from_slice(&row[2..]).distance(DVec3::Z) < 1e-15));
+}
+
+#[test]
 fn the_bytes_do_not_depend_on_the_thread_count() {
     let mut random = Random(9);
     let (curve, surface) =

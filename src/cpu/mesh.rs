@@ -31,8 +31,8 @@ pub(super) fn fill(
     let v: Vec<f32> = (0..length + LANES).map(|column| fraction(column, length)).collect();
     let is_separable = GridKernel::line_length(&job).is_some();
     in_tasks(&mut mesh.vertices, 1, length, |first, vertices| {
-        let mut kernel = is_separable.then(|| GridKernel::new(&work, size_of::<f32>()));
-        let mut rows = Vec::new();
+        let kernel = is_separable.then(|| GridKernel::new(&work, size_of::<f32>()));
+        let (mut kernel, mut rows) = (kernel.filter(GridKernel::suits_sink), Vec::new());
         for (line, vertices) in (first / length..).zip(vertices.chunks_exact_mut(length)) {
             let u = fraction(line % lines, lines);
             if let Some(kernel) = &mut kernel {

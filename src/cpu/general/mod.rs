@@ -1,8 +1,8 @@
 //! The kernel that can do everything: any degree, dimension and quantity, with no table.
 //!
-//! It takes eight rows at a time, each of which may be on its own spline. Coordinates go through in planes of
-//! three, each with the weight beside it. As in the reference, control points are measured from
-//! the one with the most influence.
+//! It takes eight rows at a time, each of which may be on its own spline. Coordinates go through
+//! in planes of three, each with the weight beside it. As in the reference, control points are
+//! measured from the one with the most influence.
 
 mod group;
 mod shape;
