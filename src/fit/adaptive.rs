@@ -3,8 +3,8 @@
 //! Knots are picked among those of the interpolant. So every trial has a unique answer, and the
 //! search ends at the latest when it interpolates.
 
+use super::gaps::Gaps;
 use super::interpolate::{free_knots, periodic_knots};
-use super::swing::Gaps;
 use super::{FitError, Residual, Samples, Space};
 use crate::{Curve, Knots, Layout, PerAxis, Spline, check_positive};
 

@@ -27,6 +27,7 @@ mod collocation;
 mod cubic;
 mod error;
 mod function;
+mod gaps;
 mod interpolate;
 mod least_squares;
 mod local;

@@ -3,36 +3,15 @@
 use fearless_simd::f64x8;
 use fearless_simd::prelude::*;
 
+use super::scratch::Derivatives;
 use super::{GridKernel, sum, table_entries};
-use crate::cpu::jets::{FIRST, Jets, Orders};
-use crate::cpu::lanes::{Lanes, sized, store_columns, vectorized};
-use crate::cpu::quotient::QuotientRule;
+use crate::cpu::jets::{FIRST, Jets};
+use crate::cpu::lanes::{Lanes, store_columns, vectorized};
 use crate::cpu::scattered;
 use crate::{BatchError, ScalarsMut, SplineView};
 
 /// Each order of derivative asks this much more of a slope than a normal does.
 const CAUTION_PER_ORDER: f64 = 10.0;
-
-#[derive(Default)]
-pub(super) struct Derivatives {
-    quotient: QuotientRule,
-    largest_weight: f64,
-    jets: Vec<[Lanes; 4]>,
-    columns: Vec<Lanes>,
-    /// A line's results on their way to f32.
-    results: Vec<f64>,
-}
-
-impl Derivatives {
-    pub fn prepare(&mut self, orders: Orders, spline: SplineView<'_>, columns: usize) {
-        if let Some(weights) = spline.weights {
-            self.quotient.prepare(orders, spline.degrees());
-            self.largest_weight = weights.iter().copied().fold(0.0, f64::max);
-        }
-        sized(&mut self.jets, orders.slots());
-        sized(&mut self.columns, columns.next_multiple_of(4));
-    }
-}
 
 impl GridKernel<'_, '_> {
     /// Evaluates the line that starts at `row`, whatever the job asks for.

@@ -4,6 +4,7 @@
 //! into the control polygon of that line, and each point then costs what a curve's point does.
 
 mod derivatives;
+mod scratch;
 pub mod sink;
 
 use std::ops::Range;
@@ -11,7 +12,7 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 use fearless_simd::{f64x4, f64x8};
 
-use self::derivatives::Derivatives;
+use self::scratch::Derivatives;
 use self::sink::Sink;
 use super::jets::Orders;
 use super::lanes::{LANES, Lanes, Wide, load_quad, vectorized};

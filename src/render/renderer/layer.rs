@@ -181,6 +181,9 @@ impl Draw {
         let face = |pass_op| wgpu::StencilFaceState {
             compare: against_zero,
             pass_op,
+            // Vulkan needs a reference whenever the stencil is on, and wgpu sets one only for a
+            // pipeline that seems to use it. A test that always passes never comes to this.
+            fail_op: if against_zero == Always { wgpu::StencilOperation::Replace } else { Keep },
             ..Default::default()
         };
         let stencil = wgpu::StencilState {

@@ -4,6 +4,7 @@ mod buffers;
 mod instances;
 pub(super) mod kernels;
 mod known_answer;
+mod placing;
 pub(super) mod proxies;
 pub(super) mod set_up;
 mod specimen;

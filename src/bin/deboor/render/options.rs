@@ -5,7 +5,7 @@ use deboor::model::Color;
 use deboor::render::{Camera, Picture, Scene, Style};
 
 use super::section::Plane;
-use crate::flags::{finite, positive};
+use crate::flags::{finite, point, positive};
 
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
 pub enum Mode {
@@ -210,14 +210,6 @@ fn zoom(text: &str) -> Result<f64, String> {
 
 fn field_of_view(text: &str) -> Result<f64, &'static str> {
     positive(text).ok().filter(|&angle| angle < 180.0).ok_or("expected an angle between 0 and 180")
-}
-
-pub fn point(text: &str) -> Result<DVec3, &'static str> {
-    match text.split(',').map(finite).collect::<Result<Vec<_>, _>>().as_deref() {
-        Ok(&[x, y]) => Ok(DVec3::new(x, y, 0.0)),
-        Ok(&[x, y, z]) => Ok(DVec3::new(x, y, z)),
-        _ => Err("expected three numbers with commas between them, such as 0,-1.5,2"),
-    }
 }
 
 fn background(text: &str) -> Result<Background, &'static str> {

@@ -3,8 +3,7 @@
 use deboor::glam::DVec3;
 use deboor::render::{Camera, Scene, Section};
 
-use super::options::point;
-use crate::flags::finite;
+use crate::flags::{finite, point};
 
 /// The points `p` for which `normal · p = level`.
 #[derive(Clone, Copy, Debug, PartialEq)]
