@@ -44,9 +44,11 @@ pub mod io;
 pub mod mesh;
 pub mod model;
 pub mod monitor;
+mod parallel;
 mod prepare;
 #[cfg(feature = "gpu")]
 pub mod render;
+mod sort;
 mod spatial;
 mod spline;
 pub mod tessellate;

@@ -6,6 +6,7 @@
 use super::gaps::Gaps;
 use super::interpolate::{free_knots, periodic_knots};
 use super::{FitError, Residual, Samples, Space};
+use crate::sort::Arrange;
 use crate::{Curve, Knots, Layout, PerAxis, Spline, check_positive};
 
 /// Each round adds one knot for every so many that there are, or at least one.
@@ -193,7 +194,7 @@ impl<'a, const N: usize> Search<'a, N> {
                     wanted.extend(self.free_candidate(axis, used, span).map(|knot| (error, knot)));
                 }
             }
-            wanted.sort_by(|a, b| b.0.total_cmp(&a.0));
+            wanted.arrange_by(|a, b| b.0.total_cmp(&a.0));
             used.extend(wanted.iter().take(1 + used.len() / GROWTH).map(|&(_, knot)| knot));
             used.sort_unstable();
             used.dedup();

@@ -2,6 +2,7 @@
 
 use super::banded::support;
 use crate::polynomial::{distance, lerp};
+use crate::sort::Arrange;
 use crate::{Spline, SplineError};
 
 /// A fit swings when it leaves the box of its data by this share of the box's diagonal.
@@ -51,7 +52,7 @@ impl<const N: usize> Swing<N> {
         // A spline stays in the hull of its control points.
         let points = spline.coordinates().chunks_exact(dimension).map(outside).enumerate();
         let mut suspects: Vec<(usize, f64)> = points.filter(|&(_, far)| far > limit).collect();
-        suspects.sort_by(|a, b| b.1.total_cmp(&a.1));
+        suspects.arrange_by(|a, b| b.1.total_cmp(&a.1));
         let (sizes, mut widest) = (spline.sizes(), None::<Self>);
         for &(index, _) in suspects.iter().take(SUSPECTS) {
             for probe in 0..(STEPS + 1).pow(N as u32) {

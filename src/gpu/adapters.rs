@@ -4,6 +4,7 @@ use super::context::can_compute;
 use super::turn::in_turns;
 use super::waiting::{aside, block_on};
 use super::{Context, GpuError};
+use crate::sort::Arrange;
 
 /// The adapters on this machine, the most capable first.
 ///
@@ -21,7 +22,7 @@ pub async fn adapters_async() -> Vec<wgpu::Adapter> {
     .await;
     let name = std::env::var("WGPU_ADAPTER_NAME").unwrap_or_default().to_lowercase();
     adapters.retain(|adapter| adapter.get_info().name.to_lowercase().contains(&name));
-    adapters.sort_by_cached_key(|adapter| {
+    adapters.arrange_by_key(|adapter| {
         let info = adapter.get_info();
         let rank = match info.device_type {
             wgpu::DeviceType::DiscreteGpu => 0,

@@ -51,19 +51,33 @@ where
     if may_block() {
         return work.await;
     }
-    // The work is handed over only once there is a thread to take it.
-    let (orders, order) = std::sync::mpsc::sync_channel::<F>(1);
     let (answer, outcome) = futures_channel::oneshot::channel();
-    let serve = move || {
-        if let Ok(work) = order.recv() {
-            drop(answer.send(catch_unwind(AssertUnwindSafe(|| block_on(work)))));
-        }
-    };
-    drop(std::thread::Builder::new().name("deboor set-up".into()).spawn(serve));
-    if let Err(refused) = orders.send(work) {
-        return refused.0.await;
+    let work = Box::pin(async move {
+        let mut work = std::pin::pin!(work);
+        // A panic goes to the caller, wherever the work ran.
+        let caught =
+            poll_fn(|task| match catch_unwind(AssertUnwindSafe(|| work.as_mut().poll(task))) {
+                Ok(poll) => poll.map(Ok),
+                Err(panic) => Poll::Ready(Err(panic)),
+            });
+        drop(answer.send(caught.await));
+    });
+    if let Err(work) = hand_over(work) {
+        work.await;
     }
-    outcome.await.expect("the thread always answers").unwrap_or_else(|panic| resume_unwind(panic))
+    outcome.await.expect("the work always answers").unwrap_or_else(|panic| resume_unwind(panic))
+}
+
+#[cfg(not(target_family = "wasm"))]
+type Work = std::pin::Pin<Box<dyn Future<Output = ()> + Send>>;
+
+/// Starts a thread for the work, or gives it back if there is none to be had.
+#[cfg(not(target_family = "wasm"))]
+fn hand_over(work: Work) -> Result<(), Work> {
+    let (orders, order) = std::sync::mpsc::sync_channel::<Work>(1);
+    let serve = move || order.into_iter().for_each(block_on);
+    drop(std::thread::Builder::new().name("deboor set-up".into()).spawn(serve));
+    orders.send(work).map_err(|refused| refused.0)
 }
 
 /// A browser has no threads, and compiles shaders in another process.

@@ -10,6 +10,7 @@ use super::parallelogram::Parallelogram;
 use super::warp::WarpedSurface;
 use crate::model::Analytic;
 use crate::polynomial::lerp;
+use crate::sort::Arrange;
 use crate::{
     Curve, CurveProbe, Foot, SampledCurve, Surface, SurfaceInversion, SurfaceProbe, is_pole,
 };
@@ -196,7 +197,7 @@ impl<'a> Chart<'a> {
             seeds.iter().map(|&(at, point)| (point.distance_squared(target), at)).collect();
         let tried = TRIED_SEEDS.min(ranked.len());
         ranked.select_nth_unstable_by(tried - 1, |a, b| a.0.total_cmp(&b.0));
-        ranked[..tried].sort_by(|a, b| a.0.total_cmp(&b.0));
+        ranked[..tried].arrange_by(|a, b| a.0.total_cmp(&b.0));
         let mut best = self.foot(target, ranked[0].1);
         for &(_, seed) in &ranked[1..tried] {
             if best.distance > ACCURACY * self.size {

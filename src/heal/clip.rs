@@ -9,6 +9,7 @@ use glam::DVec2;
 
 use super::chart::parameters_along;
 use crate::model::{Edge, Face, Loop, ModelError, Outline};
+use crate::sort::Arrange;
 use crate::spatial::{Aabb, crossings};
 use crate::{Zero, check_size};
 
@@ -214,7 +215,7 @@ fn join(chains: &[Vec<Edge>], domain: Aabb<DVec2>) -> Result<Option<Vec<Loop>>, 
     let ends = |chain: &Vec<Edge>| [chain[0].ends()[0], chain[chain.len() - 1].ends()[1]];
     let ends: Vec<DVec2> = chains.iter().flat_map(ends).collect();
     let mut order: Vec<usize> = (0..ends.len()).collect();
-    order.sort_by(|&a, &b| position(ends[a]).total_cmp(&position(ends[b])));
+    order.arrange_by(|&a, &b| position(ends[a]).total_cmp(&position(ends[b])));
     let mut onwards = vec![None; chains.len()];
     for (rank, &exit) in order.iter().enumerate().filter(|(_, end)| *end % 2 == 1) {
         let (entry, lap) = order.get(rank + 1).map_or((order[0], 4.0), |&entry| (entry, 0.0));

@@ -7,6 +7,7 @@ use super::lift::LiftedLoop;
 use super::seam::{Strip, best_cut, repeat};
 use crate::Surface;
 use crate::model::{Face, Loop, ModelError};
+use crate::sort::Arrange;
 use crate::spatial::Aabb;
 
 /// A border may overshoot the domain by this fraction of it without having crossed a seam.
@@ -165,7 +166,7 @@ fn between_rings(
     mut loops: Vec<LiftedLoop>,
     hints: Hints,
 ) -> Result<Vec<Face>, ModelError> {
-    loops.sort_by_key(|lifted| !lifted.is_ring());
+    loops.arrange_by_key(|lifted| !lifted.is_ring());
     let rings = loops.partition_point(LiftedLoop::is_ring);
     let (axis, across) = if loops[0].winding.x != 0.0 { (0, 1) } else { (1, 0) };
     let one_turn = on_axis(axis, chart.extent()[axis], 0.0);

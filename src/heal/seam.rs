@@ -7,6 +7,7 @@ use super::chart::{Chart, on_axis};
 use super::lift::LiftedLoop;
 use crate::model::{Edge, ModelError};
 use crate::polynomial::bisect;
+use crate::sort::Arrange;
 use crate::{Knots, SampledCurve, Surface};
 
 /// A parameter within this fraction of a period from a cut is on it.
@@ -202,7 +203,7 @@ impl Strip {
         let ends: Vec<DVec2> = chains.iter().flat_map(chain_ends).collect();
         let mut order: Vec<usize> = (0..ends.len()).collect();
         let side = |end: usize| self.is_far_side(ends[end]);
-        order.sort_by(|&a, &b| {
+        order.arrange_by(|&a, &b| {
             side(a).cmp(&side(b)).then(ends[a][1 - self.axis].total_cmp(&ends[b][1 - self.axis]))
         });
         let mut partner = vec![0; ends.len()];

@@ -4,6 +4,7 @@ use std::sync::LazyLock;
 
 use glam::{DAffine3, DVec3, IVec3};
 
+use crate::sort::Arrange;
 use crate::spatial::Aabb;
 
 /// A part with more instances than this is so small in the picture that its box will do.
@@ -32,7 +33,7 @@ pub fn outline(points: impl IntoIterator<Item = DVec3>) -> Vec<DVec3> {
         }
     }
     let mut kept: Vec<DVec3> = extremes.into_iter().flatten().map(|(_, point)| point).collect();
-    kept.sort_by_key(|point| point.to_array().map(f64::to_bits));
+    kept.arrange_by_key(|point| point.to_array().map(f64::to_bits));
     kept.dedup();
     kept
 }

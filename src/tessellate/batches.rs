@@ -6,7 +6,6 @@
 use std::sync::Arc;
 
 use glam::DVec3;
-use rayon::prelude::*;
 
 use super::boundary::{Boundary, Cuts, Cutter};
 use super::brep::{Brep, Coedge, Components};
@@ -16,6 +15,7 @@ use super::interior::{FaceMesh, Job, fill};
 use super::options::{Limits, Options};
 use super::survey::Sheet;
 use crate::monitor::Monitor;
+use crate::parallel;
 
 /// Enough deferred sheets to keep many threads busy, and few enough that their surveys, about
 /// 4 MB, stay in the cache.
@@ -89,9 +89,9 @@ impl Batches<'_, '_> {
                         .and_then(|()| survey.lattice.problem().map_or_else(|| fill(job), Err));
                     (sheet, filled)
                 };
-                let boundaries = cuts.boundaries(cutter, &batch, stale).into_par_iter();
+                let boundaries = cuts.boundaries(cutter, &batch, stale);
                 let mut faults = Vec::new();
-                for (sheet, filled) in boundaries.with_max_len(1).map(fill).collect::<Vec<_>>() {
+                for (sheet, filled) in parallel::map(boundaries, 1, fill) {
                     meshes[sheet] = filled.map(|(mesh, starts)| {
                         faults.extend(starts.into_iter().map(|start| (start, None)));
                         mesh
@@ -134,7 +134,7 @@ impl Batches<'_, '_> {
                 brep.loops(sheet).flatten().map(|coedge| (coedge, retrace(coedge))).collect();
             (Box::new(Density::new(&survey, self.limits)), survey, traces)
         };
-        let surveyed: Vec<_> = wanted.par_iter().map(resurvey).collect();
+        let surveyed = parallel::map(&wanted, 1, resurvey);
         let mut estimate = 0.0;
         for (sheet, (density, survey, traces)) in wanted.into_iter().zip(surveyed) {
             estimate += density.triangles;

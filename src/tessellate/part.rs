@@ -3,7 +3,6 @@
 use std::borrow::Cow;
 
 use glam::{DVec2, DVec3};
-use rayon::prelude::*;
 
 use super::batches::Batches;
 use super::brep::{self, Brep, Components, Gaps};
@@ -20,8 +19,9 @@ use crate::heal::clip_to_domain;
 use crate::model::{Face, Geometry, Model, Part, Triangles};
 use crate::monitor::Monitor;
 use crate::prepare::grid_mesh::FAR;
+use crate::sort::Arrange;
 use crate::spatial::Extremes;
-use crate::{BatchError, SplineError, Surface, unbroken};
+use crate::{BatchError, SplineError, Surface, parallel, unbroken};
 use TessellateError::TooFine;
 
 /// The finest tolerance, as a fraction of the largest f32 coordinate: 32 times the rounding, and
@@ -194,7 +194,7 @@ impl<'a> Surveyed<'a> {
                 monitor.advance(1)?;
                 Ok(look_over(shape, &model.shapes()[shape].geometry, may_defer)?)
             };
-            let found: Vec<_> = shapes.clone().into_par_iter().map(look).collect();
+            let found = parallel::map(shapes.clone(), 1, look);
             let coedges = |found: &Found<'_>| match found {
                 Found::Sheet(_, findings) => findings.loops.iter().map(Vec::len).sum(),
                 _ => 0,
@@ -272,7 +272,7 @@ impl<'a> Surveyed<'a> {
         };
         let density =
             |sheet: &Sheet<'_>| Some(Box::new(Density::new(sheet.survey.as_ref()?, &limits)));
-        let densities = self.sheets.par_iter().map(density).collect();
+        let densities = parallel::map(&self.sheets, 1, density);
         Ok(Measured { part: self, limits, gaps, origin, densities })
     }
 }
@@ -286,10 +286,11 @@ impl<'a> Measured<'a> {
             traces.filter(|trace| !trace.pcurve.is_line()).flat_map(|trace| trace.bending());
         let curves = self.part.curves.iter().map(|(_, pieces)| pieces.estimate(&self.limits));
         let faces = self.densities.iter().flatten().map(|density| density.triangles);
-        let deferred: Vec<f64> = (self.part.sheets.par_iter())
-            .filter(|sheet| sheet.is_deferred && sheet.shape % stride == 0)
-            .map(|sheet| stride as f64 * Density::new(&sheet.resurvey().0, &self.limits).triangles)
-            .collect();
+        let deferred =
+            self.part.sheets.iter().filter(|sheet| sheet.is_deferred && sheet.shape % stride == 0);
+        let deferred = parallel::map(deferred, 1, |sheet| {
+            stride as f64 * Density::new(&sheet.resurvey().0, &self.limits).triangles
+        });
         faces.chain(curves).chain(deferred).sum::<f64>()
             + trims.sum::<f64>() / (8.0 * self.limits.aim(false)).sqrt()
     }
@@ -341,12 +342,12 @@ impl<'a> Measured<'a> {
             let (solid, is_flipped) = (solids[index], flips[index]);
             faces.extend(mesh.map(|mesh| PlannedFace { shape, solid, surface, mesh, is_flipped }));
         }
-        problems.sort_by_key(|&(shape, _)| shape);
+        problems.arrange_by_key(|&(shape, _)| shape);
         problems.dedup();
         let flatten = |(shape, pieces): (usize, Pieces)| {
             pieces.polylines(&limits).into_iter().map(move |polyline| (shape, polyline))
         };
-        let polylines = curves.into_par_iter().flat_map_iter(flatten).collect();
+        let polylines = parallel::map(curves, 1, flatten).into_iter().flatten().collect();
         Ok(Planned { origin, faces, given, structure, polylines, problems })
     }
 }

@@ -1,13 +1,13 @@
 //! Every decision about a model's mesh.
 
 use glam::{DMat3, DVec2, DVec3};
-use rayon::prelude::*;
 
 use super::error::{Note, TessellateError};
 use super::options::Options;
 use super::part::{Planned, Surveyed};
 use crate::model::{Model, Topology};
 use crate::monitor::{Monitor, Stage};
+use crate::parallel;
 use crate::spatial::{Aabb, Extremes};
 
 /// The default tolerance, as a fraction of the bounding-box diagonal.
@@ -63,8 +63,7 @@ impl<'a> Plan<'a> {
         is_wanted: &(dyn Fn(usize) -> bool + Sync),
     ) -> Result<Self, TessellateError> {
         options.check()?;
-        // Entering the thread pool once saves waking it for each stage.
-        rayon::scope(|_| Self::in_pool(model, options, monitor, is_wanted))
+        parallel::in_pool(|| Self::in_pool(model, options, monitor, is_wanted))
     }
 
     fn in_pool(
@@ -80,8 +79,7 @@ impl<'a> Plan<'a> {
         }
         monitor.begin(Stage::Surveying, model.shapes().len())?;
         let survey = |(part, &scale): (_, &f64)| Surveyed::new(model, part, scale > 0.0, monitor);
-        let parts: Vec<_> = model.parts().par_iter().zip(&scales).map(survey).collect();
-        let parts = parts.into_iter().collect::<Result<Vec<_>, _>>()?;
+        let parts = parallel::try_map(model.parts().iter().zip(&scales), 1, survey)?;
         let size = size(model, &parts);
         let tolerance = options.tolerance.unwrap_or(DEFAULT_TOLERANCE * size);
         let share = match options.is_base {
@@ -92,15 +90,13 @@ impl<'a> Plan<'a> {
         let measure = |(part, &scale): (Surveyed<'a>, &f64)| {
             part.measure(options, tolerance, share, if scale > 0.0 { scale } else { 1.0 })
         };
-        let parts: Vec<_> = parts.into_par_iter().zip(&scales).map(measure).collect();
-        let parts = parts.into_iter().collect::<Result<Vec<_>, _>>()?;
+        let parts = parallel::try_map(parts.into_iter().zip(&scales), 1, measure)?;
         let check =
             |stride| options.check_count(parts.iter().map(|part| part.estimate(stride)).sum());
         check(ESTIMATE_STRIDE).or_else(|_| check(1))?;
 
         monitor.begin(Stage::Meshing, model.shapes().len())?;
-        let parts: Vec<_> = parts.into_par_iter().map(|part| part.plan(options, monitor)).collect();
-        let parts = parts.into_iter().collect::<Result<Vec<_>, _>>()?;
+        let parts = parallel::try_map(parts, 1, |part| part.plan(options, monitor))?;
         let problems = parts.iter().flat_map(|part| &part.problems);
         let notes = problems.map(|&(shape, problem)| Note::new(model, shape, problem)).collect();
         let plan = Self { model, parts, tolerance, notes };

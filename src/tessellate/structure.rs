@@ -7,6 +7,7 @@ use super::error::Problem;
 use super::orient::Filled;
 use crate::mesh::MeshEdge;
 use crate::model::{SharedEdge, Shell, Solid, Topology};
+use crate::sort::Arrange;
 
 #[derive(Debug, Default)]
 pub struct Structure {
@@ -119,7 +120,7 @@ impl Structure {
         let components = filled.components;
         // Cavities come last, when the solids around them are known.
         let mut order: Vec<usize> = (0..enclosing.len()).collect();
-        order.sort_by_key(|&component| enclosing[component].is_some());
+        order.arrange_by_key(|&component| enclosing[component].is_some());
         for component in order {
             let sheets = components.sheets(&components.all[component]);
             let unowned = sheets.iter().filter(|&&sheet| solids[sheet].is_none());

@@ -1,14 +1,14 @@
 //! Evaluating a plan's vertices in batches, on either device, and putting the meshes together.
 
 use glam::{DVec2, DVec3, Vec3};
-use rayon::prelude::*;
 
 use super::error::TessellateError;
 use super::part::{GivenFace, Planned, PlannedFace};
 use super::plan::Plan;
 use crate::mesh::{Group, Mesh, MeshedModel, Vertex};
 use crate::model::{Model, Part, Shape};
-use crate::{Batch, Outside, cpu};
+use crate::sort::Arrange;
+use crate::{Batch, Outside, cpu, parallel};
 
 /// The most vertices in one batch on the CPU, which bounds the memory for their f64 results.
 const CPU_BATCH: usize = 1 << 16;
@@ -23,9 +23,8 @@ impl Plan<'_> {
     /// Evaluates the vertices on the CPU.
     pub fn mesh(&self) -> Result<MeshedModel, TessellateError> {
         self.assemble(&|_, face, origin, vertices| {
-            let batches =
-                vertices.par_chunks_mut(CPU_BATCH).zip(face.mesh.uv.par_chunks(CPU_BATCH));
-            batches.try_for_each(|(vertices, uv)| {
+            let batches = vertices.chunks_mut(CPU_BATCH).zip(face.mesh.uv.chunks(CPU_BATCH));
+            let done = parallel::try_map(batches, 1, |(vertices, uv)| {
                 let mut rows = vec![DVec3::ZERO; 2 * uv.len()];
                 let batch = Batch::points(uv).normals().outside(Outside::Clamp);
                 cpu::evaluate(&*face.surface, &batch, &mut rows)?;
@@ -34,7 +33,8 @@ impl Plan<'_> {
                         ((position - origin).as_vec3(), normal.as_vec3());
                 }
                 Ok(())
-            })
+            });
+            done.map(drop)
         })
     }
 
@@ -47,8 +47,8 @@ impl Plan<'_> {
             std::mem::replace(&mut before, next)
         };
         let firsts: Vec<usize> = self.parts.iter().map(advance).collect();
-        let parts = self.parts.par_iter().zip(self.model.parts()).zip(firsts);
-        let meshes = parts.map(|((planned, part), first)| {
+        let parts = self.parts.iter().zip(self.model.parts()).zip(firsts);
+        let meshes = parallel::try_map(parts, 1, |((planned, part), first)| {
             let mut mesh = planned.triangles(first, evaluate)?;
             (mesh.polyline_parameters, mesh.polylines) = planned
                 .polylines
@@ -66,12 +66,11 @@ impl Plan<'_> {
                 .iter()
                 .map(|face| (face.shape, face.triangles.corners().len(), face.solid));
             let mut faces: Vec<_> = faces.chain(given).collect();
-            faces.sort_by_key(|face| face.0);
+            faces.arrange_by_key(|face| face.0);
             let faces = faces.into_iter();
             label(&mut mesh, self.model, part, faces, planned.polylines.iter().map(|line| line.0));
-            Ok(mesh)
-        });
-        let meshes = meshes.collect::<Result<_, TessellateError>>()?;
+            Ok::<_, TessellateError>(mesh)
+        })?;
         Ok(placed(self.model, meshes, Some(self.tolerance())))
     }
 }
@@ -98,7 +97,7 @@ impl Planned<'_> {
             ));
             base += face.mesh.uv.len();
         }
-        jobs.into_par_iter().try_for_each(|(face, base, vertices, triangles)| {
+        parallel::try_map(jobs, 1, |(face, base, vertices, triangles)| {
             evaluate(first + base, face, self.origin, vertices)?;
             face.complete(vertices);
             for (triangle, &[a, b, c]) in triangles.iter_mut().zip(&face.mesh.triangles) {

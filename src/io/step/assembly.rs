@@ -3,8 +3,6 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::body::Body;
 use super::entity::Id;
 use super::index::Index;
@@ -17,6 +15,8 @@ use crate::io::hierarchy::Hierarchy;
 use crate::io::note::Notes;
 use crate::model::{Model, Override};
 use crate::monitor::Stage;
+use crate::parallel;
+use crate::sort::Arrange;
 
 /// A part of the model, with the shapes that came of each entity, sorted by entity.
 struct Placed {
@@ -44,7 +44,7 @@ impl<'a> Reader<'a> {
                 },
             )
         };
-        let bodies: Vec<Result<Body>> = contents.par_iter().zip(is_shown).map(read).collect();
+        let bodies: Vec<Result<Body>> = parallel::map(contents.iter().zip(is_shown), 1, read);
 
         let mut model = Model::new();
         model.reserve_shapes(bodies.iter().flatten().map(|body| body.shapes.len()).sum());
@@ -52,7 +52,7 @@ impl<'a> Reader<'a> {
         for (content, body) in contents.into_iter().zip(bodies) {
             let Body { shapes, topology, mut items, notes: own } = body?;
             notes.append(own);
-            items.sort_by_key(|item| item.0);
+            items.arrange_by_key(|item| item.0);
             let part = (!shapes.is_empty()).then(|| model.add_part(content.name, shapes));
             part.map(|part| model.set_topology(part, topology)).transpose()?;
             parts.push(part.map(|part| Placed { part, items }));

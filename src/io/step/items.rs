@@ -1,7 +1,5 @@
 //! From the items of a representation to shapes: solids, shells, sets, surfaces and curves.
 
-use rayon::prelude::*;
-
 use super::body::Body;
 use super::entity::{Attributes, Entity};
 use super::reader::Reader;
@@ -9,6 +7,7 @@ use super::schema::Kind;
 use crate::io::error::Result;
 use crate::io::note::Notes;
 use crate::model::{Geometry, Solid};
+use crate::parallel;
 
 /// Items that only list others.
 const SETS: [Kind; 8] = [
@@ -91,7 +90,7 @@ impl<'a> Reader<'a> {
         let read = |item: Result<Entity<'a>>| {
             (item.as_ref().ok().copied(), item.and_then(|item| self.item(item)))
         };
-        Body::gather(owner, items.into_par_iter().map(read).collect())
+        Body::gather(owner, parallel::map(items, 1, read))
     }
 
     fn item(self, item: Entity<'a>) -> Result<Body> {

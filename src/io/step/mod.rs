@@ -37,6 +37,7 @@ use super::limits::PointBudget;
 use super::note::Notes;
 use crate::model::Model;
 use crate::monitor::Monitor;
+use crate::parallel;
 use index::Index;
 use links::Links;
 use products::Products;
@@ -73,8 +74,7 @@ fn shown<'a>(
     notes: &mut Notes,
 ) -> Result<Model> {
     let reader = Reader { styles, budget, monitor, radians: 1.0, trail: Trail::default() };
-    // Entering the thread pool once saves waking it for each shell.
-    rayon::scope(|_| {
+    parallel::in_pool(|| {
         reader.model(index, Products::new(index, links, reader, metres, notes)?, metres, notes)
     })
 }

@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use glam::DVec3;
-use rayon::prelude::*;
 
 use super::body::Body;
 use super::bounds::{Bound, EdgeKey, FaceOutline, bits, from_bits};
@@ -16,6 +15,7 @@ use crate::io::FileError;
 use crate::io::error::Result;
 use crate::io::note::Notes;
 use crate::model::{Analytic, Face, Geometry, Outline, SharedEdge, Shell};
+use crate::parallel;
 use crate::spatial::around;
 
 /// Fewer faces or edges than this are not worth another thread.
@@ -71,7 +71,7 @@ impl<'a> Reader<'a> {
             Ok(face) => self.outline(face).map(|outline| (face, outline)).map_err(|e| (face, e)),
             Err(error) => Err((owner, error)),
         };
-        let found: Vec<_> = faces.into_par_iter().with_min_len(MIN_TASK).map(outline).collect();
+        let found = parallel::map(faces, MIN_TASK, outline);
         let mut outlines = Vec::with_capacity(found.len());
         for outline in found {
             match outline {
@@ -90,7 +90,7 @@ impl<'a> Reader<'a> {
                 let faces = self.face(*face, outline, &edges, &mut notes);
                 (faces, self.styles.style(*face, &mut notes), notes)
             };
-            let trimmed: Vec<_> = outlines.par_iter().with_min_len(MIN_TASK).map(trim).collect();
+            let trimmed = parallel::map(outlines.iter(), MIN_TASK, trim);
             for (((face, _), name), (faces, style, notes)) in
                 outlines.iter().zip(names).zip(trimmed)
             {
@@ -127,7 +127,7 @@ impl<'a> Reader<'a> {
                 || if let EdgeKey::Entity(id) = key { owner.other(*id) } else { owner }.place();
             Ok((edge, (!notes.is_empty()).then(|| Box::new(notes.about(place)))))
         };
-        let read: Vec<_> = keys.par_iter().with_min_len(MIN_TASK).map(read).collect();
+        let read = parallel::map(&keys, MIN_TASK, read);
         let mut all = Vec::with_capacity(keys.len());
         for edge in read {
             let (edge, own) = edge?;
@@ -135,12 +135,10 @@ impl<'a> Reader<'a> {
             own.into_iter().for_each(|own| notes.append(*own));
         }
         let mut edges = Edges { keys, all };
-        let bounds = outlines
-            .par_iter()
-            .with_min_len(MIN_TASK)
-            .flat_map_iter(|(_, outline)| &outline.bounds);
-        let mut backwards: Vec<usize> =
-            bounds.flat_map_iter(|bound| edges.backwards(bound)).collect();
+        let bounds = outlines.iter().flat_map(|(_, outline)| &outline.bounds);
+        let mut backwards: Vec<_> =
+            parallel::map(bounds, MIN_TASK, |bound| edges.backwards(bound).collect::<Vec<_>>())
+                .concat();
         backwards.sort_unstable();
         backwards.dedup();
         // Either the loops have the wrong sense, or the edge has its vertices in the wrong order and

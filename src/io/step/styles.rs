@@ -8,6 +8,7 @@ use super::schema::Kind;
 use crate::io::error::Result;
 use crate::io::note::Notes;
 use crate::model::{Appearance, Color};
+use crate::sort::Arrange;
 
 /// No list of styles is followed further than this. Real ones have two or three entries.
 const MOST_STYLES: usize = 6;
@@ -144,7 +145,7 @@ impl<'a> Styles<'a> {
             });
             read.or_else(|error| notes.skip(styled.place(), error))?;
         }
-        ranked.sort_by_key(|&(item, is_general, overrides, _)| (item, is_general, overrides));
+        ranked.arrange_by_key(|&(item, is_general, overrides, _)| (item, is_general, overrides));
         styles.assignments =
             ranked.into_iter().map(|(item, .., assignment)| (item, assignment)).collect();
         // A saved view may hide an item that another shows.

@@ -7,6 +7,7 @@
 use glam::{DMat2, DVec2, DVec3};
 
 use super::track::Track;
+use crate::sort::Arrange;
 use crate::spatial::turn;
 use crate::{Jet, SurfaceProbe};
 
@@ -101,7 +102,7 @@ impl CurvedTriangle<'_> {
         }
 
         let mut order = [0, 1, 2];
-        order.sort_by(|&a, &b| {
+        order.arrange_by(|&a, &b| {
             sags[b].x.total_cmp(&sags[a].x).then(sides[b][0].total_cmp(&sides[a][0]))
         });
         let ladders = order.into_iter().map(|side| (side, self.turned(side)));

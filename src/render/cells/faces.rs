@@ -3,7 +3,6 @@
 use std::collections::HashMap;
 
 use glam::{DAffine3, DVec2, DVec3, Vec2};
-use rayon::prelude::*;
 
 use super::bends::CurvedTriangle;
 use super::records::{Block, Corner, SideRecord, TriangleRecord};
@@ -14,7 +13,7 @@ use crate::render::patches::chart;
 use crate::render::space::Space;
 use crate::spatial::{Aabb, around};
 use crate::tessellate::{BaseFace, BaseMesh, BaseTriangles, BorderArc};
-use crate::{SplineError, Surface, SurfaceProbe};
+use crate::{SplineError, Surface, SurfaceProbe, parallel};
 
 /// The fewest and the most steps of the lattice on which a base triangle is sampled.
 const LATTICE_STEPS: [usize; 2] = [4, 24];
@@ -54,8 +53,7 @@ impl<'a> Faces<'a> {
 
     /// Each side is linked to the first that lies on its line.
     pub fn encode(&self) -> Result<Block, SplineError> {
-        let encoded: Vec<_> =
-            (0..self.faces.len()).into_par_iter().map(|index| self.face(index)).collect();
+        let encoded = parallel::map(0..self.faces.len(), 1, |index| self.face(index));
         let (mut all, mut firsts) = (Block::default(), HashMap::new());
         for outcome in encoded {
             let (block, lines) = outcome?;
@@ -131,12 +129,8 @@ impl<'a> Faces<'a> {
             let gap = gap_at(ends[0]).max(gap_at(ends[1]));
             Ok((Track::of_arc(&probe, arc, self.owners[&arc.key] == face, gap)?, gap))
         };
-        let borders: Vec<(Option<Track>, f64)> = mesh
-            .arcs
-            .par_iter()
-            .with_min_len(GRAIN)
-            .map(border)
-            .collect::<Result<_, SplineError>>()?;
+        let borders: Vec<(Option<Track>, f64)> =
+            parallel::try_map::<_, _, SplineError>(&mesh.arcs, GRAIN, border)?;
         let window = window(surface, mesh, borders.iter().map(|(track, _)| track.as_ref()));
         common.chart = block.store(&chart(surface, window));
         let mut store = |track: &Track| block.store(&track.encode(window.size()));
@@ -182,7 +176,7 @@ impl<'a> Faces<'a> {
             (record, lines)
         };
         let lines;
-        (block.triangles, lines) = mesh.triangles.par_iter().with_min_len(GRAIN).map(cell).unzip();
+        (block.triangles, lines) = parallel::map(&mesh.triangles, GRAIN, cell).into_iter().unzip();
         Ok((block, lines))
     }
 }

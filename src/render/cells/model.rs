@@ -1,7 +1,6 @@
 //! From a model to its cells: which kind each part gets, and whether it needs a proxy too.
 
 use glam::DVec3;
-use rayon::prelude::*;
 
 use super::faces::Faces;
 use super::palettes::Palettes;
@@ -11,12 +10,14 @@ use super::upload::{Cells, Limits, RELEASE, require_at_most};
 use super::whole::{WholeFaces, lacks_area};
 use super::wires;
 use crate::model::{Geometry, Model};
+use crate::parallel;
 use crate::render::RenderError;
 use crate::render::flags::{RUN, SOLID, WIRE};
 use crate::render::outline::outline;
 use crate::render::patches::Patches;
 use crate::render::space::Space;
 use crate::render::vertex::ModelVertex;
+use crate::sort::Arrange;
 use crate::spatial::Aabb;
 use crate::tessellate::{BasePlan, Note, Options, Problem, magnification};
 
@@ -90,7 +91,7 @@ impl ModelCells {
         }
         // In its own space, a part is 2 across.
         (cells.release, features.has_glass) = (2.0 * RELEASE, palettes.has_glass);
-        notes.sort_by_key(|note| note.shape);
+        notes.arrange_by_key(|note| note.shape);
         notes.dedup();
         Ok((Self { cells, parts, outlines, features, notes }, space))
     }
@@ -202,7 +203,7 @@ impl<'a> Builder<'a> {
             |note: &&Note| !matches!(note.problem, Problem::WideGap | Problem::ToleranceMissed);
         self.notes.extend(plan.notes().iter().filter(is_news).cloned());
         let encode = |(part, whole)| self.encode(&plan, part, whole);
-        let encoded: Vec<_> = whole.into_par_iter().enumerate().map(encode).collect();
+        let encoded = parallel::map(whole.into_iter().enumerate(), 1, encode);
         let (mut outlines, room) = (Vec::new(), self.room_in_heap());
         for (part, encoded) in encoded.into_iter().enumerate() {
             let (Encoded { block, outline, shows_edges }, record) =

@@ -11,7 +11,6 @@ use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 use glam::{DVec3, Vec2, Vec3, Vec4};
-use rayon::prelude::*;
 
 pub use self::chart::chart;
 use self::cuts::Cuts;
@@ -19,6 +18,7 @@ use self::net::{BezierNet, Extraction};
 use self::sewing::{Links, Sewing};
 use super::flags::{link, relative};
 use crate::Surface;
+use crate::parallel;
 
 /// The points along each axis of a bicubic patch. Lower degrees are raised to it, so that most
 /// scenes need only the kernels whose loops are unrolled.
@@ -127,7 +127,7 @@ impl Patches {
             points: Vec::with_capacity(self.point_count),
         };
         for some in self.entries.chunks(GRAIN * GRAIN) {
-            for run in some.par_iter().flat_map_iter(whole).collect::<Vec<_>>() {
+            for run in parallel::map(some, 1, whole).into_iter().flatten() {
                 all.patches.extend(run.patches);
                 all.points.extend(run.points);
             }
@@ -167,10 +167,7 @@ impl Patches {
             run
         };
         let grain = GRAIN.div_ceil(columns.len().max(1));
-        match rows.filter(|_| !columns.is_empty()).collect::<Vec<_>>() {
-            rows if rows.len() < 2 * grain => rows.into_iter().map(run).collect(),
-            rows => rows.into_par_iter().with_min_len(grain).map(run).collect(),
-        }
+        parallel::map(rows.filter(|_| !columns.is_empty()), grain, run)
     }
 
     /// What does not change when control points move.

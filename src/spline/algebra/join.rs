@@ -3,6 +3,7 @@
 use std::iter::repeat_n;
 
 use super::{Layout, Net};
+use crate::sort::Arrange;
 use crate::{Knots, Spline, SplineError, SplineView};
 
 /// Borders that differ by less than this fraction of their size differ by rounding alone.
@@ -23,7 +24,7 @@ impl<const N: usize> Spline<N> {
         let raised = splines.iter().map(raise).collect::<Result<Vec<_>, _>>()?;
         let mut runs: Vec<_> =
             raised.iter().flat_map(|s| s.knots()[axis].multiplicities()).collect();
-        runs.sort_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(&a.1)));
+        runs.arrange_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(&a.1)));
         runs.dedup_by_key(|run| run.0);
         let union = Knots::from_multiplicities(degree, runs)?;
         crate::check_size(union.point_count().saturating_mul(splines.len()))?;

@@ -7,6 +7,7 @@ use std::iter::repeat_n;
 use glam::{DVec2, DVec3};
 
 use crate::polynomial::{distance, lerp, value};
+use crate::sort::Arrange;
 use crate::{Curve, Knots, SplineError, Surface, check_size};
 
 /// The most splits, in all and for each span. A function that needs more is only noise.
@@ -65,7 +66,7 @@ impl Curve {
                 pieces.push((from, piece));
             }
         }
-        pieces.sort_by(|a, b| a.0.total_cmp(&b.0));
+        pieces.arrange_by(|a, b| a.0.total_cmp(&b.0));
         let joints = pieces[1..].iter().flat_map(|&(from, _)| repeat_n(from, degree));
         let knots = Knots::clamped(degree, [start, end], joints)?;
         let (dimension, mut coordinates) = (pieces[0].1.len() / nodes.len(), Vec::new());

@@ -1,10 +1,11 @@
 //! The cuts of a part's edges, refined until the polygons enclose what the curves do.
 
 use glam::{DVec2, DVec3};
-use rayon::prelude::*;
 
 use super::cut::{Cut, Cutter};
 use super::polygons::{BorderArc, Boundary, BoundaryPoint};
+use crate::parallel;
+use crate::sort::Arrange;
 use crate::spatial::{around, crossings, turn};
 use crate::tessellate::brep::{Brep, State};
 
@@ -50,8 +51,8 @@ impl Cuts {
         let mut leaders: Vec<usize> = coedges.map(|coedge| brep.leader(coedge)).collect();
         leaders.sort_unstable();
         leaders.dedup();
-        let uncut = leaders.par_iter().with_min_len(MIN_TASK).filter(|&&i| self.cuts[i].is_none());
-        let cuts: Vec<_> = uncut.map(|&leader| (leader, Box::new(cutter.cut(leader)))).collect();
+        let uncut = leaders.iter().filter(|&&i| self.cuts[i].is_none());
+        let cuts = parallel::map(uncut, MIN_TASK, |&leader| (leader, Box::new(cutter.cut(leader))));
         cuts.into_iter().for_each(|(leader, cut)| self.cuts[leader] = Some(cut));
         leaders
     }
@@ -82,7 +83,7 @@ impl Cuts {
                 let mut boundary = self.gather(cutter, batch[slot]);
                 (self.faults(cutter, batch[slot], &mut boundary, round < MAX_DOUBLINGS), boundary)
             };
-            let gathered: Vec<_> = stale.par_iter().with_min_len(MIN_TASK).map(gather).collect();
+            let gathered = parallel::map(&stale, MIN_TASK, gather);
             let mut faults = Vec::new();
             for (slot, (own, boundary)) in stale.drain(..).zip(gathered) {
                 boundaries[slot] = Some(boundary);
@@ -111,7 +112,7 @@ impl Cuts {
         let division = |(start, poking): Fault| (brep.leader(start.coedge), start.segment, poking);
         let mut divisions: Vec<_> = faults.into_iter().map(division).collect();
         divisions.retain(|&(leader, ..)| !brep.sheets_at(leader).any(|sheet| self.is_done[sheet]));
-        divisions.sort_by_key(|&(leader, segment, poking)| (leader, segment, poking.is_none()));
+        divisions.arrange_by_key(|&(leader, segment, poking)| (leader, segment, poking.is_none()));
         divisions.dedup_by_key(|&mut (leader, segment, _)| (leader, segment));
         for group in divisions.chunk_by(|a, b| a.0 == b.0) {
             let leader = group[0].0;

@@ -9,6 +9,7 @@ use super::coedges::{Brep, Coedge};
 use super::contact::flip;
 use super::pairing::Pairing;
 use crate::model::{EdgeUse, Topology};
+use crate::sort::Arrange;
 use crate::spatial::around;
 use crate::tessellate::survey::{Sample, Sheet};
 
@@ -69,7 +70,7 @@ fn runs(brep: &Brep) -> Vec<(EdgeUse, Range<usize>)> {
             (None, _) => {}
         }
     }
-    runs.sort_by(|(a, _), (b, _)| a.edge.cmp(&b.edge).then(range(a)[0].total_cmp(&range(b)[0])));
+    runs.arrange_by(|(a, _), (b, _)| a.edge.cmp(&b.edge).then(range(a)[0].total_cmp(&range(b)[0])));
     runs
 }
 

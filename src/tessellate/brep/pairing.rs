@@ -3,10 +3,9 @@
 //! The gap that is allowed starts tiny and grows, and only coedges that are still free take part.
 //! So what meets exactly is never confused with what only lies near.
 
-use rayon::prelude::*;
-
 use super::coedges::{Brep, Coedge, State};
 use super::contact::{Contact, Corners, SEAM_APART, compare};
+use crate::parallel;
 use crate::spatial::{Aabb, BoxTree};
 use crate::tessellate::survey::Sheet;
 
@@ -99,9 +98,8 @@ impl<'a> Pairing<'a> {
         for some in free.chunks(16 * MIN_TASK) {
             let divide =
                 |&index: &usize| Some((index, corners.divide(self.sheets, brep, index, gap)?));
-            let divided: Vec<_> =
-                some.par_iter().with_min_len(MIN_TASK).filter_map(divide).collect();
-            divided.into_iter().for_each(|(index, parts)| brep.divide(index, parts));
+            let divided = parallel::map(some, MIN_TASK, divide);
+            divided.into_iter().flatten().for_each(|(index, parts)| brep.divide(index, parts));
         }
     }
 
@@ -123,7 +121,7 @@ impl<'a> Pairing<'a> {
             found.into_iter().filter_map(contact).take(MAX_CANDIDATES)
         };
         let mut contacts: Vec<_> =
-            free.par_iter().with_min_len(MIN_TASK).flat_map_iter(search).collect();
+            parallel::map(free.iter(), MIN_TASK, search).into_iter().flatten().collect();
         // Where solids touch, four coedges tie. Files list a solid's faces together.
         contacts.sort_by_cached_key(|&(pair, Contact { distance, .. })| {
             let [first, second] = pair.map(|coedge| coedges[coedge].sheet);

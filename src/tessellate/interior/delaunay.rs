@@ -13,6 +13,7 @@ use super::facets::Facets;
 use super::job::Job;
 use super::screen::Screen;
 use super::{refine, seeds};
+use crate::sort::Arrange;
 use crate::spatial::{crossings, turn};
 use crate::tessellate::density::Rows;
 use crate::tessellate::error::Problem;
@@ -133,7 +134,7 @@ fn uncross(
         if stops.is_empty() || stops.len() > 16 * job.boundary.points.len() {
             break;
         }
-        stops.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+        stops.arrange_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
         let mut stops = stops.into_iter().peekable();
         for (index, (segment, [mut from, to])) in std::mem::take(pieces).into_iter().enumerate() {
             while let Some((.., stop)) = stops.next_if(|stop| stop.0 == index) {
@@ -225,7 +226,7 @@ impl Filling {
         for (axis, stations) in job.survey.lattice.stations.iter().enumerate() {
             let mut on: Vec<usize> =
                 (0..uv.len()).filter(|&i| stations.is_crease(uv[i][axis])).collect();
-            on.sort_by(|&a, &b| {
+            on.arrange_by(|&a, &b| {
                 uv[a][axis]
                     .total_cmp(&uv[b][axis])
                     .then(uv[a][1 - axis].total_cmp(&uv[b][1 - axis]))

@@ -9,6 +9,7 @@ use super::stations::Stations;
 use super::trace::Trace;
 use crate::model::{Edge, EdgeUse, Face, Loop};
 use crate::polynomial::bisect;
+use crate::sort::Arrange;
 use crate::spatial::{Aabb, around, turn};
 use crate::tessellate::error::Problem;
 use crate::{CurveProbe, Surface, SurfaceProbe};
@@ -140,7 +141,7 @@ impl Stretch {
             }
         }
         self.guides.append(&mut crossings);
-        self.guides.sort_by(|a, b| a.0.total_cmp(&b.0));
+        self.guides.arrange_by(|a, b| a.0.total_cmp(&b.0));
     }
 }
 

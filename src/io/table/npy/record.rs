@@ -13,6 +13,7 @@ use crate::io::note::Notes;
 use crate::io::table::layout::order_of_axes;
 use crate::io::text::tidy_name;
 use crate::io::{FileError, MAX_COLUMNS, MAX_LINE_BYTES};
+use crate::sort::Arrange;
 
 /// How much is read at a time, unless one record is larger.
 const BLOCK_BYTES: usize = 1 << 16;
@@ -36,7 +37,7 @@ impl Record {
         if let Some(targets) = order_of_axes(&record.names, notes) {
             let mut sorted: Vec<_> =
                 targets.into_iter().zip(record.columns.into_iter().zip(record.names)).collect();
-            sorted.sort_by_key(|&(target, _)| target);
+            sorted.arrange_by_key(|&(target, _)| target);
             (record.columns, record.names) = sorted.into_iter().map(|(_, column)| column).unzip();
         }
         Ok(record)
