@@ -80,12 +80,10 @@ impl<'a> Job<'a> {
         Ok(Self { splines, axes, dimension, sites, query, site_count, rows, columns })
     }
 
-    /// Whether every row is in the domain, on the right of a knot, and next to others of its spline.
+    /// Whether every row is in the domain, and on the right of a knot.
     #[inline]
     pub fn is_ordinary(&self) -> bool {
-        self.query.outside != Outside::Extend
-            && self.query.sides == [Side::Right; 3]
-            && !self.sites.is_indexed()
+        self.query.outside != Outside::Extend && self.query.sides == [Side::Right; 3]
     }
 
     pub fn check_output(&self, found: usize) -> Result<(), BatchError> {

@@ -2,28 +2,27 @@
 
 use std::sync::OnceLock;
 
-use super::tensor::Tensor;
 use crate::SplineView;
 use crate::batch::Job;
-use crate::prepare::{Locator, Patches, Tables, patches};
+use crate::prepare::{Locator, MAX_TABULATED_ORDER, Tables};
 
 /// Fewer rows than this do not repay allocating any table.
 const MIN_ROWS: usize = 128;
 /// A Bezier table costs about as much a control point as this many rows save.
 const ROWS_PER_TABULATED_POINT: usize = 4;
+/// A point of a Bezier net costs about as much as this many rows save.
+const ROWS_PER_BEZIER_POINT: usize = 4;
+/// One row saves about what copying this many control points costs.
+const POINTS_PER_ROW: usize = 8;
 /// One search that the buckets save pays for bucketing about this many knots.
 const KNOTS_PER_LOCATED_ROW: usize = 2;
-
-/// Half a megabyte of patches, which a second-level cache holds.
-const MAX_PATCHES: usize = 1024;
-/// A patch costs about as much as this many rows save.
-const ROWS_PER_PATCH: usize = 64;
 
 #[derive(Clone, Debug, Default)]
 struct Entry {
     locators: OnceLock<Vec<Locator>>,
-    tables: OnceLock<Option<Box<Tables>>>,
-    patches: OnceLock<Patches>,
+    /// By order of derivative.
+    tables: [OnceLock<Option<Box<Tables>>>; MAX_TABULATED_ORDER + 1],
+    bezier: OnceLock<Option<Box<Tables>>>,
 }
 
 /// The tables of a list of splines, each built on first use.
@@ -33,6 +32,8 @@ struct Entry {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Cache {
     entries: Vec<Entry>,
+    /// For all the splines together, if they make a stack.
+    stack: OnceLock<Option<Box<Entry>>>,
     /// Whether later jobs will repay a table that this one does not.
     always: bool,
 }
@@ -47,12 +48,17 @@ impl Cache {
     }
 
     pub fn lasting(splines: usize) -> Self {
-        Self { entries: vec![Entry::default(); splines], always: splines == 1 }
+        Self {
+            entries: vec![Entry::default(); splines],
+            stack: OnceLock::new(),
+            always: splines == 1,
+        }
     }
 
     pub fn forget_coefficients(&mut self, spline: usize) {
-        self.entries[spline].tables.take();
-        self.entries[spline].patches.take();
+        let locators = std::mem::take(&mut self.entries[spline].locators);
+        self.entries[spline] = Entry { locators, ..Entry::default() };
+        self.stack.take();
     }
 
     /// The locator of each axis, or none.
@@ -64,30 +70,62 @@ impl Cache {
         self.entries[index].locators.get_or_init(|| spline.knots.iter().map(Locator::new).collect())
     }
 
+    /// The tables with all derivatives up to `order`, or none.
     #[inline]
-    pub fn tables(&self, job: &Job<'_>, index: usize, spline: SplineView<'_>) -> Option<&Tables> {
+    pub fn tables(
+        &self,
+        job: &Job<'_>,
+        index: usize,
+        spline: SplineView<'_>,
+        order: usize,
+    ) -> Option<&Tables> {
         // A tensor product tabulates its axes, and only copies its net.
-        if !self.repays(job, || {
-            points_along_axes(spline) * ROWS_PER_TABULATED_POINT + spline.point_count() / 8
-        }) {
+        let rows_needed = || {
+            points_along_axes(spline) * ROWS_PER_TABULATED_POINT
+                + spline.point_count() / POINTS_PER_ROW
+        };
+        if !job.is_ordinary() || !self.repays(job, rows_needed) {
             return None;
         }
-        let build = || Tables::new(spline, self.locators(job, index, spline)).map(Box::new);
-        self.entries[index].tables.get_or_init(build).as_deref()
+        let (entry, locators) = (&self.entries[index], self.locators(job, index, spline));
+        let bezier_points = || Tables::bezier_points(spline, locators);
+        if order == 0
+            && job.axes > 1
+            && bezier_points()
+                .is_some_and(|points| self.repays(job, || points * ROWS_PER_BEZIER_POINT))
+        {
+            return entry
+                .bezier
+                .get_or_init(|| Tables::bezier(spline, locators).map(Box::new))
+                .as_deref();
+        }
+        let build = || Tables::new(&[spline], locators, order).map(Box::new);
+        entry.tables.get(order)?.get_or_init(build).as_deref()
     }
 
-    /// The Bezier patches of a bicubic surface, if they are few.
-    #[inline]
-    pub fn patches(&self, job: &Job<'_>, index: usize, tensor: &Tensor<'_>) -> Option<&Patches> {
-        let count: usize = tensor.bases.iter().map(|basis| basis.pieces.len()).product();
-        let is_bicubic = job.axes == 2 && tensor.spline.degrees() == [3, 3, 0];
-        let build =
-            || patches(tensor.locators, tensor.bases, tensor.net, tensor.spline.strides()[0]);
-        (is_bicubic
-            && !tensor.bases[0].is_uneven
-            && count <= MAX_PATCHES
-            && self.repays(job, || count * ROWS_PER_PATCH))
-        .then(|| self.entries[index].patches.get_or_init(build))
+    /// The locators and tables of all the splines together, if they are as like `spline` as a stack needs.
+    pub fn stack(
+        &self,
+        job: &Job<'_>,
+        spline: SplineView<'_>,
+        order: usize,
+    ) -> Option<(&[Locator], &Tables)> {
+        let (count, axes) =
+            (job.splines.count(), points_along_axes(spline) * ROWS_PER_TABULATED_POINT);
+        let each = if job.axes == 1 { axes } else { 1 + spline.point_count() / POINTS_PER_ROW };
+        if count == 1 || !job.is_ordinary() || job.rows < MIN_ROWS.max(axes + count * each) {
+            return None;
+        }
+        let splines = || (0..count).map(|index| job.splines.view(index));
+        let is_like = |other: SplineView<'_>| {
+            other.knots == spline.knots && other.weights.is_some() == spline.weights.is_some()
+        };
+        let entry =
+            self.stack.get_or_init(|| splines().all(is_like).then(Box::default)).as_ref()?;
+        let locators =
+            entry.locators.get_or_init(|| spline.knots.iter().map(Locator::new).collect());
+        let build = || Tables::new(&splines().collect::<Vec<_>>(), locators, order).map(Box::new);
+        Some((locators, entry.tables.get(order)?.get_or_init(build).as_deref()?))
     }
 
     #[inline]

@@ -1,4 +1,4 @@
-//! Evaluation straight from the spline, for batches that would not repay a table: a few points,
+//! Positions straight from the spline, for batches that would not repay a table: a few points,
 //! many small curves, or one with more control points than there are parameters.
 //!
 //! One vector holds a homogeneous point.
@@ -7,7 +7,8 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, f64x4};
 
 use super::lanes::{BLOCK, load_quad, store_point, vectorized};
-use crate::batch::Job;
+use super::level;
+use crate::batch::{Job, Quantities};
 use crate::prepare::{Locator, Quad};
 use crate::{Knots, MAX_DEGREE, ScalarsMut, Side, SplineView};
 
@@ -19,12 +20,10 @@ const CACHED_POINTS: usize = 1 << 15;
 /// Whether [`curve`] can answer a job.
 #[inline]
 pub(super) fn suits_curve(job: &Job<'_>, spline: SplineView<'_>) -> bool {
-    let wanted = job.query.quantities;
     job.axes == 1
         && job.is_ordinary()
         && Quad::holds(spline)
-        && !wanted.has_geometry()
-        && (wanted.orders[0] == 0 || spline.weights.is_none())
+        && job.query.quantities == Quantities::default()
 }
 
 /// Evaluates the positions at a few parameters, unless there is anything unusual about them.
@@ -45,12 +44,12 @@ pub(super) fn try_few(spline: SplineView<'_>, parameters: &[f64], out: ScalarsMu
 
 fn few(spline: SplineView<'_>, parameters: &[f64], out: &mut [f64]) {
     let (rational, dimension) = (spline.weights.is_some(), spline.dimension);
-    vectorized!(Level::new(), simd => {
+    vectorized!(level::best(), simd => {
         for (row, at) in parameters.chunks(spline.knots.len()).enumerate() {
             let point = match spline.knots {
                 [knots] if knots.degree() == 3 => {
                     let polygon = &mut [f64x4::splat(simd, 0.0); 4];
-                    de_boor(simd, spline, knots.span(at[0], Side::Right), at[0], 0, polygon)
+                    de_boor(simd, spline, knots.span(at[0], Side::Right), at[0], polygon)
                 }
                 _ => tensor_point(simd, spline, at),
             };
@@ -59,20 +58,15 @@ fn few(spline: SplineView<'_>, parameters: &[f64], out: &mut [f64]) {
     });
 }
 
-/// Evaluates a block of parameters that lie in a curve's domain. Only a polynomial curve may be
-/// asked for a derivative.
+/// Evaluates a block of parameters that lie in a curve's domain.
 pub(super) fn curve(
     level: Level,
     curve: SplineView<'_>,
     locator: Option<&Locator>,
-    order: usize,
     parameters: &[f64],
     out: &mut [f64],
 ) {
     let (knots, rational, dimension) = (&curve.knots[0], curve.weights.is_some(), curve.dimension);
-    if order > knots.degree() {
-        return out.fill(0.0);
-    }
     let spans = &mut [0; BLOCK][..parameters.len()];
     vectorized!(level, simd => {
         find_spans(knots, locator, parameters, spans);
@@ -83,13 +77,13 @@ pub(super) fn curve(
         // A polygon of constant length stays in registers.
         if knots.degree() == 3 {
             for (row, (&span, &t)) in rows {
-                let point = de_boor(simd, curve, span as usize, t, order, &mut [zero; 4]);
+                let point = de_boor(simd, curve, span as usize, t, &mut [zero; 4]);
                 store_point(point, rational, dimension, out, row * dimension);
             }
         } else {
             let polygon = &mut [zero; MAX_DEGREE + 1][..=knots.degree()];
             for (row, (&span, &t)) in rows {
-                let point = de_boor(simd, curve, span as usize, t, order, polygon);
+                let point = de_boor(simd, curve, span as usize, t, polygon);
                 store_point(point, rational, dimension, out, row * dimension);
             }
         }
@@ -139,7 +133,7 @@ fn control_point<S: Simd>(simd: S, spline: SplineView<'_>, index: usize) -> f64x
         (Some(&[x, y, z, _]), Some(weights)) => {
             f64x4::load_array(simd, [x, y, z, 1.0]) * weights[index]
         }
-        _ => load_quad(simd, &Quad::homogeneous(spline, index)),
+        _ => load_quad(simd, &Quad::homogeneous(spline, index, Quad::default())),
     }
 }
 
@@ -150,7 +144,6 @@ fn de_boor<S: Simd>(
     curve: SplineView<'_>,
     span: usize,
     t: f64,
-    order: usize,
     polygon: &mut [f64x4<S>],
 ) -> f64x4<S> {
     let degree = polygon.len() - 1;
@@ -159,18 +152,13 @@ fn de_boor<S: Simd>(
         *point = control_point(simd, curve, span - degree + j);
     }
     for level in 1..degree + 1 {
-        let remaining = degree + 1 - level;
-        for j in 0..remaining {
+        for j in 0..degree + 1 - level {
             let (low, high) = (knots[j + level - 1], knots[j + degree]);
-            polygon[j] = if level <= order {
-                (polygon[j + 1] - polygon[j]) * (remaining as f64 / (high - low))
-            } else {
-                let passed = (t - low) / (high - low);
-                // Uneven weights would magnify the rounding of `1 - passed`.
-                let kept =
-                    if curve.weights.is_some() { (high - t) / (high - low) } else { 1.0 - passed };
-                polygon[j + 1].mul_add(passed, polygon[j] * kept)
-            };
+            let passed = (t - low) / (high - low);
+            // Uneven weights would magnify the rounding of `1 - passed`.
+            let kept =
+                if curve.weights.is_some() { (high - t) / (high - low) } else { 1.0 - passed };
+            polygon[j] = polygon[j + 1].mul_add(passed, polygon[j] * kept);
         }
     }
     polygon[0]

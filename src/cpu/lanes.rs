@@ -45,6 +45,11 @@ pub(super) struct Lanes(pub [f64; LANES]);
 
 impl Lanes {
     #[inline(always)]
+    pub fn splat(value: f64) -> Self {
+        Self([value; LANES])
+    }
+
+    #[inline(always)]
     pub fn load<S: Simd>(&self, simd: S) -> f64x8<S> {
         f64x8::load_array_ref(simd, &self.0)
     }
@@ -109,6 +114,13 @@ impl<S: Simd> Wide<S> {
         Self([x * factor, y * factor, z * factor, w * factor])
     }
 
+    /// The coordinates moved by those of `offset`.
+    #[inline(always)]
+    pub fn moved(self, offset: &Quad) -> Self {
+        let [x, y, z, w] = self.0;
+        Self([x + offset[0], y + offset[1], z + offset[2], w])
+    }
+
     /// `self + other * factor`.
     #[inline(always)]
     pub fn add_scaled(mut self, other: Self, factor: f64x8<S>) -> Self {
@@ -137,10 +149,20 @@ pub(super) fn load_quad<S: Simd>(simd: S, quad: &Quad) -> f64x4<S> {
     f64x4::load_array_ref(simd, quad)
 }
 
+/// One piece of a control polygon, weighted by its basis at eight parameters.
+#[inline(always)]
+pub(super) fn weighted_sum<S: Simd>(simd: S, piece: &[Quad], basis: &[Lanes]) -> Wide<S> {
+    let mut sum = Wide::splat(simd, &piece[0]).scale(basis[0].load(simd));
+    for j in 1..basis.len() {
+        sum = sum.add_scaled(Wide::splat(simd, &piece[j]), basis[j].load(simd));
+    }
+    sum
+}
+
 /// How far ahead of a stream its memory is asked for: more than one block of rows.
 const PREFETCH_BYTES: usize = 8192;
-/// Enough for the coordinates of a bicubic patch.
-const START_BYTES: usize = 448;
+/// Enough for the points of a bicubic patch.
+const START_BYTES: usize = 512;
 
 /// Starts loading the `bytes` that lie some way past the start of a stream. A block is worked on
 /// in passes, and the processor's own prefetcher rests during those that stay in the cache.
@@ -235,6 +257,28 @@ pub(super) fn store_point<S: Simd>(
     }
 }
 
+/// [`store_point`] for eight rows, or as many as there is room for.
+#[inline(always)]
+pub(super) fn store_points<S: Simd>(
+    simd: S,
+    points: [f64x4<S>; LANES],
+    rational: bool,
+    dimension: usize,
+    out: &mut [f64],
+) {
+    prefetch_ahead(simd, out, 24 * LANES);
+    // With room for eight whole vectors, one check of the bounds serves them all.
+    if let Some(out) = out.first_chunk_mut::<{ 4 * LANES }>() {
+        for (lane, &point) in points.iter().enumerate() {
+            store_point(point, rational, dimension, out, lane * dimension.min(4));
+        }
+    } else {
+        for (start, &point) in (0..out.len()).step_by(dimension).zip(&points) {
+            store_point(point, rational, dimension, out, start);
+        }
+    }
+}
+
 #[cold]
 #[inline(never)]
 fn store_last(point: [f64; 4], row: &mut [f64]) {
@@ -257,6 +301,17 @@ pub(super) fn transposed<S: Simd>(simd: S, rows: &[Quad; LANES]) -> Wide<S> {
     for (pair, [first, second]) in matrix.iter_mut().zip(rows.as_chunks().0) {
         *pair = load_quad(simd, first).combine(load_quad(simd, second));
     }
+    columns_of(matrix)
+}
+
+/// [`transposed`] for rows that are in registers.
+#[inline(always)]
+pub(super) fn transposed_vectors<S: Simd>([a, b, c, d, e, f, g, h]: [f64x4<S>; LANES]) -> Wide<S> {
+    columns_of([a.combine(b), c.combine(d), e.combine(f), g.combine(h)])
+}
+
+#[inline(always)]
+fn columns_of<S: Simd>(mut matrix: [f64x8<S>; 4]) -> Wide<S> {
     for _ in 0..2 {
         let ((a, c), (b, d)) =
             (matrix[0].deinterleave(matrix[1]), matrix[2].deinterleave(matrix[3]));
@@ -269,7 +324,6 @@ pub(super) fn transposed<S: Simd>(simd: S, rows: &[Quad; LANES]) -> Wide<S> {
 /// a multiple of four, and what lies just past the rows is overwritten.
 #[inline(always)]
 pub(super) fn store_columns<S: Simd>(simd: S, columns: &[Lanes], width: usize, out: &mut [f64]) {
-    prefetch_ahead(simd, out, size_of::<Lanes>() * width);
     if out.len() < (LANES - 1) * width + columns.len() {
         return store_last_columns(&columns[..width], out);
     }

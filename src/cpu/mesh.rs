@@ -36,7 +36,7 @@ pub(super) fn fill(
         for (line, vertices) in (first / length..).zip(vertices.chunks_exact_mut(length)) {
             let u = fraction(line % lines, lines);
             if let Some(kernel) = &mut kernel {
-                kernel.evaluate_line(
+                kernel.sweep_into(
                     line * length,
                     VertexSink { vertices, origin: frame.origin, u, v: &v },
                 )?;

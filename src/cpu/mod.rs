@@ -4,28 +4,27 @@
 //! current rayon pool, and give the same bytes at every thread count.
 //! Parameters and results may be `f32` or `f64`; the arithmetic between them is always `f64`.
 
-mod bicubic;
 mod cache;
-mod curve;
 mod direct;
 mod general;
+mod geometry;
 mod grid;
 mod jets;
 mod lanes;
+mod level;
 mod mesh;
+mod orders;
 mod output;
 mod quotient;
 mod scattered;
 mod schedule;
-mod table;
-mod tensor;
+mod tabulated;
 #[cfg(test)]
 mod tests;
 mod work;
 
-use fearless_simd::Level;
-
 use self::cache::Cache;
+pub use self::level::instruction_set;
 pub use self::output::Output;
 use self::work::Work;
 use crate::mesh::Mesh;
@@ -56,7 +55,7 @@ pub fn evaluate<const N: usize, P: Point>(
         return Ok(());
     }
     let job = batch.job(&splines)?;
-    Work { job, cache: &Cache::for_one_job(&job), level: Level::new() }.run(Packed(out).scalars())
+    Work { job, cache: &Cache::for_one_job(&job), level: level::best() }.run(Packed(out).scalars())
 }
 
 /// [`evaluate`] into buffers of your own layout: strided, or one for each quantity.
@@ -79,7 +78,7 @@ fn fill<const N: usize>(
     let batch = outputs.iter().fold(*batch, |batch, output| output.request(batch));
     let job = batch.job(&splines)?;
     let cache = if let Some(cache) = cache { cache } else { &Cache::for_one_job(&job) };
-    output::fill(&Work { job, cache, level: Level::new() }, outputs)
+    output::fill(&Work { job, cache, level: level::best() }, outputs)
 }
 
 /// Meshes each surface with a grid of `sizes` vertices, the second axis varying fastest.
@@ -101,7 +100,7 @@ pub fn mesh_grid_into(
     sizes: [usize; 2],
     mesh: &mut Mesh,
 ) -> Result<(), BatchError> {
-    mesh::fill(surfaces.as_ref(), sizes, Level::new(), mesh)
+    mesh::fill(surfaces.as_ref(), sizes, level::best(), mesh)
 }
 
 /// Splines that keep their span tables and coefficients from one batch to the next.
@@ -131,7 +130,7 @@ impl<const N: usize> Evaluator<N> {
     ) -> Result<(), BatchError> {
         let splines = self.splines();
         let job = batch.job(&splines)?;
-        Work { job, cache: &self.cache, level: Level::new() }.run(Packed(out).scalars())
+        Work { job, cache: &self.cache, level: level::best() }.run(Packed(out).scalars())
     }
 
     /// Evaluates a batch, as [`evaluate_into`] does.

@@ -1,13 +1,12 @@
 //! Results that go into the caller's own layout: strided, or split over several buffers.
 
-use rayon::prelude::*;
-
 use super::grid::GridKernel;
 use super::lanes::BLOCK;
 use super::schedule::{RowKernel, task_rows};
 use super::work::Work;
 use crate::batch::Job;
-use crate::{Batch, BatchError, Point, Scalar, ScalarsMut, narrow, stride};
+use crate::sort::Arrange;
+use crate::{Batch, BatchError, Point, Scalar, ScalarsMut, narrow, parallel, stride};
 
 /// Rows that are evaluated and then copied out, few enough to stay in the cache.
 const STAGED_ROWS: usize = 1024;
@@ -96,7 +95,7 @@ impl<'a> Output<'a> {
             Some(Move { part, from, to: self.offsets[part]?, width: ends[part] - from })
         };
         let mut moves: Vec<Move> = (0..PARTS.len()).filter_map(of_part).collect();
-        moves.sort_by_key(|step| step.to);
+        moves.arrange_by_key(|step| step.to);
         for (index, &Move { part, to, width, .. }) in moves.iter().enumerate() {
             let end = moves.get(index + 1).map_or(self.stride, |next| next.to.min(self.stride));
             if to.saturating_add(width) > end {
@@ -155,14 +154,7 @@ pub(super) fn fill(work: &Work<'_>, outputs: Vec<Output<'_>>) -> Result<(), Batc
     let task = |(index, shares): (usize, &mut Vec<Share<'_>>)| {
         run(work, line, index * rows..work.job.rows.min((index + 1) * rows), shares)
     };
-    match &mut tasks[..] {
-        [only] => task((0, only)),
-        many => many
-            .par_iter_mut()
-            .enumerate()
-            .find_map_first(|one| task(one).err())
-            .map_or(Ok(()), Err),
-    }
+    parallel::try_map(tasks.iter_mut().enumerate(), 1, task).map(drop)
 }
 
 fn fill_shares<T: Scalar>(

@@ -1,12 +1,41 @@
 //! The quotient rule for eight rows: from the derivatives of `(A, w)` to those of `A / w`.
 
+use fearless_simd::f64x8;
 use fearless_simd::prelude::*;
 
-use super::jets::Orders;
 use super::lanes::{Lanes, Wide};
+use super::orders::{FIRST, Orders};
 use crate::{binomial, multi_indices};
 
-/// The steps of Leibniz's rule.
+/// The rule for the orders that geometry needs, short enough to stay in registers. `inverse` is one
+/// over the weight. The weights stay.
+#[inline(always)]
+pub(super) fn up_to_second<S: Simd>(
+    simd: S,
+    (axes, orders): (usize, Orders),
+    inverse: f64x8<S>,
+    jets: &mut [[Lanes; 4]],
+) {
+    let point = Wide::load(simd, &jets[0]).scale(inverse);
+    [jets[0][0], jets[0][1], jets[0][2], _] = point.store();
+    // Each holds the slope of the weight, divided by the weight, beside that of the point.
+    let (mut slopes, steps) = ([point; 3], FIRST.map(|first| orders.slot(first)));
+    for i in 0..axes * orders.total.min(1) {
+        let slope = Wide::load(simd, &jets[steps[i]]).scale(inverse);
+        slopes[i] = slope.add_scaled(point, -slope.weight());
+        slopes[i].0[3] = slope.weight();
+        [jets[steps[i]][0], jets[steps[i]][1], jets[steps[i]][2], _] = slopes[i].store();
+        for j in 0..(i + 1) * (orders.total - 1) {
+            let jet = &mut jets[steps[i] + steps[j]];
+            let second = Wide::load(simd, jet).scale(inverse);
+            let second = second.add_scaled(point, -second.weight());
+            let second = second.add_scaled(slopes[i], -slopes[j].weight());
+            [jet[0], jet[1], jet[2], _] = second.add_scaled(slopes[j], -slopes[i].weight()).store();
+        }
+    }
+}
+
+/// The steps of Leibniz's rule, for any order.
 #[derive(Default)]
 pub(super) struct QuotientRule(Vec<Term>);
 
@@ -32,11 +61,11 @@ impl QuotientRule {
         }
     }
 
-    /// The weights stay. Each derivative but the point has terms, unless it is zero or unwanted.
+    /// `inverse` is one over the weight. The weights stay. Each derivative but the point has terms,
+    /// unless it is zero or unwanted.
     #[inline(always)]
-    pub fn apply<S: Simd>(&self, simd: S, jets: &mut [[Lanes; 4]]) {
+    pub fn apply<S: Simd>(&self, simd: S, inverse: f64x8<S>, jets: &mut [[Lanes; 4]]) {
         let (point, mut terms) = (Wide::load(simd, &jets[0]), &self.0[..]);
-        let inverse = point.weight().recip();
         [jets[0][0], jets[0][1], jets[0][2], _] = point.scale(inverse).store();
         while let &[Term { target: slot, .. }, ..] = terms {
             let mut value = Wide::load(simd, &jets[slot]);

@@ -1,32 +1,34 @@
 //! Scattered rows, a block at a time: settle their parameters, then run the kernel that suits.
 
 use std::cell::RefCell;
+use std::ops::Range;
 
 use fearless_simd::Simd;
 
-use super::general::{self, Rows};
+use super::direct;
+use super::general::{self, Rows, Source};
 use super::lanes::{BLOCK, prefetch_start, vectorized};
+use super::orders::Orders;
+use super::tabulated::{self, Tabulated};
 use super::work::Work;
-use super::{bicubic, curve, direct, table, tensor};
-use crate::batch::{Quantities, Sites, Spacing};
-use crate::prepare::Tables;
+use crate::batch::{Job, Sites, Spacing};
 use crate::{BatchError, Scalars, ScalarsMut, SplineView};
+
+/// Searching this many knots is quicker than fetching a locator that is not in the cache.
+const SEARCHED_KNOTS: usize = 24;
 
 /// Working memory that each thread keeps, so that small batches allocate nothing.
 #[derive(Default)]
 struct Scratch {
     parameters: Vec<f64>,
-    splines: Vec<u32>,
     /// The rows of the block that are to be NaN.
     voids: Vec<usize>,
-    /// The block's results on their way to f32.
-    results: Vec<f64>,
     general: general::Scratch,
-    table: table::Scratch,
-    bases: tensor::Bases,
+    tabulated: tabulated::Scratch,
 }
 
-thread_local!(static SCRATCH: RefCell<Scratch> = RefCell::default());
+// The second is for results on their way to f32.
+thread_local!(static SCRATCH: RefCell<(Box<Scratch>, Vec<f64>)> = RefCell::default());
 
 /// Fills `out` with the job's rows from `first` on.
 pub(super) fn evaluate(
@@ -35,19 +37,12 @@ pub(super) fn evaluate(
     mut out: ScalarsMut<'_>,
 ) -> Result<(), BatchError> {
     let (columns, end) = (work.job.columns, out.len());
-    SCRATCH.with_borrow_mut(|scratch| {
+    SCRATCH.with_borrow_mut(|(scratch, staging)| {
         let (mut row, mut start) = (first, 0);
         while start < end {
             let count = block_length(work, row).min((end - start) / columns);
-            if let ScalarsMut::F64(out) = &mut out {
-                scratch.block(work, row, count, &mut out[start..][..count * columns])?;
-            } else {
-                let mut results = std::mem::take(&mut scratch.results);
-                results.resize(count * columns, 0.0);
-                scratch.block(work, row, count, &mut results)?;
-                vectorized!(work.level, _ => out.write(start, &results));
-                scratch.results = results;
-            }
+            let stretch = (&mut out, start..start + count * columns);
+            work.in_f64(stretch, staging, |out| scratch.block(work, row, count, out))?;
             (row, start) = (row + count, start + count * columns);
         }
         Ok(())
@@ -70,15 +65,20 @@ impl Scratch {
         let job = &work.job;
         let (index, site) = job.split_row(first);
         let spline = job.splines.view(index);
+        let only = [Source { spline, locators: work.cache.locators(job, index, spline) }];
+        let (order, indices) = (Orders::of(job).total, mixed_indices(job, first..first + count));
+        let tables = if indices.is_empty() {
+            work.cache.tables(job, index, spline, order).map(|tables| (only[0].locators, tables))
+        } else {
+            work.cache.stack(job, spline, order)
+        };
+        // The splines of a stack have one domain, so any of them can stand for all.
+        let named = (tables.is_none() && !indices.is_empty()).then(|| gather(work, indices));
+        let splines = named.as_deref().unwrap_or(&only);
         self.voids.clear();
-        self.splines.clear();
-        if let Sites::Points { splines: Some(splines), .. } = job.sites {
-            self.splines.extend_from_slice(&splines[first..][..count]);
-            warm(work, &self.splines);
-        }
 
         let given = match job.sites {
-            Sites::Points { parameters: Scalars::F64(given), splines: None, .. } => {
+            Sites::Points { parameters: Scalars::F64(given), .. } if named.is_none() => {
                 Some(&given[site * job.axes..][..count * job.axes])
             }
             _ => None,
@@ -86,50 +86,20 @@ impl Scratch {
         let parameters = match given.filter(|given| all_inside(work, spline, given)) {
             Some(given) => given,
             None => {
-                self.settle_parameters(work, first, count)?;
+                self.settle_parameters(work, splines, first, count)?;
                 &self.parameters
             }
         };
 
-        let wants_only_positions =
-            job.is_ordinary() && job.query.quantities == Quantities::default();
-        let tables = wants_only_positions.then(|| work.cache.tables(job, index, spline));
-        let locators = || work.cache.locators(job, index, spline);
-        match tables.flatten() {
-            Some(Tables::Curve(table)) => {
-                curve::positions(
-                    work.level,
-                    spline,
-                    &locators()[0],
-                    table,
-                    parameters,
-                    &mut self.table,
-                    out,
-                );
-            }
-            Some(Tables::Tensor { bases, net }) => {
-                let tensor = tensor::Tensor { spline, locators: locators(), bases, net };
-                match work.cache.patches(job, index, &tensor) {
-                    Some(patches) => {
-                        bicubic::positions(work.level, &tensor, patches, parameters, out)
-                    }
-                    None => tensor.positions(
-                        work.level,
-                        parameters,
-                        &mut self.table,
-                        &mut self.bases,
-                        out,
-                    ),
-                }
-            }
-            None if direct::suits_curve(job, spline) => {
-                let order = job.query.quantities.orders[0];
-                direct::curve(work.level, spline, locators().first(), order, parameters, out);
-            }
-            None => {
-                let rows = Rows { parameters, splines: &self.splines, only_spline: index };
-                general::evaluate(work, rows, &mut self.general, out);
-            }
+        let rows = Rows { parameters, splines };
+        if let Some((locators, tables)) = tables {
+            let tabulated = Tabulated { spline, locators, tables, order, indices };
+            tabulated.evaluate(work, parameters, &mut self.tabulated, out);
+            redo(work, (rows, indices), &mut self.tabulated.jets.doubtful, &mut self.general, out);
+        } else if indices.is_empty() && direct::suits_curve(job, spline) {
+            direct::curve(work.level, spline, only[0].locators.first(), parameters, out);
+        } else {
+            general::evaluate(work, rows, &mut self.general, out);
         }
         for row in &self.voids {
             out[row * job.columns..][..job.columns].fill(f64::NAN);
@@ -137,30 +107,31 @@ impl Scratch {
         Ok(())
     }
 
-    /// Makes the block's parameters f64, and applies the rule for the outside.
+    /// Makes the block's parameters f64, and applies the rule for the outside. There is one of
+    /// `splines` for each row, or one for them all.
     fn settle_parameters(
         &mut self,
         work: &Work<'_>,
+        splines: &[Source<'_>],
         first: usize,
         count: usize,
     ) -> Result<(), BatchError> {
-        let job = &work.job;
-        let (mut index, site) = job.split_row(first);
-        let mut spline = job.splines.view(index);
+        let (job, site) = (&work.job, work.job.split_row(first).1);
         self.parameters.resize(count * job.axes, 0.0);
-        vectorized!(work.level, _ => fetch(work, spline, site, &mut self.parameters));
-        if self.splines.is_empty() && all_inside(work, spline, &self.parameters) {
+        vectorized!(work.level, _ => fetch(work, splines[0].spline, site, &mut self.parameters));
+        if splines.len() == 1 && all_inside(work, splines[0].spline, &self.parameters) {
             return Ok(());
         }
-        for (row, parameter) in self.parameters.chunks_exact_mut(job.axes).enumerate() {
-            if let Some(&named) = self.splines.get(row).filter(|&&named| named as usize != index) {
-                index = named as usize;
-                spline = job.splines.view(index);
-            }
-            for (axis, t) in parameter.iter_mut().enumerate() {
+        let rows = self.parameters.chunks_exact_mut(job.axes).zip(splines.iter().cycle());
+        for (row, (parameter, &Source { spline, .. })) in rows.enumerate() {
+            for (axis, (t, knots)) in parameter.iter_mut().zip(spline.knots).enumerate() {
+                let [start, end] = knots.domain();
+                if (start..=end).contains(t) {
+                    continue;
+                }
                 *t = job.resolve(spline, first + row, axis, *t)?;
                 if t.is_nan() {
-                    *t = spline.knots[axis].domain()[0];
+                    *t = start;
                     self.voids.push(row);
                 }
             }
@@ -169,16 +140,56 @@ impl Scratch {
     }
 }
 
-/// Asks for the numbers of many splines at once, so that their cache misses overlap.
-fn warm(work: &Work<'_>, splines: &[u32]) {
-    vectorized!(work.level, simd => for run in splines.chunk_by(u32::eq) {
-        let spline = work.job.splines.view(run[0] as usize);
+/// The index of each row's spline, or none if they are all on one.
+#[inline]
+fn mixed_indices<'a>(job: &Job<'a>, rows: Range<usize>) -> &'a [u32] {
+    let Sites::Points { splines: Some(indices), .. } = job.sites else { return &[] };
+    let indices = &indices[rows];
+    if indices.iter().all(|&index| index == indices[0]) { &[] } else { indices }
+}
+
+/// Some splines, whose numbers are asked for at once so that the cache misses overlap.
+fn gather<'a>(work: &Work<'a>, indices: &[u32]) -> Vec<Source<'a>> {
+    let source = |&index: &u32| {
+        let spline = work.job.splines.view(index as usize);
+        let is_small = spline.knots.iter().all(|knots| knots.values().len() <= SEARCHED_KNOTS);
+        let locators =
+            if is_small { &[] } else { work.cache.locators(&work.job, index as usize, spline) };
+        Source { spline, locators }
+    };
+    let splines: Vec<_> = indices.iter().map(source).collect();
+    vectorized!(work.level, simd => for Source { spline, .. } in &splines {
         for knots in spline.knots {
             prefetch_start(simd, knots.values());
         }
         prefetch_start(simd, spline.coordinates);
         prefetch_start(simd, spline.weights.unwrap_or(&[]));
     });
+    splines
+}
+
+/// Has the general kernel evaluate some rows again. Those of a stack have `indices`.
+fn redo(
+    work: &Work<'_>,
+    (rows, indices): (Rows<'_>, &[u32]),
+    doubtful: &mut Vec<usize>,
+    scratch: &mut general::Scratch,
+    out: &mut [f64],
+) {
+    if doubtful.is_empty() {
+        return;
+    }
+    let (axes, columns, mut parameters) = (work.job.axes, work.job.columns, Vec::new());
+    for row in &*doubtful {
+        parameters.extend_from_slice(&rows.parameters[row * axes..][..axes]);
+    }
+    let mut results = vec![0.0; doubtful.len() * columns];
+    let indices: Vec<u32> = doubtful.iter().filter_map(|&row| indices.get(row).copied()).collect();
+    let splines = if indices.is_empty() { rows.splines } else { &gather(work, &indices) };
+    general::evaluate(work, Rows { parameters: &parameters, splines }, scratch, &mut results);
+    for (row, result) in doubtful.drain(..).zip(results.chunks_exact(columns)) {
+        out[row * columns..][..columns].copy_from_slice(result);
+    }
 }
 
 /// The parameters of consecutive sites, as they were given.

@@ -1,13 +1,11 @@
 //! Cutting a job into tasks for threads, and choosing the kernel.
 
-use rayon::prelude::*;
-
 use super::grid::GridKernel;
 use super::grid::sink::RowSink;
 use super::lanes::BLOCK;
 use super::scattered;
 use super::work::Work;
-use crate::{BatchError, Scalar, ScalarsMut};
+use crate::{BatchError, Scalar, ScalarsMut, parallel};
 
 /// A task with fewer rows is not worth waking a thread for.
 const MIN_TASK_ROWS: usize = 1 << 14;
@@ -65,11 +63,11 @@ impl<'r, 'a> RowKernel<'r, 'a> {
         };
         for (row, out) in (first..).step_by(line).zip(out.chunks_exact_mut(line * columns)) {
             match columns {
-                _ if !kernel.suits_sink() => kernel.evaluate_any_line(row, ScalarsMut::of(out)),
-                1 => kernel.evaluate_line(row, RowSink::<T, 1>::new(out)),
-                2 => kernel.evaluate_line(row, RowSink::<T, 2>::new(out)),
-                3 => kernel.evaluate_line(row, RowSink::<T, 3>::new(out)),
-                _ => kernel.evaluate_line(row, RowSink::<T, 6>::new(out)),
+                _ if !kernel.suits_sink() => kernel.sweep_jets(row, ScalarsMut::of(out)),
+                1 => kernel.sweep_into(row, RowSink::<T, 1>::new(out)),
+                2 => kernel.sweep_into(row, RowSink::<T, 2>::new(out)),
+                3 => kernel.sweep_into(row, RowSink::<T, 3>::new(out)),
+                _ => kernel.sweep_into(row, RowSink::<T, 6>::new(out)),
             }?;
         }
         Ok(())
@@ -102,6 +100,6 @@ pub(super) fn in_tasks<T: Send>(
     if rows * columns >= out.len() {
         return task(0, out);
     }
-    let tasks = out.par_chunks_mut(rows * columns).enumerate();
-    tasks.find_map_first(|(index, out)| task(index * rows, out).err()).map_or(Ok(()), Err)
+    let tasks = out.chunks_mut(rows * columns).enumerate();
+    parallel::try_map(tasks, 1, |(index, out)| task(index * rows, out)).map(drop)
 }

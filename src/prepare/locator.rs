@@ -68,6 +68,17 @@ impl Locator {
     /// and keep many cache misses in flight in the others.
     #[inline(always)]
     pub fn pieces(&self, parameters: &[f64], pieces: &mut [u32]) {
+        self.pieces_then(parameters, pieces, |_, _, _| {});
+    }
+
+    /// [`pieces`](Self::pieces), handing each row with its piece and parameter to `then`.
+    #[inline(always)]
+    pub fn pieces_then(
+        &self,
+        parameters: &[f64],
+        pieces: &mut [u32],
+        mut then: impl FnMut(usize, usize, f64),
+    ) {
         let (buckets, ends) = (&self.buckets[..], &self.breaks[1..]);
         for (piece, &t) in pieces.iter_mut().zip(parameters) {
             *piece = self.bucket(t) as u32;
@@ -79,9 +90,14 @@ impl Locator {
             for (piece, &t) in pieces.iter_mut().zip(parameters) {
                 *piece = self.settle(ends, *piece, t) as u32;
             }
+            for (row, (&piece, &t)) in pieces.iter().zip(parameters).enumerate() {
+                then(row, piece as usize, t);
+            }
         } else {
-            for (piece, &t) in pieces.iter_mut().zip(parameters) {
-                *piece = self.settle(ends, buckets[*piece as usize], t) as u32;
+            for (row, (piece, &t)) in pieces.iter_mut().zip(parameters).enumerate() {
+                let found = self.settle(ends, buckets[*piece as usize], t);
+                *piece = found as u32;
+                then(row, found, t);
             }
         }
     }

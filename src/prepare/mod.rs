@@ -9,11 +9,13 @@ mod locator;
 mod numbers;
 #[cfg(feature = "gpu")]
 pub mod parameters;
-mod patches;
+mod quad;
+mod tables;
 
-pub use bezier::{BezierTable, Quad, Tables};
+pub use bezier::BezierTable;
 pub use grid_mesh::GridMesh;
 pub use locator::Locator;
 #[cfg(feature = "gpu")]
 pub use numbers::{Numbers, Precision};
-pub use patches::{Patches, patches};
+pub use quad::{Quad, QuadNet};
+pub use tables::{MAX_TABULATED_ORDER, Tables};

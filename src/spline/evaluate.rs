@@ -81,8 +81,15 @@ impl Curve {
         if self.knots()[0].has_full_ends() {
             return [0, self.point_count() - 1].map(|index| view.control_point_in_space(index));
         }
-        let point = |t: f64| Piece::new(view, &[t], &[Side::Right]).derivative([0; 3]);
+        let point = |t: f64| view.reference(&[t], &[Side::Right], [0; 3]);
         self.domain()[0].map(|t| in_space(&point(t)))
+    }
+}
+
+impl SplineView<'_> {
+    /// A derivative by the reference, at a parameter that has been checked.
+    pub(crate) fn reference(self, at: &[f64], sides: &[Side], orders: [usize; 3]) -> Vec<f64> {
+        Piece::new(self, at, sides).derivative(orders)
     }
 }
 

@@ -9,10 +9,12 @@ use deboor::model::{Geometry, Model};
 
 // All times are in nanoseconds.
 
-/// One CPU thread, for each control point that a row sums: in the kernels for positions, and for
-/// grids, and for each derivative in the general kernel.
-const FAST_TERM: f64 = 0.25;
+/// One CPU thread, for each control point and derivative that a row sums: from tables, and in the
+/// general kernel.
+const TABULATED_TERM: f64 = 0.25;
 const GENERAL_TERM: f64 = 1.5;
+/// Tables go as far as curvature does.
+const MAX_TABULATED_ORDER: usize = 2;
 /// The host, for each byte of parameters that it checks and uploads, or of results that it copies.
 const HOST_BYTE: f64 = 0.4;
 /// A bus of 16 GB/s.
@@ -31,8 +33,10 @@ pub struct Work {
     pub piece: [usize; 2],
     /// The derivatives that a row needs, its position included.
     pub derivatives: usize,
-    /// Whether the CPU can sum the net once for a whole line of a grid.
-    pub is_separable: bool,
+    /// The order of the derivative that is asked for by itself.
+    pub order: usize,
+    /// Whether the rows are a grid of several axes, on which tables sum the net once for a line.
+    pub is_grid: bool,
     /// The bytes that go to the GPU and come back for a row.
     pub row_bytes: usize,
     pub precision: Precision,
@@ -57,7 +61,8 @@ impl Work {
             rows: count as u64,
             piece,
             derivatives: 3,
-            is_separable: false,
+            order: 0,
+            is_grid: false,
             row_bytes,
             precision,
         }
@@ -66,7 +71,7 @@ impl Work {
     /// Each vertex comes back with two triangles.
     pub fn grid_mesh(model: &Model, vertices: usize) -> Self {
         let row_bytes = size_of::<(Vertex, [u32; 6])>();
-        Self { is_separable: true, row_bytes, ..Self::vertices(model, vertices) }
+        Self { is_grid: true, row_bytes, ..Self::vertices(model, vertices) }
     }
 
     /// Whether a hardware GPU would be done before so many CPU threads.
@@ -76,9 +81,9 @@ impl Work {
     }
 
     fn on_cpu(&self) -> f64 {
-        let is_fast = self.is_separable || self.derivatives == 1;
-        let terms = self.piece[usize::from(self.is_separable)] * self.derivatives;
-        terms as f64 * if is_fast { FAST_TERM } else { GENERAL_TERM }
+        let is_tabulated = self.order <= MAX_TABULATED_ORDER;
+        let terms = self.piece[usize::from(self.is_grid && is_tabulated)] * self.derivatives;
+        terms as f64 * if is_tabulated { TABULATED_TERM } else { GENERAL_TERM }
     }
 
     /// What one thread still does for a row when the GPU computes it.
@@ -101,22 +106,23 @@ mod tests {
         rows: u64::MAX,
         piece: [4, 4],
         derivatives: 1,
-        is_separable: false,
+        order: 0,
+        is_grid: false,
         row_bytes: 16,
         precision: Precision::F32,
     };
 
     #[test]
     fn no_size_repays_a_gpu_where_copying_takes_longer_than_computing() {
-        let grid = Work { piece: [16, 4], is_separable: true, row_bytes: 12, ..CURVE };
+        let grid = Work { piece: [16, 4], is_grid: true, row_bytes: 12, ..CURVE };
         let mesh = Work { derivatives: 3, row_bytes: 56, ..grid };
         assert_eq!([CURVE, grid, mesh].map(|work| work.repays_a_gpu(1)), [false; 3]);
     }
 
     #[test]
     fn heavy_rows_repay_it_if_they_are_many_and_the_threads_few() {
-        let curvature = Work { piece: [16, 4], derivatives: 6, row_bytes: 28, ..CURVE };
-        let repays = |rows, threads| Work { rows, ..curvature }.repays_a_gpu(threads);
+        let third = Work { piece: [16, 4], derivatives: 6, order: 3, row_bytes: 28, ..CURVE };
+        let repays = |rows, threads| Work { rows, ..third }.repays_a_gpu(threads);
         assert_eq!(
             [repays(1 << 27, 4), repays(1 << 20, 4), repays(1 << 27, 64)],
             [true, false, false]

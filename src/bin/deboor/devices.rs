@@ -31,14 +31,14 @@ pub fn run(args: Args) -> Result<()> {
 }
 
 fn print(args: &Args, adapters: &[Value]) -> Result<()> {
-    let threads = rayon::current_num_threads();
+    let (threads, simd) = (rayon::current_num_threads(), deboor::cpu::instruction_set());
     if args.json {
         return output::print(&format!(
             "{:#}\n",
-            json!({ "cpu_threads": threads, "adapters": adapters })
+            json!({ "cpu_threads": threads, "cpu_simd": simd, "adapters": adapters })
         ));
     }
-    let mut text = format!("CPU, {threads} threads\n");
+    let mut text = format!("CPU, {threads} threads, {simd}\n");
     for adapter in adapters {
         let field = |name: &str| match &adapter[name] {
             Value::String(text) => escape_terminal(text).into_owned(),

@@ -5,9 +5,8 @@ use fearless_simd::prelude::*;
 use fearless_simd::{f64x4, f64x8};
 
 use super::shape::Shape;
-use crate::cpu::jets::Orders;
+use crate::cpu::jets::Jets;
 use crate::cpu::lanes::{LANES, Lanes, load_quad, sized, transposed};
-use crate::cpu::quotient::QuotientRule;
 use crate::prepare::Quad;
 use crate::{Knots, MAX_DEGREE};
 
@@ -53,23 +52,16 @@ pub struct Scratch {
     knot_rows: [Vec<[Quad; LANES]>; 3],
     knots: Vec<Lanes>,
     /// For each axis, the B-splines by order of derivative.
-    pub(super) bases: [Vec<Lanes>; 3],
+    bases: [Vec<Lanes>; 3],
     /// For each axis, the index of its largest B-spline, as the bits of a number.
     largest: [Lanes; 3],
     /// The derivatives of one plane, row by row.
     sums: Vec<[Quad; LANES]>,
-    /// By plane, every derivative up to the highest orders.
-    pub(super) jets: Vec<[Lanes; 4]>,
-    pub(super) anchors: Vec<[Lanes; 4]>,
-    pub(super) columns: Vec<Lanes>,
-    /// The orders and degrees that the quotient rule is for.
-    prepared: Option<(Orders, [usize; 3])>,
-    quotient: QuotientRule,
+    pub(super) jets: Jets,
 }
 
 impl Scratch {
-    pub(super) fn prepare(&mut self, shape: impl Shape, columns: usize) {
-        sized(&mut self.columns, columns.next_multiple_of(4));
+    pub(super) fn prepare(&mut self, shape: impl Shape) {
         for axis in 0..shape.axes() {
             let (degree, highest) = (shape.degree(axis), shape.highest(axis));
             sized(&mut self.knot_rows[axis], shape.knot_count(axis).div_ceil(4));
@@ -77,14 +69,6 @@ impl Scratch {
             sized(&mut self.bases[axis], (highest + 1) * (degree + 1));
         }
         sized(&mut self.sums, shape.orders().slots());
-        sized(&mut self.jets, shape.planes() * shape.orders().slots());
-        sized(&mut self.anchors, shape.planes());
-        let degrees =
-            std::array::from_fn(|axis| if axis < shape.axes() { shape.degree(axis) } else { 0 });
-        let wanted = (shape.orders(), degrees);
-        if shape.is_rational() && self.prepared.replace(wanted) != Some(wanted) {
-            self.quotient.prepare(shape.orders(), degrees);
-        }
     }
 
     /// Copies the knots about a span into a lane.
@@ -123,6 +107,13 @@ impl Scratch {
             largest = largest.max(value);
         }
         self.largest[axis] = Lanes::of(index);
+        if shape.highest(axis) > 0 {
+            let mut gain = f64x8::splat(simd, 0.0);
+            for slope in &basis[degree + 1..2 * (degree + 1)] {
+                gain += slope.load(simd).abs();
+            }
+            self.jets.gains[axis] = Lanes::of(gain);
+        }
     }
 
     /// Sums one plane of each lane's piece against its B-splines, into the jets.
@@ -201,16 +192,13 @@ impl Scratch {
             }
         }
 
-        self.anchors[plane] = transposed(simd, &anchors).store();
-        let jets = &mut self.jets[plane * orders.slots()..][..orders.slots()];
+        self.jets.anchors[plane] = transposed(simd, &anchors).store();
+        let jets = &mut self.jets.values[plane * orders.slots()..][..orders.slots()];
         for (slot, (jet, rows)) in jets.iter_mut().zip(sums).enumerate() {
             let (order, c) = (slot / run_orders, slot % run_orders);
             if orders.includes([order / middle_orders, order % middle_orders, c]) {
                 *jet = transposed(simd, rows).store();
             }
-        }
-        if shape.is_rational() {
-            self.quotient.apply(simd, jets);
         }
     }
 }
@@ -247,17 +235,4 @@ fn cox_de_boor<S: Simd>(simd: S, degree: usize, knots: &[Lanes], t: f64x8<S>, ba
         }
         values[level] = Lanes::of(carried);
     }
-}
-
-/// How much differentiating along each axis magnifies an error in the control points.
-#[inline(always)]
-pub(super) fn gains<S: Simd>(simd: S, shape: impl Shape, bases: &[Vec<Lanes>; 3]) -> [f64x8<S>; 3] {
-    let mut gains = [f64x8::splat(simd, 0.0); 3];
-    for axis in 0..shape.axes() {
-        let points = shape.degree(axis) + 1;
-        for slope in &bases[axis][points..2 * points] {
-            gains[axis] += slope.load(simd).abs();
-        }
-    }
-    gains
 }

@@ -7,24 +7,29 @@
 mod group;
 mod shape;
 
-use fearless_simd::f64x8;
 use fearless_simd::prelude::*;
 
+use self::group::Piece;
 pub(super) use self::group::Scratch;
-use self::group::{Piece, gains};
 use self::shape::{AnyShape, Cubic, Shape};
-use super::jets::{Jets, write_limits};
-use super::lanes::{BLOCK, LANES, store_columns, vectorized};
+use super::lanes::{BLOCK, LANES, vectorized};
 use super::work::Work;
-use crate::SplineView;
+use crate::prepare::Locator;
+use crate::{LocalGeometry, SplineView};
 
 /// A block of rows whose parameters are settled.
 #[derive(Clone, Copy)]
 pub(super) struct Rows<'a> {
     pub parameters: &'a [f64],
-    /// The spline of each row. If this is empty, all are on `only_spline`.
-    pub splines: &'a [u32],
-    pub only_spline: usize,
+    /// The spline of each row, or one for them all.
+    pub splines: &'a [Source<'a>],
+}
+
+/// A spline with the locator of each axis, or with none.
+#[derive(Clone, Copy)]
+pub(super) struct Source<'a> {
+    pub spline: SplineView<'a>,
+    pub locators: &'a [Locator],
 }
 
 /// For each axis, the knot span of each row of a block.
@@ -35,54 +40,62 @@ pub(super) fn evaluate(work: &Work<'_>, rows: Rows<'_>, scratch: &mut Scratch, o
     let (count, mut row, spans) = (rows.parameters.len() / job.axes, 0, &mut [[0; BLOCK]; 3]);
     rows.locate(work, spans);
     while row < count {
-        let shape = AnyShape::new(job, job.splines.view(rows.spline(row)));
+        let shape = AnyShape::new(job, *rows.spline(row));
+        scratch.jets.prepare(job, *rows.spline(row));
         let mut run = Run { work, rows, spans, scratch, out };
         // A constant shape unrolls every loop, so the usual ones have their own copies.
         row = match shape.as_cubic() {
             Some((1, 1)) => run.evaluate(Cubic::<1, 1>(shape), row),
-            Some((1, 2)) => run.evaluate(Cubic::<1, 2>(shape), row),
             Some((2, 0)) => run.evaluate(Cubic::<2, 0>(shape), row),
             Some((2, 1)) => run.evaluate(Cubic::<2, 1>(shape), row),
-            Some((2, 2)) => run.evaluate(Cubic::<2, 2>(shape), row),
             _ => run.evaluate(shape, row),
         };
     }
+    // What is doubtful even here, such as a pole or a cusp, is for the reference.
+    for row in scratch.jets.doubtful.drain(..) {
+        let (spline, at) = (*rows.spline(row), &rows.parameters[row * job.axes..][..job.axes]);
+        let (wanted, sides, row) =
+            (job.query.quantities, &job.query.sides, &mut out[row * job.columns..]);
+        if wanted.has_geometry() {
+            wanted.write_geometry(&LocalGeometry::new(spline, at, sides), spline, row);
+        } else {
+            row[..job.dimension].copy_from_slice(&spline.reference(at, sides, wanted.orders));
+        }
+    }
 }
 
-impl Rows<'_> {
+impl<'a> Rows<'a> {
     /// In a pass of its own, no row waits for the search of the one before.
     fn locate(&self, work: &Work<'_>, spans: &mut Spans) {
         let job = &work.job;
-        let (count, mut first) = (self.parameters.len() / job.axes, 0);
-        while first < count {
-            let index = self.spline(first);
-            let others = self.splines.iter().skip(first).position(|&other| other as usize != index);
-            let (end, spline) = (others.map_or(count, |run| first + run), job.splines.view(index));
-            let locators = work.cache.locators(job, index, spline);
-            for (axis, (knots, spans)) in spline.knots.iter().zip(&mut *spans).enumerate() {
-                let at = |row: usize| self.parameters[row * job.axes + axis];
-                let (rows, side) = ((first..).zip(&mut spans[first..end]), job.query.sides[axis]);
-                match locators.get(axis) {
-                    Some(locator) => {
-                        rows.for_each(|(row, span)| *span = locator.span(at(row), side) as u32)
-                    }
-                    None => rows.for_each(|(row, span)| *span = knots.span(at(row), side) as u32),
-                }
+        for (axis, spans) in spans[..job.axes].iter_mut().enumerate() {
+            let rows = spans.iter_mut().zip(self.parameters.chunks_exact(job.axes));
+            let side = job.query.sides[axis];
+            for (row, (span, at)) in rows.enumerate() {
+                let Source { spline, locators } = self.source(row);
+                *span = match locators.get(axis) {
+                    Some(locator) => locator.span(at[axis], side),
+                    None => spline.knots[axis].span(at[axis], side),
+                } as u32;
             }
-            first = end;
         }
     }
 
     #[inline(always)]
-    fn spline(&self, row: usize) -> usize {
-        self.splines.get(row).map_or(self.only_spline, |&index| index as usize)
+    fn source(&self, row: usize) -> &'a Source<'a> {
+        &self.splines[row.min(self.splines.len() - 1)]
+    }
+
+    #[inline(always)]
+    fn spline(&self, row: usize) -> &'a SplineView<'a> {
+        &self.source(row).spline
     }
 }
 
 /// Consecutive rows whose splines have one shape.
 struct Run<'r, 'a> {
-    work: &'r Work<'a>,
-    rows: Rows<'r>,
+    work: &'r Work<'r>,
+    rows: Rows<'a>,
     spans: &'r Spans,
     scratch: &'r mut Scratch,
     out: &'r mut [f64],
@@ -91,58 +104,26 @@ struct Run<'r, 'a> {
 impl<'a> Run<'_, 'a> {
     /// Evaluates from `row` until the shape changes, and says where that is.
     fn evaluate(&mut self, shape: impl Shape, row: usize) -> usize {
-        self.scratch.prepare(shape, self.work.job.columns);
+        self.scratch.prepare(shape);
         vectorized!(self.work.level, simd => self.groups(simd, shape, row))
     }
 
     #[inline(always)]
     fn groups<S: Simd>(&mut self, simd: S, shape: impl Shape, mut row: usize) -> usize {
-        let job = &self.work.job;
-        let only = self.rows.splines.is_empty().then(|| job.splines.view(self.rows.only_spline));
         let mut pieces = [Piece::default(); LANES];
         loop {
-            let lanes = self.load_group(shape, only.as_ref(), row, &mut pieces);
+            let lanes = self.load_group(shape, row, &mut pieces);
             if lanes == 0 {
                 return row;
             }
             let scratch = &mut *self.scratch;
-            scratch.evaluate_basis(simd, shape, 0);
-            for axis in 1..shape.axes() {
+            for axis in 0..shape.axes() {
                 scratch.evaluate_basis(simd, shape, axis);
             }
             for plane in 0..shape.planes() {
                 scratch.contract(simd, shape, plane, &pieces[..lanes]);
             }
-            let jets = Jets {
-                simd,
-                axes: shape.axes(),
-                dimension: shape.dimension(),
-                orders: shape.orders(),
-                values: &scratch.jets[..shape.planes() * shape.orders().slots()],
-                anchors: &scratch.anchors[..shape.planes()],
-            };
-            let columns = &mut scratch.columns[..job.columns.next_multiple_of(4)];
-            jets.write_derivative(job.query.quantities.orders, columns);
-            let mut singular = 0;
-            if shape.orders().total > 0 && job.query.quantities.has_geometry() {
-                let gains = gains(simd, shape, &scratch.bases);
-                singular = jets.write_geometry(
-                    job.query.quantities,
-                    gains,
-                    f64x8::splat(simd, 0.0),
-                    columns,
-                );
-            }
-            let out = &mut self.out[row * job.columns..];
-            store_columns(simd, columns, job.columns, out);
-            singular &= (1 << lanes) - 1;
-            while singular != 0 {
-                let lane = singular.trailing_zeros() as usize;
-                singular &= singular - 1;
-                let spline = job.splines.view(self.rows.spline(row + lane));
-                let at = &self.rows.parameters[(row + lane) * shape.axes()..][..shape.axes()];
-                write_limits(job, spline, at, &mut out[lane * job.columns..]);
-            }
+            scratch.jets.write(simd, row, lanes, self.out);
             row += lanes;
         }
     }
@@ -153,48 +134,31 @@ impl<'a> Run<'_, 'a> {
     fn load_group(
         &mut self,
         shape: impl Shape,
-        only: Option<&SplineView<'a>>,
         first: usize,
         pieces: &mut [Piece<'a>; LANES],
     ) -> usize {
         let count = (self.rows.parameters.len() / shape.axes() - first).min(LANES);
-        if let Some(spline) = only {
-            let strides = spline.strides();
-            for (lane, piece) in pieces[..count].iter_mut().enumerate() {
-                *piece = self.load_row(shape, spline, strides, first + lane, lane);
-            }
-            return count;
-        }
         for (lane, piece) in pieces[..count].iter_mut().enumerate() {
-            let spline = self.work.job.splines.view(self.rows.spline(first + lane));
+            let (row, spline) = (first + lane, self.rows.spline(first + lane));
             if !shape.fits(spline) {
                 return lane;
             }
-            *piece = self.load_row(shape, &spline, spline.strides(), first + lane, lane);
+            let (knots, mut strides, mut corner) = (&spline.knots[..shape.axes()], [1; 3], 0);
+            for axis in (1..shape.axes()).rev() {
+                strides[axis - 1] = strides[axis] * knots[axis].point_count();
+            }
+            for axis in 0..shape.axes() {
+                let span = self.spans[axis][row] as usize;
+                self.scratch.at[axis][lane] = self.rows.parameters[row * shape.axes() + axis];
+                self.scratch.load_knots(shape, axis, lane, &knots[axis], span);
+                corner += (span - shape.degree(axis)) * strides[axis];
+            }
+            *piece = Piece {
+                coordinates: &spline.coordinates[corner * shape.dimension()..],
+                weights: spline.weights.map_or(&[], |weights| &weights[corner..]),
+                strides,
+            };
         }
         count
-    }
-
-    #[inline(always)]
-    fn load_row(
-        &mut self,
-        shape: impl Shape,
-        spline: &SplineView<'a>,
-        strides: [usize; 3],
-        row: usize,
-        lane: usize,
-    ) -> Piece<'a> {
-        let mut corner = 0;
-        for (axis, stride) in strides[..shape.axes()].iter().enumerate() {
-            let span = self.spans[axis][row] as usize;
-            self.scratch.at[axis][lane] = self.rows.parameters[row * shape.axes() + axis];
-            self.scratch.load_knots(shape, axis, lane, &spline.knots[axis], span);
-            corner += (span - shape.degree(axis)) * stride;
-        }
-        Piece {
-            coordinates: &spline.coordinates[corner * shape.dimension()..],
-            weights: spline.weights.map_or(&[], |weights| &weights[corner..]),
-            strides,
-        }
     }
 }

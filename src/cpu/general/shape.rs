@@ -2,7 +2,7 @@
 
 use crate::SplineView;
 use crate::batch::Job;
-use crate::cpu::jets::Orders;
+use crate::cpu::orders::Orders;
 
 /// The lengths of the kernel's loops.
 pub(super) trait Shape: Copy {
@@ -16,7 +16,7 @@ pub(super) trait Shape: Copy {
     fn is_rational(self) -> bool;
 
     #[inline(always)]
-    fn fits(self, spline: SplineView<'_>) -> bool {
+    fn fits(self, spline: &SplineView<'_>) -> bool {
         spline.weights.is_some() == self.is_rational()
             && (0..self.axes()).all(|axis| spline.knots[axis].degree() == self.degree(axis))
     }
@@ -116,7 +116,7 @@ impl<const AXES: usize, const ORDER: usize> Shape for Cubic<AXES, ORDER> {
 
     #[inline(always)]
     fn orders(self) -> Orders {
-        Orders { highest: [ORDER, (AXES - 1) * ORDER, 0], total: ORDER }
+        Orders::all(AXES, ORDER)
     }
 
     #[inline(always)]

@@ -10,14 +10,17 @@ use crate::{Scalar, narrow};
 
 pub trait Sink {
     const WANTS_NORMALS: bool;
+    /// Whether points have three coordinates, which is worth more unrolled loops.
+    const IS_IN_SPACE: bool;
 
     /// Stores eight columns from `column` on, or as many as the line has left.
     fn put<S: Simd>(&mut self, simd: S, column: usize, position: Wide<S>, normal: Wide<S>);
 
-    fn replace_normal(&mut self, column: usize, normal: &[f64]);
+    /// Takes the derivative or the normal of a doubtful column from the end of a better row.
+    fn replace(&mut self, column: usize, row: &[f64]);
 }
 
-/// Rows of `C` numbers: a position, or with six a position and a normal.
+/// Rows of `C` numbers: a position or a derivative, or with six a position and a normal.
 pub struct RowSink<'a, T, const C: usize>(&'a mut [[T; C]]);
 
 impl<'a, T, const C: usize> RowSink<'a, T, C> {
@@ -28,6 +31,7 @@ impl<'a, T, const C: usize> RowSink<'a, T, C> {
 
 impl<T: Scalar, const C: usize> Sink for RowSink<'_, T, C> {
     const WANTS_NORMALS: bool = C == 6;
+    const IS_IN_SPACE: bool = C >= 3;
 
     #[inline(always)]
     fn put<S: Simd>(&mut self, _: S, column: usize, position: Wide<S>, normal: Wide<S>) {
@@ -35,12 +39,9 @@ impl<T: Scalar, const C: usize> Sink for RowSink<'_, T, C> {
         store_rows(&[x, y, z, a, b, c], &mut self.0[column..]);
     }
 
-    fn replace_normal(&mut self, column: usize, normal: &[f64]) {
-        self.0[column]
-            .iter_mut()
-            .skip(3)
-            .zip(normal)
-            .for_each(|(out, &value)| *out = narrow(value));
+    fn replace(&mut self, column: usize, row: &[f64]) {
+        let values = self.0[column].iter_mut().zip(row).skip(C.saturating_sub(3));
+        values.for_each(|(out, &value)| *out = narrow(value));
     }
 }
 
@@ -54,6 +55,7 @@ pub struct VertexSink<'a> {
 
 impl Sink for VertexSink<'_> {
     const WANTS_NORMALS: bool = true;
+    const IS_IN_SPACE: bool = true;
 
     #[inline(always)]
     fn put<S: Simd>(&mut self, simd: S, column: usize, position: Wide<S>, normal: Wide<S>) {
@@ -84,8 +86,8 @@ impl Sink for VertexSink<'_> {
         }
     }
 
-    fn replace_normal(&mut self, column: usize, normal: &[f64]) {
-        self.vertices[column].normal = DVec3::from_slice(normal).as_vec3();
+    fn replace(&mut self, column: usize, row: &[f64]) {
+        self.vertices[column].normal = DVec3::from_slice(&row[3..]).as_vec3();
     }
 }
 

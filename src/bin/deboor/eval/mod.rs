@@ -170,10 +170,8 @@ impl Args {
             rows: rows.unwrap_or(0),
             piece: piece_of(spline.degrees()),
             derivatives: self.derivative_count(orders),
-            is_separable: N > 1
-                && self.at.is_none()
-                && spline.dimension() <= 3
-                && orders.iter().fold(0, |sum, order| order.saturating_add(sum)) <= 2,
+            order: orders.iter().fold(0, |sum, order| order.saturating_add(sum)),
+            is_grid: N > 1 && self.at.is_none(),
             row_bytes: columns * size_of::<T>() + parameters.row_bytes(),
             precision,
         };

@@ -1,0 +1,144 @@
+//! The control polygons of one line, evaluated at every column.
+//!
+//! Lanes beyond a group of columns are spare, and the next group overwrites them.
+
+use fearless_simd::f64x8;
+use fearless_simd::prelude::*;
+
+use super::columns::Columns;
+use super::sink::Sink;
+use crate::cpu::jets::{Jets, note_lanes};
+use crate::cpu::lanes::{Lanes, weighted_sum};
+use crate::prepare::{Quad, QuadNet};
+
+pub(super) struct Line<'a> {
+    pub columns: &'a Columns<'a>,
+    /// The control polygon of the line, and those of its derivatives across it: for a volume, by
+    /// the order along the first axis and then that along the second.
+    pub polygons: &'a [Vec<Quad>],
+    pub net: &'a QuadNet,
+    pub rational: bool,
+    /// The gain along each axis but the last.
+    pub gains: [f64; 2],
+    /// The least change of a coordinate that counts.
+    pub noise: f64,
+}
+
+/// A first derivative.
+#[derive(Clone, Copy)]
+pub(super) enum Slope {
+    Along,
+    Across { polygon: usize, axis: usize },
+}
+
+/// In each method `points` is the number in one piece, and unrolls the loops if it is a constant.
+impl Line<'_> {
+    #[inline(always)]
+    pub fn positions<S: Simd>(&self, simd: S, points: usize, sink: &mut impl Sink) {
+        let (polygon, rational) = (&self.polygons[0][..], self.rational);
+        for (group, basis) in self.columns.groups(points, 0) {
+            let point = weighted_sum(simd, &polygon[group.first_point..][..points], basis);
+            let point = if rational { point.scale(point.weight().recip()) } else { point };
+            sink.put(simd, group.columns.start, point, point);
+        }
+    }
+
+    #[inline(always)]
+    pub fn slopes<S: Simd>(
+        &self,
+        simd: S,
+        (points, slope): (usize, Slope),
+        sink: &mut impl Sink,
+        doubtful: &mut Vec<usize>,
+    ) {
+        let (polygon, noise) = (&self.polygons[0][..], self.noise * self.net.largest_weight);
+        let (source, first, across) = match slope {
+            Slope::Along => (polygon, points, None),
+            Slope::Across { polygon, axis } => {
+                (&self.polygons[polygon][..], 0, Some(Lanes::splat(self.gains[axis])))
+            }
+        };
+        for (group, table) in self.columns.groups(points, 1) {
+            let piece = group.first_point..group.first_point + points;
+            let mut slope = weighted_sum(simd, &source[piece.clone()], &table[first..][..points]);
+            let mut least = across.as_ref().unwrap_or(&table[2 * points]).load(simd) * noise;
+            if self.rational {
+                let point = weighted_sum(simd, &polygon[piece], &table[..points]);
+                let inverse = point.weight().recip();
+                slope = slope.add_scaled(point, -slope.weight() * inverse).scale(inverse);
+                least *= inverse;
+            }
+            sink.put(simd, group.columns.start, slope, slope);
+            let sure = slope.dot(slope).simd_gt(least * least).to_bitmask();
+            note_lanes(doubtful, !sure, group.columns.start, group.columns.len());
+        }
+    }
+
+    /// Positions and normals of a surface.
+    #[inline(always)]
+    pub fn normals<S: Simd>(
+        &self,
+        simd: S,
+        points: usize,
+        sink: &mut impl Sink,
+        doubtful: &mut Vec<usize>,
+    ) {
+        let (polygon, across) = (&self.polygons[0][..], &self.polygons[1][..]);
+        let (noise, [gain, _], origin) =
+            (f64x8::splat(simd, self.noise), self.gains, self.net.origin);
+        for (group, table) in self.columns.groups(points, 1) {
+            let piece = group.first_point..group.first_point + points;
+            let mut point = weighted_sum(simd, &polygon[piece.clone()], &table[..points]);
+            let mut du = weighted_sum(simd, &across[piece.clone()], &table[..points]);
+            let mut dv = weighted_sum(simd, &polygon[piece], &table[points..2 * points]);
+            let noise = noise * point.weight();
+            if self.rational {
+                // Both derivatives stay multiplied by the weight, which the normal forgets.
+                point = point.scale(point.weight().recip());
+                du = du.add_scaled(point, -du.weight());
+                dv = dv.add_scaled(point, -dv.weight());
+            }
+            let normal = du.cross(dv);
+            let square = normal.dot(normal);
+            sink.put(
+                simd,
+                group.columns.start,
+                point.moved(&origin),
+                normal.scale(square.sqrt().recip()),
+            );
+
+            let along = table[2 * points].load(simd);
+            let spread = du.dot(du).mul_add(along * along, dv.dot(dv) * (gain * gain));
+            let sure = square.simd_gt(spread * noise * noise) & square.is_finite();
+            note_lanes(doubtful, !sure.to_bitmask(), group.columns.start, group.columns.len());
+        }
+    }
+
+    /// Whatever the job asks for, by way of all derivatives up to `order`.
+    #[inline(always)]
+    pub fn jets<S: Simd>(
+        &self,
+        simd: S,
+        points: usize,
+        [axes, order]: [usize; 2],
+        jets: &mut Jets,
+        out: &mut [f64],
+    ) {
+        (jets.gains[0], jets.gains[1]) = self.gains.map(Lanes::splat).into();
+        let middle_orders = if axes == 3 { order + 1 } else { 1 };
+        for (group, table) in self.columns.groups(points, order) {
+            for i in 0..order + 1 {
+                for j in 0..middle_orders.min(order + 1 - i) {
+                    let which = i * middle_orders + j;
+                    let piece = &self.polygons[which][group.first_point..][..points];
+                    for k in 0..order + 1 - i - j {
+                        let jet = weighted_sum(simd, piece, &table[k * points..][..points]);
+                        jets.values[which * (order + 1) + k] = jet.store();
+                    }
+                }
+            }
+            jets.gains[axes - 1] = table[table.len() - 1];
+            jets.write(simd, group.columns.start, group.columns.len(), out);
+        }
+    }
+}

@@ -1,0 +1,136 @@
+//! A Bezier table at a block of scattered parameters: one vector holds one value's four numbers.
+
+use fearless_simd::prelude::*;
+use fearless_simd::{f64x4, f64x8};
+
+use crate::cpu::lanes::{
+    BLOCK, LANES, Lanes, bernstein, load_quad, prefetch_ahead, sized, store_columns,
+};
+use crate::prepare::{BezierTable, Locator, Quad};
+
+/// The table of one axis.
+#[derive(Clone, Copy)]
+pub(super) struct Axis<'a> {
+    pub locator: &'a Locator,
+    pub table: &'a BezierTable,
+    /// Whether the distance to a piece's end must be measured.
+    pub is_uneven: bool,
+}
+
+pub(super) struct Scratch {
+    /// The piece of each row.
+    pub pieces: [u32; BLOCK],
+    /// Where each parameter lies in its piece, from 0 to 1.
+    local: [f64; BLOCK],
+    /// One less that, if the weights are uneven.
+    rest: [f64; BLOCK],
+    /// The Bernstein polynomials of one group of rows after another.
+    weights: Vec<Lanes>,
+}
+
+impl Default for Scratch {
+    fn default() -> Self {
+        Self { pieces: [0; BLOCK], local: [0.0; BLOCK], rest: [0.0; BLOCK], weights: Vec::new() }
+    }
+}
+
+impl Scratch {
+    /// Finds the pieces of parameters that lie in the domain, and where they lie in them.
+    #[inline(never)]
+    pub fn locate<S: Simd>(&mut self, simd: S, axis: Axis<'_>, parameters: &[f64]) {
+        let (count, ranges) = (parameters.len(), &axis.table.pieces[..]);
+        let (pieces, local) = (&mut self.pieces[..count], &mut self.local[..count]);
+        simd.vectorize(
+            #[inline(always)]
+            || {
+                axis.locator.pieces_then(parameters, pieces, |row, piece, t| {
+                    let [start, inverse_width] = ranges[piece];
+                    local[row] = (t - start) * inverse_width;
+                })
+            },
+        );
+        if axis.is_uneven {
+            for ((rest, &piece), &t) in self.rest.iter_mut().zip(&*pieces).zip(parameters) {
+                // The piece for the domain's end reaches to infinity, and `min` passes over NaN.
+                let (end, inverse_width) =
+                    (axis.locator.breaks()[piece as usize + 1], ranges[piece as usize][1]);
+                *rest = ((end - t) * inverse_width).min(1.0);
+            }
+        }
+        self.pieces[count..count.next_multiple_of(LANES)].fill(0);
+    }
+
+    /// The Bernstein polynomials at one group of the parameters that were located.
+    #[inline(always)]
+    fn bernstein<S: Simd>(
+        simd: S,
+        axis: Axis<'_>,
+        shares: (&[f64; LANES], &[f64; LANES]),
+        weights: &mut [Lanes],
+    ) {
+        let s = f64x8::load_array_ref(simd, shares.0);
+        let rest = if axis.is_uneven {
+            f64x8::load_array_ref(simd, shares.1)
+        } else {
+            f64x8::splat(simd, 1.0) - s
+        };
+        bernstein(simd, s, rest, weights);
+    }
+
+    /// Fills `out` with a row of Bernstein polynomials for each of whole groups of the parameters
+    /// that were located. `columns` is zero, and as long as a row.
+    #[inline(always)]
+    pub fn bernstein_rows<S: Simd>(
+        &self,
+        simd: S,
+        axis: Axis<'_>,
+        degree: usize,
+        columns: &mut [Lanes],
+        out: &mut [f64],
+    ) {
+        let shares = self.local.as_chunks().0.iter().zip(self.rest.as_chunks().0);
+        for (out, shares) in out.chunks_exact_mut(LANES * columns.len()).zip(shares) {
+            Self::bernstein(simd, axis, shares, &mut columns[..=degree]);
+            store_columns(simd, columns, columns.len(), out);
+        }
+    }
+
+    /// Evaluates the parameters that were located. `degree` and `planes` are the table's, and
+    /// unroll the loops where they are constants.
+    ///
+    /// `put` takes a row, the pieces of the eight rows from it on, a plane, and their values in it.
+    /// The last group may reach past the block.
+    #[inline(always)]
+    pub fn evaluate<S: Simd>(
+        &mut self,
+        simd: S,
+        axis: Axis<'_>,
+        [degree, planes]: [usize; 2],
+        parameters: &[f64],
+        mut put: impl FnMut(usize, &[u32; LANES], usize, [f64x4<S>; LANES]),
+    ) {
+        let (coefficients, points): (&[Quad], _) = (&axis.table.coefficients, degree + 1);
+        let weights = sized(&mut self.weights, parameters.len().div_ceil(LANES) * points);
+        let shares = self.local.as_chunks().0.iter().zip(self.rest.as_chunks().0);
+        for (weights, shares) in weights.chunks_exact_mut(points).zip(shares) {
+            Self::bernstein(simd, axis, shares, weights);
+        }
+
+        let groups = self.pieces.as_chunks::<LANES>().0.iter().zip(weights.chunks_exact(points));
+        for (group, (pieces, weights)) in groups.enumerate() {
+            prefetch_ahead(simd, &parameters[group * LANES..], 64);
+            for plane in 0..planes {
+                let mut sums = [f64x4::splat(simd, 0.0); LANES];
+                for (lane, sum) in sums.iter_mut().enumerate() {
+                    let first = (pieces[lane] as usize * planes + plane) * points;
+                    let polygon = &coefficients[first..first + points];
+                    *sum = load_quad(simd, &polygon[0]) * weights[0][lane];
+                    for k in 1..points {
+                        *sum = load_quad(simd, &polygon[k]).mul_add(weights[k][lane], *sum);
+                    }
+                }
+                put(group * LANES, pieces, plane, sums);
+            }
+        }
+    }
+}

@@ -1,0 +1,373 @@
+//! A surface or volume from the tables of its B-splines.
+//!
+//! One vector holds four B-splines in the first pass, and two homogeneous points in the second.
+
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, f64x4, f64x8};
+
+use super::axis::{Axis, Scratch};
+use crate::cpu::jets::Jets;
+use crate::cpu::lanes::{
+    BLOCK, LANES, Lanes, prefetch_ahead, prefetch_start, sized, store_points, transposed,
+    vectorized,
+};
+use crate::prepare::{Quad, QuadNet, Tables};
+use crate::{MAX_DEGREE, SplineView};
+
+/// What each axis gives to the rows of a block.
+pub(super) struct Bases {
+    /// For each axis and row, the B-splines by order of derivative, each padded to whole quads.
+    values: [Vec<Quad>; 3],
+    gains: [[f64; BLOCK]; 3],
+    /// The index of each row's first control point. Rows that fill up a last group have one too.
+    corners: [u32; BLOCK],
+    along: [f64; BLOCK],
+}
+
+impl Default for Bases {
+    fn default() -> Self {
+        Self {
+            values: Default::default(),
+            gains: [[0.0; BLOCK]; 3],
+            corners: [0; BLOCK],
+            along: [0.0; BLOCK],
+        }
+    }
+}
+
+impl Bases {
+    /// Takes the axes in order.
+    pub fn evaluate(
+        &mut self,
+        level: Level,
+        tables: &Tables,
+        (index, axis): (usize, Axis<'_>),
+        parameters: &[f64],
+        scratch: &mut Scratch,
+    ) {
+        let (degree, planes) = (axis.table.degree, axis.table.planes);
+        let along = &mut self.along[..parameters.len() / tables.axes.len()];
+        let values = sized(&mut self.values[index], BLOCK * planes);
+        let (corners, stride) = (
+            &mut self.corners[..along.len().next_multiple_of(LANES)],
+            tables.net.strides[index] as u32,
+        );
+        vectorized!(level, simd => {
+            match tables.axes.len() {
+                2 => pick::<2>(parameters, index, along),
+                _ => pick::<3>(parameters, index, along),
+            }
+            scratch.locate(simd, axis, along);
+            if index == 0 {
+                corners.fill(0);
+            }
+            let rows = corners.iter_mut().zip(&scratch.pieces);
+            if tables.is_bezier {
+                rows.for_each(|(corner, piece)| *corner += piece * (degree as u32 + 1) * stride);
+                let length = along.len().next_multiple_of(LANES) * planes;
+                let out = bytemuck::cast_slice_mut(&mut values[..length]);
+                return match degree {
+                    3 => scratch.bernstein_rows(simd, axis, 3, &mut [Lanes::default(); 4], out),
+                    2 => scratch.bernstein_rows(simd, axis, 2, &mut [Lanes::default(); 4], out),
+                    _ => {
+                        let columns = &mut [Lanes::default(); MAX_DEGREE + 4][..4 * planes];
+                        scratch.bernstein_rows(simd, axis, degree, columns, out)
+                    }
+                };
+            }
+            let spans = axis.locator.spans();
+            for (corner, &piece) in rows {
+                *corner += (spans[piece as usize] - degree as u32) * stride;
+            }
+            match [degree, planes] {
+                [1, 1] => fill(simd, axis, [1, 1], along, scratch, values),
+                [2, 1] => fill(simd, axis, [2, 1], along, scratch, values),
+                [3, 1] => fill(simd, axis, [3, 1], along, scratch, values),
+                [3, _] => fill(simd, axis, [3, planes], along, scratch, values),
+                _ => fill(simd, axis, [degree, planes], along, scratch, values),
+            }
+        });
+        if !axis.table.gains.is_empty() {
+            for (gain, &piece) in self.gains[index].iter_mut().zip(&scratch.pieces[..along.len()]) {
+                *gain = axis.table.gains[piece as usize];
+            }
+        }
+    }
+
+    /// Moves each row to its own spline of a stack, and asks for its points so that the cache misses
+    /// overlap.
+    pub fn move_to_splines(&mut self, level: Level, tables: &Tables, indices: &[u32]) {
+        vectorized!(level, simd => for (corner, index) in self.corners.iter_mut().zip(indices) {
+            *corner += index * tables.stride;
+            prefetch_start(simd, bytemuck::cast_slice(&tables.net.points[*corner as usize..]));
+        });
+    }
+}
+
+#[inline(always)]
+fn pick<const N: usize>(parameters: &[f64], axis: usize, along: &mut [f64]) {
+    let rows = along.iter_mut().zip(parameters.as_chunks::<N>().0);
+    // A constant axis lets the loop become vector code.
+    match axis {
+        0 => rows.for_each(|(t, at)| *t = at[0]),
+        1 => rows.for_each(|(t, at)| *t = at[1]),
+        _ => rows.for_each(|(t, at)| *t = at[N - 1]),
+    }
+}
+
+#[inline(always)]
+fn fill<S: Simd>(
+    simd: S,
+    axis: Axis<'_>,
+    [degree, planes]: [usize; 2],
+    parameters: &[f64],
+    scratch: &mut Scratch,
+    out: &mut [Quad],
+) {
+    scratch.evaluate(
+        simd,
+        axis,
+        [degree, planes],
+        parameters,
+        #[inline(always)]
+        |row, _, plane, values| {
+            let rows = &mut out[row * planes..(row + LANES) * planes];
+            for (lane, value) in values.iter().enumerate() {
+                value.store_array(&mut rows[lane * planes + plane]);
+            }
+        },
+    );
+}
+
+/// A block of rows whose [`Bases`] are known.
+pub(super) struct Tensor<'a> {
+    pub spline: SplineView<'a>,
+    pub net: &'a QuadNet,
+    pub bases: &'a Bases,
+    pub parameters: &'a [f64],
+}
+
+/// The lengths of the loops over a net. Constants unroll them.
+#[derive(Clone, Copy)]
+struct Degrees {
+    /// Only a volume has layers.
+    layers: Option<usize>,
+    lines: usize,
+    points: usize,
+}
+
+impl Degrees {
+    #[inline(always)]
+    fn surface(lines: usize, points: usize) -> Self {
+        Self { layers: None, lines, points }
+    }
+
+    #[inline(always)]
+    fn volume([layers, lines, points]: [usize; 3]) -> Self {
+        Self { layers: Some(layers), lines, points }
+    }
+
+    #[inline(always)]
+    fn axes(self) -> usize {
+        2 + usize::from(self.layers.is_some())
+    }
+}
+
+/// By the orders of derivative across layers, across lines and along them; each in two halves.
+type Sums<S, const ORDERS: usize> = [[[f64x8<S>; ORDERS]; ORDERS]; ORDERS];
+
+impl Tensor<'_> {
+    pub fn sum(&self, level: Level, order: usize, jets: &mut Jets, out: &mut [f64]) {
+        let (axes, degrees @ [p, q, _]) = (self.spline.knots.len(), self.spline.degrees());
+        let any = if axes == 2 { Degrees::surface(p, q) } else { Degrees::volume(degrees) };
+        if order == 0 {
+            return vectorized!(level, simd => match (axes, degrees) {
+                (2, [1, 1, _]) => self.positions(simd, Degrees::surface(1, 1), out),
+                (2, [2, 2, _]) => self.positions(simd, Degrees::surface(2, 2), out),
+                (2, [3, 3, _]) => self.positions(simd, Degrees::surface(3, 3), out),
+                (3, [3, 3, 3]) => self.positions(simd, Degrees::volume([3, 3, 3]), out),
+                _ => self.positions(simd, any, out),
+            });
+        }
+        vectorized!(level, simd => match (order, axes, degrees) {
+            (1, 2, [3, 3, _]) => self.derivatives::<_, 2>(simd, Degrees::surface(3, 3), jets, out),
+            (2, 2, [3, 3, _]) => self.derivatives::<_, 3>(simd, Degrees::surface(3, 3), jets, out),
+            (1, ..) => self.derivatives::<_, 2>(simd, any, jets, out),
+            _ => self.derivatives::<_, 3>(simd, any, jets, out),
+        });
+    }
+
+    #[inline(always)]
+    fn positions<S: Simd>(&self, simd: S, degrees: Degrees, out: &mut [f64]) {
+        let (rational, dimension) = (self.spline.weights.is_some(), self.spline.dimension);
+        let (net, axes) = (self.net::<1>(degrees), degrees.axes());
+        for (group, parameters) in
+            self.parameters.chunks(axes * LANES).take(BLOCK / LANES).enumerate()
+        {
+            prefetch_ahead(simd, parameters, axes * 64);
+            let mut points = [f64x4::splat(simd, 0.0); LANES];
+            for (lane, point) in points.iter_mut().enumerate() {
+                let (even, odd) = net.sum(simd, group * LANES + lane)[0][0][0].split();
+                *point = even + odd;
+            }
+            store_points(simd, points, rational, dimension, &mut out[group * LANES * dimension..]);
+        }
+    }
+
+    #[inline(always)]
+    fn derivatives<S: Simd, const ORDERS: usize>(
+        &self,
+        simd: S,
+        degrees: Degrees,
+        jets: &mut Jets,
+        out: &mut [f64],
+    ) {
+        let (net, axes) = (self.net::<ORDERS>(degrees), degrees.axes());
+        let mut rows = [[[[Quad::default(); LANES]; ORDERS]; ORDERS]; ORDERS];
+        for (group, parameters) in self.parameters.chunks(axes * LANES).enumerate() {
+            let (first, count) = (group * LANES, LANES.min(parameters.len() / axes));
+            prefetch_ahead(simd, parameters, axes * 64);
+            for lane in 0..count {
+                let sums = net.sum(simd, first + lane);
+                each_order::<ORDERS>(
+                    axes,
+                    #[inline(always)]
+                    |[a, b, c]| {
+                        let (even, odd): (f64x4<S>, _) = sums[a][b][c].split();
+                        (even + odd).store_array(&mut rows[a][b][c][lane]);
+                    },
+                );
+            }
+            each_order::<ORDERS>(
+                axes,
+                #[inline(always)]
+                |[a, b, c]| {
+                    jets.values[(a * ORDERS + b) * ORDERS + c] =
+                        transposed(simd, &rows[a][b][c]).store();
+                },
+            );
+            for (gain, gains) in jets.gains.iter_mut().zip(&self.bases.gains[..axes]) {
+                *gain = Lanes(gains.as_chunks().0[group]);
+            }
+            jets.write(simd, first, count, out);
+        }
+    }
+
+    #[inline(always)]
+    fn net<const ORDERS: usize>(&self, degrees: Degrees) -> WeightedNet<'_, ORDERS> {
+        let (strides, lines) =
+            (self.net.strides.map(|stride| stride as u32 as usize), degrees.axes() - 2);
+        let basis = |axis: usize, degree: usize| {
+            bytemuck::cast_slice(&self.bases.values[axis][..BLOCK * ORDERS * padded(degree) / 4])
+        };
+        WeightedNet {
+            points: &self.net.points,
+            strides: [strides[0], strides[lines]],
+            degrees,
+            corners: &self.bases.corners,
+            bases: [
+                basis(0, degrees.layers.unwrap_or(degrees.lines)),
+                basis(lines, degrees.lines),
+                basis(lines + 1, degrees.points),
+            ],
+        }
+    }
+}
+
+/// A net with the B-splines across its layers, across its lines and along them.
+struct WeightedNet<'a, const ORDERS: usize> {
+    points: &'a [Quad],
+    /// From one layer to the next, and from one line to the next.
+    strides: [usize; 2],
+    degrees: Degrees,
+    corners: &'a [u32; BLOCK],
+    bases: [&'a [f64]; 3],
+}
+
+impl<const ORDERS: usize> WeightedNet<'_, ORDERS> {
+    #[inline(always)]
+    fn sum<S: Simd>(&self, simd: S, row: usize) -> Sums<S, ORDERS> {
+        let mut sums = [[[f64x8::splat(simd, 0.0); ORDERS]; ORDERS]; ORDERS];
+        let corner = self.corners[row] as usize;
+        let Some(degree) = self.degrees.layers else {
+            sums[0] = self.layer(simd, row, corner);
+            return sums;
+        };
+        let across = self.basis(0, degree, row);
+        for i in 0..degree + 1 {
+            let layer = self.layer(simd, row, corner + i * self.strides[0]);
+            each_order::<ORDERS>(
+                3,
+                #[inline(always)]
+                |[a, b, c]| {
+                    sums[a][b][c] =
+                        layer[b][c].mul_add(across[a * padded(degree) + i], sums[a][b][c]);
+                },
+            );
+        }
+        sums
+    }
+
+    /// An even degree reads one point too many of each line, whose B-spline is zero.
+    #[inline(always)]
+    fn layer<S: Simd>(&self, simd: S, row: usize, corner: usize) -> [[f64x8<S>; ORDERS]; ORDERS] {
+        let Degrees { lines, points, .. } = self.degrees;
+        let (across, along) = (self.basis(1, lines, row), self.basis(2, points, row));
+        let (zero, pairs) = (f64x8::splat(simd, 0.0), points / 2 + 1);
+        let mut sums = [[zero; ORDERS]; ORDERS];
+        // The same length for every row, so that one check of the bounds serves all its points.
+        let piece = &self.points[corner..corner + lines * self.strides[1] + 2 * pairs];
+        for pair in 0..pairs {
+            let mut columns = [zero; ORDERS];
+            for i in 0..lines + 1 {
+                let start = i * self.strides[1] + 2 * pair;
+                let two = f64x8::from_slice(simd, bytemuck::cast_slice(&piece[start..start + 2]));
+                for (b, column) in columns.iter_mut().enumerate() {
+                    let factor = across[b * padded(lines) + i];
+                    *column = if i == 0 { two * factor } else { two.mul_add(factor, *column) };
+                }
+            }
+            each_order::<ORDERS>(
+                2,
+                #[inline(always)]
+                |[_, b, c]| {
+                    let j = c * padded(points) + 2 * pair;
+                    let factors =
+                        f64x4::splat(simd, along[j]).combine(f64x4::splat(simd, along[j + 1]));
+                    sums[b][c] = if pair == 0 {
+                        columns[b] * factors
+                    } else {
+                        columns[b].mul_add(factors, sums[b][c])
+                    };
+                },
+            );
+        }
+        sums
+    }
+
+    #[inline(always)]
+    fn basis(&self, which: usize, degree: usize, row: usize) -> &[f64] {
+        let length = ORDERS * padded(degree);
+        &self.bases[which][row * length..][..length]
+    }
+}
+
+/// The numbers that the B-splines of one order take up.
+#[inline(always)]
+fn padded(degree: usize) -> usize {
+    4 * (degree / 4 + 1)
+}
+
+/// Visits the indices of [`Sums`] whose total is below `ORDERS`.
+#[inline(always)]
+fn each_order<const ORDERS: usize>(axes: usize, mut visit: impl FnMut([usize; 3])) {
+    for a in 0..ORDERS {
+        for b in 0..ORDERS {
+            for c in 0..ORDERS {
+                if a + b + c < ORDERS && (a == 0 || axes == 3) {
+                    visit([a, b, c]);
+                }
+            }
+        }
+    }
+}
