@@ -1,8 +1,9 @@
 //! The squared distance over a part of a piece, in Bernstein form, and what its coefficients show.
 
-use super::piece::{BezierPiece, Local};
+use super::piece::Local;
+use super::square::{SquareTerms, lowest, range};
+use crate::Layout;
 use crate::polynomial::{lerp, split_into};
-use crate::{Layout, binomial, multi_indices};
 
 #[derive(Clone, Debug)]
 pub(super) struct Cell {
@@ -16,69 +17,30 @@ pub(super) struct Cell {
     numerator: Vec<f64>,
     /// Those of `w²`, or none for a polynomial piece.
     denominator: Vec<f64>,
+    /// Each of the first over its partner.
+    ratios: Vec<f64>,
 }
 
 impl Cell {
-    /// The whole piece, for a `target` measured from its origin.
-    pub fn whole(piece: &BezierPiece, target: &[f64]) -> Self {
-        let sizes = piece.degrees.map(|degree| 2 * degree + 1);
-        let ways = |degrees: [usize; 3]| {
-            let rows = degrees.map(|n| (0..=n).map(|k| binomial(n, k)).collect::<Vec<_>>());
-            multi_indices(degrees).map(move |[i, j, k]| {
-                ((i * sizes[1] + j) * sizes[2] + k, rows[0][i] * rows[1][j] * rows[2][k])
-            })
-        };
-        // With their binomials taken in, Bernstein polynomials multiply as powers do.
-        let terms =
-            ways(piece.degrees).enumerate().map(|(i, (slot, ways))| (slot, ways * piece.weight(i)));
-        let terms: Vec<(usize, f64)> = terms.collect();
-        let errors: Vec<f64> =
-            piece.offsets.iter().zip(target.iter().cycle()).map(|(x, q)| x - q).collect();
-        let points = || terms.iter().zip(errors.chunks_exact(target.len()));
-        let count = sizes.iter().product();
-        let mut numerator = vec![0.0; count];
-        let mut denominator = vec![0.0; if piece.weights.is_some() { count } else { 0 }];
-        for (index, (&(first, a), p)) in points().enumerate() {
-            for (other, (&(second, b), q)) in points().enumerate().take(index + 1) {
-                let factor = if other == index { a * b } else { 2.0 * a * b };
-                numerator[first + second] +=
-                    factor * p.iter().zip(q).map(|(p, q)| p * q).sum::<f64>();
-                denominator.get_mut(first + second).into_iter().for_each(|sum| *sum += factor);
-            }
-        }
-        for (slot, ways) in ways(sizes.map(|size| size - 1)) {
-            numerator[slot] /= ways;
-            denominator.get_mut(slot).into_iter().for_each(|sum| *sum /= ways);
-        }
-        let limits = piece.degrees.map(|degree| [0.0, degree.min(1) as f64]);
-        Self { limits, least: 0.0, greatest: 0.0, sizes, numerator, denominator }.bounded()
+    /// The whole piece, from the `ratios` of its terms for a query.
+    pub fn whole(terms: &SquareTerms, ratios: &[f64]) -> Self {
+        let (mut numerator, denominator) = (ratios.to_vec(), terms.denominator().to_vec());
+        numerator.iter_mut().zip(&denominator).for_each(|(value, weight)| *value *= weight);
+        let (limits, sizes, ratios) = (terms.limits(), terms.sizes, Vec::new());
+        Self { limits, least: 0.0, greatest: 0.0, sizes, numerator, denominator, ratios }.bounded()
     }
 
-    fn bounded(self) -> Self {
-        let ratios = (0..self.numerator.len()).map(|index| self.ratio(index));
-        let (least, greatest) =
-            ratios.fold((f64::MAX, 0.0f64), |(low, high), x| (low.min(x), high.max(x)));
-        Self { least: least.max(0.0), greatest, ..self }
-    }
-
-    #[inline]
-    fn ratio(&self, index: usize) -> f64 {
-        self.denominator
-            .get(index)
-            .map_or(self.numerator[index], |weight| self.numerator[index] / weight)
+    fn bounded(mut self) -> Self {
+        self.ratios.clone_from(&self.numerator);
+        self.ratios.iter_mut().zip(&self.denominator).for_each(|(value, weight)| *value /= weight);
+        let [least, greatest] = range(&self.ratios);
+        Self { least: least.max(0.0), greatest: greatest.max(0.0), ..self }
     }
 
     /// Where the smallest coefficient belongs: a good start for a descent.
     pub fn lowest(&self) -> Local {
-        let index =
-            (0..self.numerator.len()).min_by(|&a, &b| self.ratio(a).total_cmp(&self.ratio(b)));
-        [0, 1, 2].map(|axis| {
-            let Layout { count, inner, .. } = self.layout(axis);
-            lerp(
-                self.limits[axis],
-                (index.unwrap_or(0) / inner % count) as f64 / (count - 1).max(1) as f64,
-            )
-        })
+        let fractions = lowest(self.sizes, &self.ratios);
+        [0, 1, 2].map(|axis| lerp(self.limits[axis], fractions[axis]))
     }
 
     fn layout(&self, axis: usize) -> Layout {
@@ -164,6 +126,7 @@ impl Cell {
         let mut side = Self {
             numerator: pick(&self.numerator),
             denominator: pick(&self.denominator),
+            ratios: Vec::new(),
             ..*self
         };
         (side.sizes[axis], side.limits[axis]) = (1, [self.limits[axis][end]; 2]);
@@ -176,7 +139,7 @@ impl Cell {
             let Layout { outer, count, inner } = self.layout(axis);
             let starts = (0..outer)
                 .flat_map(|slab| slab * count * inner..(slab * count + count - 1) * inner);
-            starts.map(|i| (self.ratio(i + inner) - self.ratio(i)).abs()).fold(0.0, f64::max)
+            starts.map(|i| (self.ratios[i + inner] - self.ratios[i]).abs()).fold(0.0, f64::max)
                 * (count - 1) as f64
         };
         let widest =

@@ -10,10 +10,12 @@
 //!
 //! # Method
 //!
-//! A hierarchy of boxes hands over Bezier pieces, nearest first. On each, the squared distance is
-//! a quotient of polynomials, whose Bernstein coefficients bound it. A part of the piece is
-//! dropped when they show that it is too far or that it slopes one way throughout; it is left to
-//! Newton's method when they show that it is convex; otherwise it is halved.
+//! A hierarchy of boxes hands over the Bezier pieces that may be nearest. On each, the squared
+//! distance is a quotient of polynomials, whose Bernstein coefficients bound it. Newton's method
+//! starts from the least, and cutting the piece at the minimum that it finds mostly proves that there
+//! is no better one. Where that fails, the piece is searched in parts. A part is dropped when its
+//! coefficients show that it is too far or that it slopes one way throughout; it is left to Newton's
+//! method when they show that it is convex; otherwise it is halved.
 //!
 //! The answer is a local minimum to rounding error. Another can be passed over only if their
 //! squared distances agree to about 1e-14 of the largest squared distance to that piece; so
@@ -24,11 +26,14 @@
 
 mod boundary;
 mod cell;
+mod descent;
 mod model;
 mod piece;
 mod projector;
+mod proof;
 mod region;
 mod search;
+mod square;
 mod triangles;
 
 pub use model::{ClosestInModel, ModelProjector};

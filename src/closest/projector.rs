@@ -1,7 +1,6 @@
 //! Closest points on one spline or face.
 
 use glam::DVec2;
-use rayon::prelude::*;
 
 use super::boundary::FaceBoundary;
 use super::piece::BezierPiece;
@@ -9,7 +8,7 @@ use super::region::Region;
 use super::search::PieceTree;
 use crate::model::Face;
 use crate::polynomial::distance;
-use crate::{MAX_MAGNITUDE, Point, Spline, SplineError, coordinates_of};
+use crate::{MAX_MAGNITUDE, Point, Spline, SplineError, coordinates_of, parallel};
 
 /// Fewer queries than this do not repay handing them to another thread.
 const QUERIES_PER_TASK: usize = 16;
@@ -97,12 +96,7 @@ pub(super) fn answer_each<T: Send>(
     if let Some(i) = queries.iter().position(|x| x.is_nan() || x.abs() > MAX_MAGNITUDE) {
         return Err(SplineError::InvalidQuery { index: i / dimension, value: queries[i] });
     }
-    if queries.len() <= QUERIES_PER_TASK * dimension {
-        return queries.chunks_exact(dimension).map(answer).collect();
-    }
-    // Gathering every result first makes the error, too, the same on every run.
-    let queries = queries.par_chunks_exact(dimension).with_min_len(QUERIES_PER_TASK);
-    queries.map(answer).collect::<Vec<_>>().into_iter().collect()
+    parallel::try_map(queries.chunks_exact(dimension), QUERIES_PER_TASK, answer)
 }
 
 /// What is searched, whatever its number of axes.

@@ -1,10 +1,14 @@
 //! Branch and bound over the Bezier pieces of one spline.
 
+use std::cell::RefCell;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::cell::Cell;
+use super::descent::{Foot, Lower, descend};
 use super::piece::{BezierPiece, Local};
+use super::proof::Proof;
+use super::square::{lowest, place, range};
 use crate::spatial::{BoxTree, in_space};
 
 /// The rounding error of a squared distance, relative to the largest on its piece.
@@ -27,6 +31,19 @@ pub(super) struct Hit {
     pub at: Local,
 }
 
+/// Working memory that each thread keeps.
+#[derive(Default)]
+struct Scratch {
+    /// The query, measured from the origin of the piece in hand.
+    target: Vec<f64>,
+    ratios: Vec<f64>,
+    /// Pieces, each after a bound on its squared distance.
+    candidates: Vec<(f64, usize)>,
+    proof: Proof,
+}
+
+thread_local!(static SCRATCH: RefCell<Scratch> = RefCell::default());
+
 impl PieceTree {
     pub fn new(pieces: Vec<BezierPiece>) -> Self {
         Self { tree: BoxTree::new(pieces.iter().map(BezierPiece::bounds).zip(0..)), pieces }
@@ -40,21 +57,67 @@ impl PieceTree {
         mut limit: f64,
         accepts: &dyn Fn([f64; 3]) -> bool,
     ) -> Option<Hit> {
-        let (mut hit, mut target) = (None, query.to_vec());
+        SCRATCH.with_borrow_mut(|scratch| {
+            self.find_candidates(query, limit, accepts, scratch);
+            let Scratch { target, ratios, candidates, proof } = scratch;
+            let mut hit = None;
+            // The most promising piece goes first, so that what it finds rules out the others.
+            while let Some(next) =
+                (0..candidates.len()).min_by(|&a, &b| candidates[a].0.total_cmp(&candidates[b].0))
+            {
+                let index = candidates.swap_remove(next).1;
+                let piece = &self.pieces[index];
+                measure(query, piece, target);
+                if !piece.is_beyond(target, limit) {
+                    piece.terms().ratios(target, ratios);
+                    let mut search = Search { piece, target, accepts, limit, best: None };
+                    search.run(ratios, hit.is_some(), proof);
+                    hit = search.best.map(|at| Hit { piece: index, at }).or(hit);
+                    limit = search.limit;
+                    candidates.retain(|&(least, _)| least < limit);
+                }
+            }
+            hit
+        })
+    }
+
+    /// Lists the pieces that may come nearer than any corner of another.
+    fn find_candidates(
+        &self,
+        query: &[f64],
+        mut limit: f64,
+        accepts: &dyn Fn([f64; 3]) -> bool,
+        Scratch { target, ratios, candidates, .. }: &mut Scratch,
+    ) {
+        candidates.clear();
         // Coordinates beyond the third only add to distances, so the boxes leave them out.
         self.tree.visit_nearest(in_space(query), limit, &mut |index| {
             let piece = &self.pieces[index];
-            (0..query.len()).for_each(|c| target[c] = query[c] - piece.origin[c]);
-            if piece.gap(&target) < limit {
-                let mut search = Search { piece, target: &target, accepts, limit, best: None };
-                search.run();
-                hit = search.best.map(|at| Hit { piece: index, at }).or(hit);
-                limit = search.limit;
+            measure(query, piece, target);
+            if piece.is_beyond(target, limit) {
+                return limit;
+            }
+            let terms = piece.terms();
+            terms.ratios(target, ratios);
+            let ([least, greatest], corner) = (range(ratios), terms.nearest_corner(ratios));
+            // The margins let the pieces at that corner pass whichever way they round.
+            let noise = (SQUARE_NOISE * greatest).max(f64::MIN_POSITIVE);
+            let beyond_corner = ratios[corner] + 2.0 * noise;
+            if least - noise < limit {
+                candidates.push(((least - noise).max(0.0), index));
+            }
+            if beyond_corner < limit && accepts(piece.parameters(place(terms.sizes, corner))) {
+                limit = beyond_corner;
             }
             limit
         });
-        hit
+        candidates.retain(|&(least, _)| least < limit);
     }
+}
+
+fn measure(query: &[f64], piece: &BezierPiece, target: &mut Vec<f64>) {
+    target.clear();
+    target.extend(query.iter().zip(&piece.origin).map(|(x, origin)| x - origin));
 }
 
 struct Search<'a> {
@@ -66,9 +129,27 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    fn run(&mut self) {
-        let whole = Cell::whole(self.piece, self.target);
-        let (noise, everywhere) = (SQUARE_NOISE * whole.greatest, whole.limits);
+    fn run(&mut self, ratios: &[f64], has_rival: bool, proof: &mut Proof) {
+        let terms = self.piece.terms();
+        let (noise, start) =
+            (SQUARE_NOISE * range(ratios)[1].max(0.0), lowest(terms.sizes, ratios));
+        let mut is_done = |search: &Self, at, curvature| {
+            let level = search.limit - noise;
+            !search.is_near_miss(noise)
+                && (level <= 0.0 || proof.stays_above(terms, ratios, level, at, curvature))
+        };
+        // A piece that is clearly farther than the best needs no exact minimum to show it.
+        if has_rival && self.limit > 2.0 * noise && is_done(self, start, Lower::default()) {
+            return;
+        }
+        let foot = self.descend(start, terms.limits());
+        if !is_done(self, foot.at, foot.curvature) {
+            self.subdivide(Cell::whole(terms, ratios), noise);
+        }
+    }
+
+    fn subdivide(&mut self, whole: Cell, noise: f64) {
+        let everywhere = whole.limits;
         // The bits of numbers that are not negative sort as the numbers do.
         let mut queue = BinaryHeap::from([(Reverse(whole.least.to_bits()), 0)]);
         let mut cells = vec![Some(whole)];
@@ -79,7 +160,7 @@ impl Search<'_> {
             let is_flat = cell.greatest - cell.least <= noise || cells.len() >= MAX_CELLS;
             // A cell that can gain no more than noise still gets one descent, which sees finer.
             if is_flat || self.is_tie(&cell, noise) {
-                self.descend(&cell, everywhere);
+                self.descend(cell.lowest(), everywhere);
                 if self.is_tie(&cell, noise) {
                     break;
                 }
@@ -114,19 +195,18 @@ impl Search<'_> {
             let ends_piece = cell.limits[axis][end] == end as f64;
             return ends_piece.then(|| cell.side(axis, end)).into_iter().collect();
         }
-        if cell.is_convex() && self.descend(&cell, cell.limits) {
+        if cell.is_convex() && self.descend(cell.lowest(), cell.limits).is_settled {
             return Vec::new();
         }
         cell.halves().into()
     }
 
-    /// Descends from a cell within `limits`, keeps what is found if it is the best so far, and
-    /// says whether the cell is settled by it.
-    fn descend(&mut self, cell: &Cell, limits: [[f64; 2]; 3]) -> bool {
-        let (at, square, settled) = self.piece.descend(self.target, cell.lowest(), limits);
-        if square < self.limit && (self.accepts)(self.piece.parameters(at)) {
-            (self.limit, self.best) = (square, Some(at));
+    /// Descends within `limits`, and keeps what is found if it is the best so far.
+    fn descend(&mut self, start: Local, limits: [[f64; 2]; 3]) -> Foot {
+        let foot = descend(self.piece, self.target, start, limits);
+        if foot.square < self.limit && (self.accepts)(self.piece.parameters(foot.at)) {
+            (self.limit, self.best) = (foot.square, Some(foot.at));
         }
-        settled
+        foot
     }
 }

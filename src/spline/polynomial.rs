@@ -117,6 +117,7 @@ pub(crate) fn value_and_derivative<T: Coefficient>(coefficients: &[T], t: f64) -
 /// The Bernstein polynomials, and their first and second derivatives.
 pub(crate) type Bernstein = [[f64; MAX_DEGREE + 1]; 3];
 
+#[inline(always)]
 pub(crate) fn bernstein(degree: usize, t: f64) -> Bernstein {
     let mut rows = [[0.0; MAX_DEGREE + 1]; 3];
     for (order, row) in rows.iter_mut().enumerate().take(degree + 1) {

@@ -1,0 +1,170 @@
+//! Newton's method on the squared distance from a query to a piece.
+
+use glam::{DVec3, Vec4Swizzles};
+
+use super::piece::{BezierPiece, Local};
+use crate::spatial::in_space;
+
+/// Newton's method settles in five or six steps, but only halves the error at a double root.
+const MAX_STEPS: usize = 60;
+
+/// How often a step is shortened before it is given up.
+const MAX_SHORTENINGS: usize = 24;
+
+/// A step below this fraction of a piece leaves an error near its square, which is rounding.
+const SETTLED: f64 = 1e-9;
+
+/// The rounding error of a coordinate, relative to the size of the piece.
+const POINT_NOISE: f64 = 8.0 * f64::EPSILON;
+
+/// Keeps the Gauss-Newton matrix invertible where derivatives are parallel.
+const DAMPING: f64 = 1e-9;
+
+/// A symmetric matrix, of which only the entries up to the diagonal are kept.
+pub(super) type Lower = [[f64; 3]; 3];
+
+/// Where a descent stopped.
+pub(super) struct Foot {
+    pub at: Local,
+    pub square: f64,
+    /// Whether it is a local minimum.
+    pub is_settled: bool,
+    /// Half the Hessian of the squared distance, times the square of the weight.
+    pub curvature: Lower,
+}
+
+/// Half the squared distance at one parameter, with its derivatives.
+#[derive(Clone, Copy, Default)]
+struct Objective {
+    value: f64,
+    gradient: DVec3,
+    hessian: Lower,
+    /// The part of the Hessian that comes from first derivatives, which is never indefinite.
+    metric: Lower,
+    weight: f64,
+}
+
+/// Walks downhill from `at` inside a box. `target` is measured from the piece's origin.
+pub(super) fn descend(
+    piece: &BezierPiece,
+    target: &[f64],
+    at: Local,
+    limits: [[f64; 2]; 3],
+) -> Foot {
+    let [low, high] = [0, 1].map(|end| DVec3::new(limits[0][end], limits[1][end], limits[2][end]));
+    let (mut at, mut objective) = (DVec3::from_array(at), Objective::new(piece, target, at));
+    let mut is_settled = false;
+    'steps: for _ in 0..MAX_STEPS {
+        let step = objective.step(at, low, high);
+        let is_last = step.abs().max_element() <= SETTLED;
+        if is_last && -step.dot(objective.gradient) <= f64::EPSILON * objective.value {
+            (at, is_settled) = ((at + step).clamp(low, high), true);
+            break;
+        }
+        let reach = (2.0 * objective.value).sqrt();
+        let allowed = objective.value + POINT_NOISE * reach * (reach + piece.size);
+        // The whole step is cut at the box, and not bent along it, so it stays downhill.
+        let mut length = 1.0;
+        for a in 0..3 {
+            let room = if step[a] > 0.0 { high[a] } else { low[a] } - at[a];
+            if (step[a] * length).abs() > room.abs() {
+                length = room / step[a] * (1.0 + POINT_NOISE);
+            }
+        }
+        for _ in 0..MAX_SHORTENINGS {
+            let next = (at + step * length).clamp(low, high);
+            let there = Objective::new(piece, target, next.to_array());
+            if there.value <= allowed {
+                (at, objective, is_settled) = (next, there, is_last);
+                if is_last { break 'steps } else { continue 'steps }
+            }
+            length /= 2.0;
+        }
+        break;
+    }
+    let mut curvature = objective.hessian;
+    curvature
+        .as_flattened_mut()
+        .iter_mut()
+        .for_each(|entry| *entry *= objective.weight * objective.weight);
+    Foot { at: at.to_array(), square: 2.0 * objective.value, is_settled, curvature }
+}
+
+impl Objective {
+    #[inline(never)]
+    fn new(piece: &BezierPiece, target: &[f64], at: Local) -> Self {
+        let mut sum = Self::default();
+        for (plane, target) in target.chunks(3).enumerate() {
+            let jet = piece.jet(plane, at);
+            let inverse = jet.point.w.recip();
+            let point = jet.point.xyz() * inverse;
+            let (error, mut slopes) = (point - in_space(target), [DVec3::ZERO; 3]);
+            sum.value += error.dot(error) / 2.0;
+            sum.weight = jet.point.w;
+            for a in 0..3 {
+                if piece.degrees[a] == 0 {
+                    continue;
+                }
+                slopes[a] = (jet.first[a].xyz() - point * jet.first[a].w) * inverse;
+                sum.gradient[a] += error.dot(slopes[a]);
+                for b in 0..a + 1 {
+                    let second = jet.second[a][b];
+                    let bend = second.xyz()
+                        - point * second.w
+                        - slopes[a] * jet.first[b].w
+                        - slopes[b] * jet.first[a].w;
+                    sum.metric[a][b] += slopes[a].dot(slopes[b]);
+                    sum.hessian[a][b] += slopes[a].dot(slopes[b]) + error.dot(bend) * inverse;
+                }
+            }
+        }
+        sum
+    }
+
+    /// The Newton step along the axes that the box leaves free.
+    #[inline]
+    fn step(&self, at: DVec3, low: DVec3, high: DVec3) -> DVec3 {
+        let leaves = |a: usize, step: f64| {
+            (at[a] <= low[a] && step <= 0.0) || (at[a] >= high[a] && step >= 0.0)
+        };
+        let mut free: [bool; 3] =
+            std::array::from_fn(|a| self.metric[a][a] > 0.0 && !leaves(a, -self.gradient[a]));
+        loop {
+            let step = self.solve(&self.hessian, free, 0.0);
+            let step =
+                step.or_else(|| self.solve(&self.metric, free, DAMPING)).unwrap_or(DVec3::ZERO);
+            match (0..3).find(|&a| free[a] && leaves(a, step[a])) {
+                Some(axis) => free[axis] = false,
+                None => return step,
+            }
+        }
+    }
+
+    /// Solves with the free part of `matrix` by elimination, if that is positive definite.
+    #[inline(always)]
+    fn solve(&self, matrix: &Lower, free: [bool; 3], damping: f64) -> Option<DVec3> {
+        let (mut matrix, mut step) = (*matrix, (-self.gradient).to_array());
+        (0..3).for_each(|a| matrix[a][a] *= 1.0 + damping);
+        for a in 0..3 {
+            if !free[a] {
+                step[a] = 0.0;
+                (a + 1..3).for_each(|b| matrix[b][a] = 0.0);
+                continue;
+            }
+            if matrix[a][a] <= 0.0 {
+                return None;
+            }
+            let inverse = matrix[a][a].recip();
+            // From the last row up, so that each row's factor replaces an entry that is done with.
+            for b in (a + 1..3).rev() {
+                let factor = matrix[b][a] * inverse;
+                (a + 1..b + 1).for_each(|c| matrix[b][c] -= factor * matrix[c][a]);
+                (step[b], matrix[b][a]) = (step[b] - factor * step[a], factor);
+            }
+            step[a] *= inverse;
+        }
+        step[1] -= matrix[2][1] * step[2];
+        step[0] -= matrix[1][0] * step[1] + matrix[2][0] * step[2];
+        Some(DVec3::from_array(step)).filter(|step| step.is_finite())
+    }
+}
