@@ -40,7 +40,7 @@ pub fn rows(bench: &mut Bench) {
             "SciPy",
             bench.python.scipy("scattered", &curve, &at, 0, &read_table(out).unwrap().values),
         )];
-        Row { work, count: 0, ours, floor: None, peers, aim: 5.0 }.print();
+        Row { work, count: 0, ours, floor: None, peers }.print();
     }
 
     let work = "`deboor tessellate` of the teapot to .glb, start to exit";
@@ -55,7 +55,7 @@ pub fn rows(bench: &mut Bench) {
         ]);
         let ours = time(command.arg("-o").arg(bench.python.path("teapot.glb")));
         let peers = vec![("Open CASCADE", meshing::open_cascade(bench, &path, tolerance)[0])];
-        Row { work, count: 0, ours, floor: None, peers, aim: 20.0 }.print();
+        Row { work, count: 0, ours, floor: None, peers }.print();
     }
 }
 
@@ -66,9 +66,6 @@ pub fn memory(bench: &mut Bench) {
         let answer = bench
             .python
             .ask(json!({"task": "stream", "binary": bench.binary, "rows": 100_000_000}));
-        println!(
-            "\n{work} in {} MB of memory (aim: under 256).",
-            figure(answer["megabytes"].as_f64().unwrap())
-        );
+        println!("\n{work} in {} MB of memory.", figure(answer["megabytes"].as_f64().unwrap()));
     }
 }

@@ -23,7 +23,6 @@ struct Case<'a> {
     /// How many parameters one of our calls takes. The peers always get all at once.
     batch: usize,
     order: usize,
-    aim: f64,
 }
 
 impl Case<'_> {
@@ -55,12 +54,25 @@ impl Case<'_> {
 
 /// The peers' types differ by dimension, so each dimension gets its own function.
 macro_rules! race {
-    ($name:ident, $d:literal, $vector:ty, $truck:ty) => {
+    ($name:ident, $convert:ident, $d:literal, $vector:ty, $truck:ty) => {
+        pub fn $convert(
+            curve: &Curve,
+        ) -> curvo::prelude::NurbsCurve<f64, nalgebra::Const<{ $d + 1 }>> {
+            let homogeneous = |p: &[f64]| nalgebra::Point::from_slice(&[p, &[1.0]].concat());
+            let (points, knots) = (curve.control_points().map(homogeneous), &curve.knots()[0]);
+            curvo::prelude::NurbsCurve::try_new(
+                knots.degree(),
+                points.collect(),
+                knots.values().to_vec(),
+            )
+            .unwrap()
+        }
+
         fn $name(bench: &mut Bench, case: Case<'_>) {
             if !bench.wants(case.work) {
                 return;
             }
-            let Case { work, curves, at, batch, order, aim } = case;
+            let Case { work, curves, at, batch, order } = case;
             let mut out = vec![[0.0; $d]; curves.len() * at.len()];
             let floor = floor(&at.repeat(curves.len()), &mut out);
             let ours = best(|| {
@@ -70,28 +82,13 @@ macro_rules! race {
             });
 
             let knots = |curve: &Curve| curve.knots()[0].values().to_vec();
-            let mut peers = vec![case.time(
-                "curvo",
-                &out,
-                |curve| {
-                    let points = curve.control_points().map(|p| {
-                        nalgebra::Point::<f64, { $d + 1 }>::from_slice(&[p, &[1.0]].concat())
-                    });
-                    curvo::prelude::NurbsCurve::try_new(
-                        curve.degrees()[0],
-                        points.collect(),
-                        knots(curve),
-                    )
-                    .unwrap()
-                },
-                |curve, out| {
-                    let mut evaluator = curve.evaluator();
-                    match order {
-                        0 => case.fill(out, |t| evaluator.point_at(t).into()),
-                        _ => case.fill(out, |t| evaluator.tangent_at(t).into()),
-                    }
-                },
-            )];
+            let mut peers = vec![case.time("curvo", &out, $convert, |curve, out| {
+                let mut evaluator = curve.evaluator();
+                match order {
+                    0 => case.fill(out, |t| evaluator.point_at(t).into()),
+                    _ => case.fill(out, |t| evaluator.tangent_at(t).into()),
+                }
+            })];
             if order == 0 {
                 let points = |curve: &Curve| curve.control_points_as::<$vector>().unwrap();
                 let convert = |curve: &Curve| {
@@ -125,35 +122,25 @@ macro_rules! race {
                     bench.python.scipy("scattered", curve, at, order, out.as_flattened()),
                 ));
             }
-            Row { work, count: out.len(), ours, floor: Some(floor), peers, aim }.print();
+            Row { work, count: out.len(), ours, floor: Some(floor), peers }.print();
         }
     };
 }
-race!(race_1d, 1, f64, truck::Vector1);
-race!(race_2d, 2, DVec2, truck::Vector2);
-race!(race, 3, DVec3, truck::Vector3);
+race!(race_1d, curvo_curve_1d, 1, f64, truck::Vector1);
+race!(race_2d, curvo_curve_2d, 2, DVec2, truck::Vector2);
+race!(race, curvo_curve, 3, DVec3, truck::Vector3);
 
 pub fn main_rows(bench: &mut Bench) {
     let (curves, mut at) = (&[spline(3, 1000, 3, false)], parameters(MILLION));
     let work = "Cubic 3D curve, 1,000 control points, 2^20 random parameters";
-    race(bench, Case { work, curves, at: &at, batch: MILLION, order: 0, aim: 20.0 });
+    race(bench, Case { work, curves, at: &at, batch: MILLION, order: 0 });
     at.sort_by(|a, b| a[0].total_cmp(&b[0]));
-    race(
-        bench,
-        Case {
-            work: "The same curve, sorted",
-            curves,
-            at: &at,
-            batch: MILLION,
-            order: 0,
-            aim: 15.0,
-        },
-    );
+    race(bench, Case { work: "The same curve, sorted", curves, at: &at, batch: MILLION, order: 0 });
 }
 
 pub fn other_rows(bench: &mut Bench) {
     let (cubic, at) = (&[spline(3, 1000, 3, false)], &parameters(MILLION));
-    let case = Case { work: "", curves: cubic, at, batch: MILLION, order: 0, aim: 1.0 };
+    let case = Case { work: "", curves: cubic, at, batch: MILLION, order: 0 };
     for degree in [1, 2, 5, 7, 11] {
         race(
             bench,
@@ -240,5 +227,5 @@ pub fn interpolation(bench: &mut Bench) {
         bench.python.time(json!({"task": "interpolate"}), interpolate().coordinates()),
     )];
     let floor = Some(best(|| (at.clone(), points.clone())));
-    Row { work, count: MILLION, ours: best(interpolate), floor, peers, aim: 4.0 }.print();
+    Row { work, count: MILLION, ours: best(interpolate), floor, peers }.print();
 }

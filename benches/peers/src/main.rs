@@ -1,13 +1,16 @@
 //! deboor beside its peers: the same inputs, in the same run, compared before they are timed.
 //!
-//! Usage: `deboor-peers PYTHON DEBOOR CORPUS [WORD]`. With a word, only rows that hold it run.
+//! Usage: `deboor-peers PYTHON DEBOOR CORPUS [WORD]`. With a word, only the rows run that hold it,
+//! or whose table's title does.
 
+mod closest;
 mod command;
 mod curves;
 mod host;
 mod inputs;
 mod meshing;
 mod python;
+mod quantities;
 mod row;
 mod scaling;
 mod surfaces;
@@ -22,11 +25,17 @@ pub struct Bench {
     /// A folder with `meshes.tsv` and the models that it lists.
     pub corpus: PathBuf,
     filter: String,
+    title: &'static str,
 }
 
 impl Bench {
     pub fn wants(&self, work: &str) -> bool {
-        work.contains(&self.filter)
+        work.contains(&self.filter) || self.title.contains(&self.filter)
+    }
+
+    fn begin(&mut self, title: &'static str, beside: &str) {
+        self.title = title;
+        row::heading(title, beside);
     }
 
     pub fn has_corpus(&self) -> bool {
@@ -42,24 +51,35 @@ fn main() {
     let mut args = std::env::args().skip(1);
     let mut next = || args.next().expect("usage: deboor-peers PYTHON DEBOOR CORPUS [WORD]");
     let (python, binary, corpus) = (python::Python::start(&next()), next().into(), next().into());
-    let bench = &mut Bench { python, binary, corpus, filter: args.next().unwrap_or_default() };
+    let bench =
+        &mut Bench { python, binary, corpus, filter: args.next().unwrap_or_default(), title: "" };
+    println!("Instruction set: {}.", deboor::cpu::instruction_set());
 
-    row::heading("Main workloads");
+    bench.begin("Main workloads", "Floor");
     with_threads(1, || {
         curves::main_rows(bench);
         surfaces::main_rows(bench);
     });
     meshing::rows(bench);
     with_threads(1, || curves::interpolation(bench));
+
+    bench.begin("Beyond positions", "Times positions");
+    with_threads(1, || quantities::rows(bench));
+
+    bench.begin("The size of the net", "Floor");
+    with_threads(1, || surfaces::sweep(bench));
+
+    bench.begin("Shaders and commands", "Floor");
     wgsl::rows(bench);
     command::rows(bench);
 
-    row::heading("No cliffs");
+    bench.begin("No cliffs", "Floor");
     with_threads(1, || {
         curves::other_rows(bench);
         surfaces::other_rows(bench);
     });
 
+    bench.title = "";
     host::rows(bench);
     scaling::rows(bench);
     command::memory(bench);

@@ -11,10 +11,10 @@ use crate::row::{Row, best};
 
 pub const TEAPOT: (&str, f64) = ("bpt/teapot.bpt", 0.00082);
 
-/// Open CASCADE's seconds for a file, and the area of its mesh.
-pub fn open_cascade(bench: &mut Bench, path: &Path, tolerance: f64) -> [f64; 2] {
+/// Open CASCADE's seconds for a file, and the area and the triangles of its mesh.
+pub fn open_cascade(bench: &mut Bench, path: &Path, tolerance: f64) -> [f64; 3] {
     let answer = bench.python.ask(json!({"task": "mesh", "path": path, "tolerance": tolerance}));
-    ["seconds", "area"].map(|field| answer[field].as_f64().unwrap())
+    ["seconds", "area", "triangles"].map(|field| answer[field].as_f64().unwrap())
 }
 
 fn area(model: &MeshedModel) -> f64 {
@@ -28,16 +28,18 @@ fn area(model: &MeshedModel) -> f64 {
     triangles.map(|[a, b, c]| (b - a).cross(c - a).length() / 2.0).sum()
 }
 
-fn race(bench: &mut Bench, work: &str, models: &[(PathBuf, f64)], aim: f64) {
+fn race(bench: &mut Bench, work: &str, models: &[(PathBuf, f64)]) {
     if !bench.wants(work) {
         return;
     }
     let (mut ours, mut theirs, mut floor) = (0.0, 0.0, 0.0);
+    let mut triangles = [0.0; 2];
     for (path, tolerance) in models {
         let (model, _) = deboor::io::read_model(path).unwrap();
         let mesh =
             || Plan::new(&model, &Options::new().tolerance(*tolerance)).unwrap().mesh().unwrap();
-        let ([seconds, expected], found) = (open_cascade(bench, path, *tolerance), mesh());
+        let ([seconds, expected, count], found) = (open_cascade(bench, path, *tolerance), mesh());
+        triangles = [triangles[0] + found.triangle_count() as f64, triangles[1] + count];
         assert!(
             (area(&found) / expected - 1.0).abs() < 0.05,
             "the areas of {} differ",
@@ -46,8 +48,9 @@ fn race(bench: &mut Bench, work: &str, models: &[(PathBuf, f64)], aim: f64) {
         (ours, theirs, floor) =
             (ours + best(mesh), theirs + seconds, floor + best(|| found.clone()));
     }
-    Row { work, count: 0, ours, floor: Some(floor), peers: vec![("Open CASCADE", theirs)], aim }
-        .print();
+    let work =
+        &format!("{work}. The peer makes {:.1} times the triangles", triangles[1] / triangles[0]);
+    Row { work, count: 0, ours, floor: Some(floor), peers: vec![("Open CASCADE", theirs)] }.print();
 }
 
 pub fn rows(bench: &mut Bench) {
@@ -58,7 +61,6 @@ pub fn rows(bench: &mut Bench) {
         bench,
         "Teapot at tolerance 0.00082, all threads",
         &[(bench.corpus.join(TEAPOT.0), TEAPOT.1)],
-        100.0,
     );
     let list = std::fs::read_to_string(bench.corpus.join("meshes.tsv")).unwrap();
     let rows = list
@@ -67,5 +69,5 @@ pub fn rows(bench: &mut Bench) {
         .filter(|row| row[0].ends_with(".igs"));
     let models: Vec<_> =
         rows.map(|row| (bench.corpus.join(row[0]), row[2].parse().unwrap())).collect();
-    race(bench, &format!("{} IGES models, meshing only, all threads", models.len()), &models, 5.0);
+    race(bench, &format!("{} IGES models, meshing only, all threads", models.len()), &models);
 }

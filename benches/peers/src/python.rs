@@ -48,9 +48,15 @@ impl Python {
 
     /// The seconds that a task takes, once its result has agreed with ours.
     pub fn time(&mut self, request: Value, expected: &[f64]) -> f64 {
-        let seconds = self.ask(request)["seconds"].as_f64().unwrap();
-        assert_agree("SciPy", &read_table(self.path("result.npy")).unwrap().values, expected, 1e-9);
+        let (seconds, result) = self.run(request);
+        assert_agree("SciPy", &result, expected, 1e-9);
         seconds
+    }
+
+    /// The seconds that a task takes, and its result.
+    fn run(&mut self, request: Value) -> (f64, Vec<f64>) {
+        let seconds = self.ask(request)["seconds"].as_f64().unwrap();
+        (seconds, read_table(self.path("result.npy")).unwrap().values)
     }
 
     /// SciPy's time for a spline at parameters; on a grid, `at` holds the one list for each axis.
@@ -62,11 +68,34 @@ impl Python {
         order: usize,
         expected: &[f64],
     ) -> f64 {
+        let mut request = self.request(task, spline, at);
+        request["order"] = order.into();
+        self.time(request, expected)
+    }
+
+    /// The seconds and the rows of a task that gives some quantity of a spline.
+    pub fn quantity<const N: usize, const M: usize>(
+        &mut self,
+        task: &str,
+        spline: &Spline<N>,
+        at: &[[f64; M]],
+        quantity: &str,
+    ) -> (f64, Vec<f64>) {
+        let mut request = self.request(task, spline, at);
+        request["quantity"] = quantity.into();
+        self.run(request)
+    }
+
+    fn request<const N: usize, const M: usize>(
+        &self,
+        task: &str,
+        spline: &Spline<N>,
+        at: &[[f64; M]],
+    ) -> Value {
         self.put("points", spline.dimension(), spline.coordinates());
-        self.put("at", N, at.as_flattened());
+        self.put("at", M, at.as_flattened());
         let knots: Vec<&[f64]> = spline.knots().iter().map(|knots| knots.values()).collect();
-        let degrees = spline.degrees().to_vec();
-        self.time(json!({"task": task, "knots": knots, "degrees": degrees, "weights": spline.weights(), "order": order}), expected)
+        json!({"task": task, "knots": knots, "degrees": spline.degrees().to_vec(), "weights": spline.weights()})
     }
 }
 

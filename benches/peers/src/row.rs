@@ -39,10 +39,19 @@ pub fn assert_agree<T: Copy + Into<f64>>(who: &str, found: &[T], expected: &[f64
     }
 }
 
-pub fn heading(title: &str) {
+/// [`assert_agree`] for numbers of unlike sizes, such as curvatures: each is its own measure.
+pub fn assert_each_agrees(who: &str, found: &[f64], expected: &[f64]) {
+    assert_eq!(found.len(), expected.len(), "{who}");
+    for (index, (a, b)) in found.iter().zip(expected).enumerate() {
+        assert!((a - b).abs() <= 1e-6 * b.abs().max(1.0), "{who}: number {index} is {a}, not {b}");
+    }
+}
+
+/// `beside` names the third column.
+pub fn heading(title: &str, beside: &str) {
     println!("\n### {title}\n");
-    println!("| Work | deboor | Floor | Fastest peer | Ratio | Aim | Other peers |");
-    println!("|---|--:|--:|---|--:|--:|---|");
+    println!("| Work | deboor | {beside} | Fastest peer | Ratio | Other peers |");
+    println!("|---|--:|--:|---|--:|---|");
 }
 
 /// One workload. Times are in seconds, and are shown for each of `count` points.
@@ -52,30 +61,33 @@ pub struct Row<'a> {
     pub ours: f64,
     pub floor: Option<f64>,
     pub peers: Vec<(&'a str, f64)>,
-    pub aim: f64,
 }
 
 impl Row<'_> {
-    pub fn print(mut self) {
+    pub fn print(self) {
+        let floor = self.floor.map_or_else(String::new, |floor| self.time(floor));
+        self.print_beside(&floor);
+    }
+
+    pub fn print_beside(mut self, beside: &str) {
         self.peers.sort_by(|a, b| a.1.total_cmp(&b.1));
-        let time = |seconds: f64| match self.count {
-            0 => format!("{} ms", figure(seconds * 1e3)),
-            count => format!("{} ns", figure(seconds * 1e9 / count as f64)),
-        };
         let peers: Vec<String> =
-            self.peers.iter().map(|(name, s)| format!("{name} {}", time(*s))).collect();
-        let ratio = self.peers[0].1 / self.ours;
+            self.peers.iter().map(|(name, s)| format!("{name} {}", self.time(*s))).collect();
         println!(
-            "| {} | {} | {} | {} | {}x | {}x{} | {} |",
+            "| {} | {} | {beside} | {} | {}x | {} |",
             self.work,
-            time(self.ours),
-            self.floor.map_or_else(String::new, time),
+            self.time(self.ours),
             peers[0],
-            figure(ratio),
-            figure(self.aim),
-            if ratio < self.aim { ", missed" } else { "" },
+            figure(self.peers[0].1 / self.ours),
             peers[1..].join(", "),
         );
+    }
+
+    fn time(&self, seconds: f64) -> String {
+        match self.count {
+            0 => format!("{} ms", figure(seconds * 1e3)),
+            count => format!("{} ns", figure(seconds * 1e9 / count as f64)),
+        }
     }
 }
 

@@ -30,7 +30,7 @@ pub fn rows(bench: &Bench) {
         return;
     }
     println!(
-        "\n### Scaling\n\n| Work | Speed on two threads (aim: 1.7x) | Time for ten times the points (aim: 12x at most) |\n|---|--:|--:|"
+        "\n### Scaling\n\n| Work | Speed on two threads | Time for ten times the points |\n|---|--:|--:|"
     );
     row::<1>("Cubic curve", &spline(3, 1000, 3, false), |at| Batch::points(at));
     row("Rational bicubic surface", &crate::surfaces::bicubic(), |at| Batch::points(at));

@@ -85,8 +85,7 @@ fn scattered<const N: usize>(gpu: &Gpu, entry_point: &str, spline: &Spline<N>) {
     // Its knots are rounded to f32, which costs it this much.
     assert_agree("the textbook shader", &gpu.read(&out), &expected, 1e-2);
     let work = &format!("WGSL, scattered {entry_point}, {}", gpu.0.adapter_name());
-    Row { work, count: MILLION, ours, floor, peers: vec![("textbook", textbook)], aim: 3.0 }
-        .print();
+    Row { work, count: MILLION, ours, floor, peers: vec![("textbook", textbook)] }.print();
 }
 
 fn grid_mesh(gpu: &Gpu) {
@@ -105,7 +104,7 @@ fn grid_mesh(gpu: &Gpu) {
         gpu.time("store_mesh", &[(0, &sizes), (5, mesh.vertices()), (6, &cells)]),
     )];
     let work = &format!("WGSL, grid mesh with normals, {}", gpu.0.adapter_name());
-    Row { work, count: MILLION, ours, floor: None, peers, aim: 1.0 / 3.0 }.print();
+    Row { work, count: MILLION, ours, floor: None, peers }.print();
 }
 
 pub fn rows(bench: &Bench) {
