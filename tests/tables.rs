@@ -176,6 +176,18 @@ fn check_stack<const N: usize>(random: &mut Random, like: Spline<N>) {
                 bound,
             );
         }
+        let mut few = at[..71].to_vec();
+        few[..50].sort_by(|a, b| a[0].total_cmp(&b[0]));
+        let expected: Vec<f64> =
+            splines.iter().flat_map(|spline| reference(spline, &few, orders)).collect();
+        for path in Path::CPU {
+            path.check(
+                &splines,
+                &Batch::points(&few).derivative(orders),
+                &expected,
+                path.bounds(3)[order.min(1)],
+            );
+        }
     }
 }
 

@@ -104,6 +104,7 @@ impl Cache {
     }
 
     /// The locators and tables of all the splines together, if they are as like `spline` as a stack needs.
+    #[inline]
     pub fn stack(
         &self,
         job: &Job<'_>,

@@ -67,10 +67,13 @@ impl Scratch {
         let spline = job.splines.view(index);
         let only = [Source { spline, locators: work.cache.locators(job, index, spline) }];
         let (order, indices) = (Orders::of(job).total, mixed_indices(job, first..first + count));
-        let tables = if indices.is_empty() {
-            work.cache.tables(job, index, spline, order).map(|tables| (only[0].locators, tables))
+        let (place, own) = ([index as u32], || work.cache.tables(job, index, spline, order));
+        let tables = if let Some(tables) = indices.is_empty().then(own).flatten() {
+            Some(Tabulated { spline, locators: only[0].locators, tables, order, indices })
         } else {
-            work.cache.stack(job, spline, order)
+            let indices = if indices.is_empty() { &place } else { indices };
+            let stack = work.cache.stack(job, spline, order);
+            stack.map(|(locators, tables)| Tabulated { spline, locators, tables, order, indices })
         };
         // The splines of a stack have one domain, so any of them can stand for all.
         let named = (tables.is_none() && !indices.is_empty()).then(|| gather(work, indices));
@@ -92,8 +95,7 @@ impl Scratch {
         };
 
         let rows = Rows { parameters, splines };
-        if let Some((locators, tables)) = tables {
-            let tabulated = Tabulated { spline, locators, tables, order, indices };
+        if let Some(tabulated) = tables {
             tabulated.evaluate(work, parameters, &mut self.tabulated, out);
             redo(work, (rows, indices), &mut self.tabulated.jets.doubtful, &mut self.general, out);
         } else if indices.is_empty() && direct::suits_curve(job, spline) {
@@ -168,7 +170,7 @@ fn gather<'a>(work: &Work<'a>, indices: &[u32]) -> Vec<Source<'a>> {
     splines
 }
 
-/// Has the general kernel evaluate some rows again. Those of a stack have `indices`.
+/// Has the general kernel evaluate some rows again. Those on several splines have `indices`.
 fn redo(
     work: &Work<'_>,
     (rows, indices): (Rows<'_>, &[u32]),

@@ -11,8 +11,6 @@ pub struct BezierTable {
     pub degree: usize,
     /// The quads of a value, then those of its first derivative, and so on.
     pub planes: usize,
-    /// The start and the inverse width of each of the locator's pieces.
-    pub pieces: Vec<[f64; 2]>,
     /// If there are derivatives, how much differentiating may magnify an error, by function and piece.
     pub gains: Vec<f64>,
     /// By function, piece and plane: `degree + 1` Bezier points, each times its binomial coefficient.
@@ -52,15 +50,8 @@ impl BezierTable {
                 }
             }
         }
-        let pieces = locator.breaks().windows(2).map(|b| [b[0], 1.0 / (b[1] - b[0])]).collect();
         let gains = spans.iter().filter(|_| order > 0).map(|&span| gain(knots, span as usize));
-        Self {
-            degree,
-            planes,
-            pieces,
-            gains: gains.collect::<Vec<_>>().repeat(functions),
-            coefficients,
-        }
+        Self { degree, planes, gains: gains.collect::<Vec<_>>().repeat(functions), coefficients }
     }
 }
 

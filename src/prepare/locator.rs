@@ -16,8 +16,8 @@ const ROUNDER: f64 = (1u64 << 52) as f64;
 /// The end of the domain counts as one more piece, so that every piece is half-open.
 #[derive(Clone, Debug)]
 pub struct Locator {
-    /// The start of each piece, and then infinity.
-    breaks: Vec<f64>,
+    /// The start and the inverse width of each piece, and then of one that starts at infinity.
+    ranges: Vec<[f64; 2]>,
     /// The knot span of each piece.
     spans: Vec<u32>,
     buckets: Vec<u32>,
@@ -31,16 +31,19 @@ impl Locator {
         let mut spans = Vec::with_capacity(knots.point_count() + 1);
         spans.extend(knots.spans().map(|span| span as u32));
         let starts = spans.iter().map(|&span| knots.values()[span as usize]);
-        let breaks: Vec<f64> = starts.chain([end, f64::INFINITY]).collect();
+        let mut ranges: Vec<_> = starts.chain([end, f64::INFINITY]).map(|t| [t, 0.0]).collect();
+        for piece in 0..spans.len() {
+            ranges[piece][1] = 1.0 / (ranges[piece + 1][0] - ranges[piece][0]);
+        }
         let pieces = spans.len();
         spans.push(spans[pieces - 1]);
 
         let count = (pieces * BUCKETS_PER_PIECE).min(ROOMY_BUCKET_LIMIT).max(2 * pieces);
         let scale = count as f64 / (end - start);
-        let mut locator = Self { breaks, spans, buckets: Vec::new(), start, scale };
+        let mut locator = Self { ranges, spans, buckets: Vec::new(), start, scale };
         // Breaks go through the same rounding as parameters, so the two never disagree.
         let mut buckets = vec![0; count + 2];
-        for &value in &locator.breaks[1..=pieces] {
+        for &[value, _] in &locator.ranges[1..=pieces] {
             buckets[locator.bucket(value)] += 1;
         }
         let mut passed = 0;
@@ -61,52 +64,36 @@ impl Locator {
     /// The piece that holds `t`, which must be in the domain.
     #[inline(always)]
     pub fn piece(&self, t: f64) -> usize {
-        self.settle(&self.breaks[1..], self.buckets[self.bucket(t)], t)
+        self.settle(&self.ranges[1..], self.buckets[self.bucket(t)], t)
     }
 
     /// [`piece`](Self::piece) for many parameters. Short passes make vector code of the first,
     /// and keep many cache misses in flight in the others.
     #[inline(always)]
     pub fn pieces(&self, parameters: &[f64], pieces: &mut [u32]) {
-        self.pieces_then(parameters, pieces, |_, _, _| {});
-    }
-
-    /// [`pieces`](Self::pieces), handing each row with its piece and parameter to `then`.
-    #[inline(always)]
-    pub fn pieces_then(
-        &self,
-        parameters: &[f64],
-        pieces: &mut [u32],
-        mut then: impl FnMut(usize, usize, f64),
-    ) {
-        let (buckets, ends) = (&self.buckets[..], &self.breaks[1..]);
+        let (buckets, ends) = (&self.buckets[..], &self.ranges[1..]);
         for (piece, &t) in pieces.iter_mut().zip(parameters) {
             *piece = self.bucket(t) as u32;
         }
         if buckets.len() > ROOMY_BUCKET_LIMIT {
             pieces.iter_mut().for_each(|piece| *piece = buckets[*piece as usize]);
-            let warmed = pieces.iter().map(|entry| ends[(entry & !CROWDED) as usize].to_bits());
+            let warmed = pieces.iter().map(|entry| ends[(entry & !CROWDED) as usize][0].to_bits());
             std::hint::black_box(warmed.fold(0, |a, b| a ^ b));
             for (piece, &t) in pieces.iter_mut().zip(parameters) {
                 *piece = self.settle(ends, *piece, t) as u32;
             }
-            for (row, (&piece, &t)) in pieces.iter().zip(parameters).enumerate() {
-                then(row, piece as usize, t);
-            }
         } else {
-            for (row, (piece, &t)) in pieces.iter_mut().zip(parameters).enumerate() {
-                let found = self.settle(ends, buckets[*piece as usize], t);
-                *piece = found as u32;
-                then(row, found, t);
+            for (piece, &t) in pieces.iter_mut().zip(parameters) {
+                *piece = self.settle(ends, buckets[*piece as usize], t) as u32;
             }
         }
     }
 
     #[inline(always)]
-    fn settle(&self, ends: &[f64], entry: u32, t: f64) -> usize {
+    fn settle(&self, ends: &[[f64; 2]], entry: u32, t: f64) -> usize {
         // A crowded bucket's entry is out of bounds, so one comparison checks both.
         match ends.get(entry as usize) {
-            Some(&end) => entry as usize + usize::from(t >= end),
+            Some(&[end, _]) => entry as usize + usize::from(t >= end),
             None => self.search(t),
         }
     }
@@ -115,22 +102,22 @@ impl Locator {
     fn search(&self, t: f64) -> usize {
         let bucket = self.bucket(t);
         let [first, last] = [bucket, bucket + 1].map(|b| (self.buckets[b] & !CROWDED) as usize);
-        first + self.breaks[first + 1..=last].partition_point(|&value| value <= t)
+        first + self.ranges[first + 1..=last].partition_point(|&[value, _]| value <= t)
     }
 
     /// What [`Knots::span`] gives, for any `t` but NaN.
     #[inline(always)]
     pub fn span(&self, t: f64, side: Side) -> usize {
-        let t = t.max(self.start).min(self.breaks[self.spans.len() - 1]);
+        let t = t.max(self.start).min(self.ranges[self.spans.len() - 1][0]);
         let piece = self.piece(t);
-        let steps_back = side == Side::Left && piece > 0 && t == self.breaks[piece];
+        let steps_back = side == Side::Left && piece > 0 && t == self.ranges[piece][0];
         self.spans[piece - usize::from(steps_back)] as usize
     }
 
-    /// The start of each piece, and then infinity.
+    /// The start and the inverse width of each piece, and then of one that starts at infinity.
     #[inline(always)]
-    pub fn breaks(&self) -> &[f64] {
-        &self.breaks
+    pub fn ranges(&self) -> &[[f64; 2]] {
+        &self.ranges
     }
 
     /// The knot span of each piece.

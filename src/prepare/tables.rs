@@ -129,10 +129,10 @@ impl Tables {
 
 /// The index of the largest B-spline at the start of each piece, if there are to be derivatives.
 fn most_influential(knots: &Knots, locator: &Locator, order: usize) -> Vec<usize> {
-    let largest = |(&span, &start): (&u32, &f64)| {
+    let largest = |(&span, &[start, _]): (&u32, &[f64; 2])| {
         let basis = knots.basis_in_span(span as usize, start, 0);
         let largest = (basis.first()..).zip(basis.values()).max_by(|a, b| a.1.total_cmp(b.1));
         largest.map_or(0, |(index, _)| index)
     };
-    locator.spans().iter().zip(locator.breaks()).take_while(|_| order > 0).map(largest).collect()
+    locator.spans().iter().zip(locator.ranges()).take_while(|_| order > 0).map(largest).collect()
 }

@@ -38,22 +38,23 @@ impl Scratch {
     /// Finds the pieces of parameters that lie in the domain, and where they lie in them.
     #[inline(never)]
     pub fn locate<S: Simd>(&mut self, simd: S, axis: Axis<'_>, parameters: &[f64]) {
-        let (count, ranges) = (parameters.len(), &axis.table.pieces[..]);
+        let (count, ranges) = (parameters.len(), axis.locator.ranges());
         let (pieces, local) = (&mut self.pieces[..count], &mut self.local[..count]);
         simd.vectorize(
             #[inline(always)]
             || {
-                axis.locator.pieces_then(parameters, pieces, |row, piece, t| {
-                    let [start, inverse_width] = ranges[piece];
-                    local[row] = (t - start) * inverse_width;
-                })
+                axis.locator.pieces(parameters, pieces);
+                for ((local, &piece), &t) in local.iter_mut().zip(&*pieces).zip(parameters) {
+                    let [start, inverse_width] = ranges[piece as usize];
+                    *local = (t - start) * inverse_width;
+                }
             },
         );
         if axis.is_uneven {
             for ((rest, &piece), &t) in self.rest.iter_mut().zip(&*pieces).zip(parameters) {
                 // The piece for the domain's end reaches to infinity, and `min` passes over NaN.
                 let (end, inverse_width) =
-                    (axis.locator.breaks()[piece as usize + 1], ranges[piece as usize][1]);
+                    (ranges[piece as usize + 1][0], ranges[piece as usize][1]);
                 *rest = ((end - t) * inverse_width).min(1.0);
             }
         }
@@ -132,5 +133,15 @@ impl Scratch {
                 put(group * LANES, pieces, plane, sums);
             }
         }
+    }
+}
+
+/// Moves each row's place in the tables to its own spline. There is one of `indices` for each row,
+/// one for them all, or none if there is no stack.
+#[inline(always)]
+pub(super) fn move_along_stack(places: &mut [u32], indices: &[u32], stride: u32) {
+    match indices {
+        [index] => places.iter_mut().for_each(|place| *place += index * stride),
+        _ => places.iter_mut().zip(indices).for_each(|(place, index)| *place += index * stride),
     }
 }

@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, f64x4};
 
-use super::axis::{Axis, Scratch};
+use super::axis::{Axis, Scratch, move_along_stack};
 use super::runs::{self, Group};
 use crate::cpu::jets::Jets;
 use crate::cpu::lanes::{
@@ -16,7 +16,7 @@ pub(super) struct Curve<'a> {
     pub spline: SplineView<'a>,
     pub axis: Axis<'a>,
     pub anchors: &'a [Quad],
-    /// For a stack, the curve of each row; and the pieces from one curve to the next.
+    /// For a stack, the curve of each row or of all; and the pieces from one curve to the next.
     pub indices: &'a [u32],
     pub stride: u32,
 }
@@ -30,7 +30,7 @@ impl Curve<'_> {
         out: &mut [f64],
     ) {
         let (degree, dimension, mut done) = (self.axis.table.degree, self.spline.dimension, 0);
-        if self.indices.is_empty() && runs::are_likely(self.axis, parameters) {
+        if self.indices.len() <= 1 && runs::are_likely(self.axis, parameters) {
             done = vectorized!(level, simd => if (degree, dimension) == (3, 3) {
                 self.runs::<_, 3>(simd, &mut [Lanes::default(); 4], parameters, out)
             } else {
@@ -60,9 +60,12 @@ impl Curve<'_> {
     #[inline(always)]
     fn locate<S: Simd>(&self, simd: S, scratch: &mut Scratch, parameters: &[f64]) {
         scratch.locate(simd, self.axis, parameters);
-        for (piece, index) in scratch.pieces.iter_mut().zip(self.indices) {
-            *piece += index * self.stride;
-        }
+        move_along_stack(&mut scratch.pieces[..parameters.len()], self.indices, self.stride);
+    }
+
+    #[inline(always)]
+    fn first_piece(&self) -> usize {
+        self.indices.first().map_or(0, |index| (index * self.stride) as usize)
     }
 
     #[inline(always)]
@@ -77,6 +80,7 @@ impl Curve<'_> {
         runs::evaluate(
             simd,
             self.axis,
+            self.first_piece(),
             weights,
             parameters,
             #[inline(always)]
@@ -125,9 +129,9 @@ impl Curve<'_> {
         out: &mut [f64],
     ) {
         let (table, mut done) = (self.axis.table, 0);
-        if self.indices.is_empty() && runs::are_likely(self.axis, parameters) {
+        if self.indices.len() <= 1 && runs::are_likely(self.axis, parameters) {
             let weights = &mut [Lanes::default(); MAX_DEGREE + 1][..=table.degree];
-            done = vectorized!(level, simd => runs::evaluate(simd, self.axis, weights, parameters, #[inline(always)] |group| {
+            done = vectorized!(level, simd => runs::evaluate(simd, self.axis, self.first_piece(), weights, parameters, #[inline(always)] |group| {
                 self.write_run(simd, group, jets, out)
             }));
         }

@@ -30,7 +30,7 @@ pub(super) struct Tabulated<'a> {
     pub locators: &'a [Locator],
     pub tables: &'a Tables,
     pub order: usize,
-    /// If the tables are of a stack, the place in it of each row's spline.
+    /// If the tables are of a stack, the place in it of each row's spline, or of their only one.
     pub indices: &'a [u32],
 }
 
@@ -71,7 +71,7 @@ impl Tabulated<'_> {
             bases.evaluate(work.level, tables, (index, axis(index)), parameters, scratch);
         }
         if !indices.is_empty() {
-            bases.move_to_splines(work.level, tables, indices);
+            bases.move_to_splines(work.level, tables, indices, parameters.len() / work.job.axes);
         }
         if order > 0 {
             jets.measure_from(&tables.net, MIN_RELATIVE_SLOPE_F64);

@@ -10,6 +10,9 @@ use crate::prepare::Quad;
 /// Below this many parameters a piece, finding each run costs more than it saves.
 const MIN_RUN: usize = 8;
 
+/// Once runs hold fewer rows than this on average, the guess was wrong.
+const MIN_MEAN_RUN: usize = 3;
+
 /// Eight rows, of which the first `count` lie in the piece. The next group overwrites the others.
 pub(super) struct Group<'a> {
     pub row: usize,
@@ -21,30 +24,35 @@ pub(super) struct Group<'a> {
 }
 
 /// A guess from a few samples. A wrong one costs time only.
-pub(super) fn are_likely(Axis { locator, table, is_uneven }: Axis<'_>, parameters: &[f64]) -> bool {
+pub(super) fn are_likely(Axis { locator, is_uneven, .. }: Axis<'_>, parameters: &[f64]) -> bool {
     let (last, piece) = (parameters.len() - 1, locator.piece(parameters[0]));
     let [t, u, v] = [0, 1, 2].map(|row| parameters[row.min(last)]);
-    let widths = ((t - u).abs() + (u - v).abs()) * table.pieces[piece][1];
-    let is_one_piece = table.pieces.len() == 2;
+    let widths = ((t - u).abs() + (u - v).abs()) * locator.ranges()[piece][1];
+    let is_one_piece = locator.spans().len() == 2;
     let are_close =
         || widths < 2.0 && piece.abs_diff(locator.piece(parameters[last])) * MIN_RUN <= last;
     !is_uneven && (is_one_piece || are_close())
 }
 
-/// Hands all but the last few parameters to `put`, and says how many. There is one of `weights`
-/// for each coefficient of a plane.
+/// Hands parameters to `put` for as long as they come in runs, and says how many. The curve's pieces
+/// are the table's from `first` on, and there is one of `weights` for each coefficient of a plane.
 #[inline(always)]
 pub(super) fn evaluate<S: Simd>(
     simd: S,
     Axis { locator, table, .. }: Axis<'_>,
+    first: usize,
     weights: &mut [Lanes],
     parameters: &[f64],
     mut put: impl FnMut(Group<'_>),
 ) -> usize {
     let (mut row, length) = (0, table.planes * weights.len());
-    while row + LANES <= parameters.len() {
+    let mut runs = 0;
+    while row + LANES <= parameters.len() && MIN_MEAN_RUN * runs <= row + MIN_MEAN_RUN {
+        runs += 1;
         let piece = locator.piece(parameters[row]);
-        let ([start, inverse_width], end) = (table.pieces[piece], locator.breaks()[piece + 1]);
+        let ([start, inverse_width], [end, _]) =
+            (locator.ranges()[piece], locator.ranges()[piece + 1]);
+        let piece = first + piece;
         let coefficients = &table.coefficients[piece * length..][..length];
         while let Some(group) = parameters[row..].first_chunk::<LANES>() {
             prefetch_ahead(simd, group, 64);

@@ -5,7 +5,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, f64x4, f64x8};
 
-use super::axis::{Axis, Scratch};
+use super::axis::{Axis, Scratch, move_along_stack};
 use crate::cpu::jets::Jets;
 use crate::cpu::lanes::{
     BLOCK, LANES, Lanes, prefetch_ahead, prefetch_start, sized, store_points, transposed,
@@ -96,10 +96,12 @@ impl Bases {
 
     /// Moves each row to its own spline of a stack, and asks for its points so that the cache misses
     /// overlap.
-    pub fn move_to_splines(&mut self, level: Level, tables: &Tables, indices: &[u32]) {
-        vectorized!(level, simd => for (corner, index) in self.corners.iter_mut().zip(indices) {
-            *corner += index * tables.stride;
-            prefetch_start(simd, bytemuck::cast_slice(&tables.net.points[*corner as usize..]));
+    pub fn move_to_splines(&mut self, level: Level, tables: &Tables, indices: &[u32], rows: usize) {
+        vectorized!(level, simd => {
+            move_along_stack(&mut self.corners[..rows], indices, tables.stride);
+            for &corner in &self.corners[..indices.len()] {
+                prefetch_start(simd, bytemuck::cast_slice(&tables.net.points[corner as usize..]));
+            }
         });
     }
 }
