@@ -20,6 +20,7 @@
 //! |---|---|
 //! | Make, change or examine a spline | [`Spline`], which is [`Curve`], [`Surface`] or [`Volume`], and [`Knots`] |
 //! | Evaluate many points | [`Batch`], then [`cpu`] or `gpu` |
+//! | Differentiate by the control points | [`design`] |
 //! | Get a spline from data or a function | [`fit`] |
 //! | Read and write files | [`io`], which gives a [`model::Model`] |
 //! | Make a trimmed face from a surface and its borders | [`heal`] |
@@ -36,6 +37,7 @@ mod batch;
 pub mod closest;
 pub mod cpu;
 pub mod demo;
+pub mod design;
 pub mod fit;
 #[cfg(feature = "gpu")]
 pub mod gpu;
