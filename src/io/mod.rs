@@ -26,6 +26,7 @@ mod output;
 mod patches;
 mod raw;
 mod step;
+mod summary;
 mod table;
 mod text;
 mod traced;
@@ -35,11 +36,12 @@ pub use error::{FileError, FileErrorKind, Place};
 pub use escape::{escape_terminal, escape_xml};
 pub use format::ModelFormat;
 pub use limits::*;
-pub use mesh::{MeshFormat, write_mesh, write_mesh_to};
+pub use mesh::{MeshArrays, MeshFormat, mesh_arrays, mesh_as_model, write_mesh, write_mesh_to};
 pub use model::{
     parse_model, parse_model_monitored, read_model, read_model_monitored, write_model,
     write_model_to,
 };
 pub use note::{Note, NoteKind};
 pub use output::{OutputFile, discard_unfinished_outputs, write_file};
+pub use summary::{notes_that_show, summarize_notes};
 pub use table::{Table, TableFormat, TableReader, TableWriter, read_table};

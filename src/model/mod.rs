@@ -23,6 +23,7 @@ pub use instance::{Assembly, Instance};
 pub use shape::{Geometry, Shape};
 pub use topology::{SharedEdge, Shell, Solid, Topology};
 pub use triangles::Triangles;
+pub use units::{unit_length, unit_name};
 
 pub(crate) use chain::{chain, total_gap};
 pub(crate) use outline::Outline;

@@ -1,9 +1,39 @@
-//! Changing a model's unit of length.
+//! Units of length by name, and changing a model's.
 
 use glam::{DAffine3, DVec3};
 
 use super::{Analytic, Face, Geometry, Topology};
 use crate::SplineError;
+
+const UNITS: [(&str, f64); 11] = [
+    ("m", 1.0),
+    ("mm", 1e-3),
+    ("cm", 1e-2),
+    ("km", 1e3),
+    ("µm", 1e-6),
+    ("in", 0.0254),
+    ("ft", 0.3048),
+    ("mi", 1609.344),
+    ("mil", 2.54e-5),
+    ("µin", 2.54e-8),
+    ("nm", 1e-9),
+];
+
+/// The length in metres of `m`, `mm`, `cm`, `km`, `µm`, `nm`, `in`, `ft`, `mi`, `mil` or `µin`.
+///
+/// ```
+/// use deboor::model::{unit_length, unit_name};
+/// assert_eq!((unit_length("in"), unit_name(0.001)), (Some(0.0254), Some("mm")));
+/// ```
+pub fn unit_length(name: &str) -> Option<f64> {
+    UNITS.iter().find(|unit| unit.0 == name).map(|unit| unit.1)
+}
+
+/// The name of the unit that is so many metres long, if [`unit_length`] knows one.
+pub fn unit_name(metres: f64) -> Option<&'static str> {
+    let is_same = |length: f64| (metres / length - 1.0).abs() < 4.0 * f64::EPSILON;
+    UNITS.iter().find(|unit| is_same(unit.1)).map(|unit| unit.0)
+}
 
 /// What lengths in one unit are multiplied by to be in another. Two that differ only by the way
 /// they were written are one.

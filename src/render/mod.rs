@@ -39,6 +39,7 @@ mod tessellator;
 #[cfg(test)]
 mod tests;
 mod vertex;
+mod viewpoint;
 
 pub use camera::Camera;
 pub use error::RenderError;
@@ -48,3 +49,4 @@ pub use scene::Scene;
 pub use style::{Edges, Mode, Section, Style};
 pub use tessellator::{Proxies, Statistics, Tessellator, View};
 pub use vertex::ModelVertex;
+pub use viewpoint::Viewpoint;

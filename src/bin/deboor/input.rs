@@ -3,16 +3,11 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, anyhow, bail};
-use deboor::io::{Note, escape_terminal, read_model_monitored};
+use deboor::io::{Note, escape_terminal, notes_that_show, read_model_monitored};
 use deboor::model::{Model, Shape};
 
 use crate::notes::report;
 use crate::progress::with_monitor;
-
-/// A repair below this share of the tolerance does not show, and is not worth a warning.
-const UNSEEN: f64 = 0.1;
-/// The tolerance where a command has none, as a fraction of the model's diagonal.
-const USUAL_TOLERANCE: f64 = 1e-3;
 
 pub const MODEL_HELP: &str = "STEP, IGES, geomdl JSON, free-form OBJ, Bezier patches or .g2, also gzipped or zipped; - for \
     standard input; or a built-in model: demo:vase, sphere, torus, solid, shell, wave, plate, knot, flower, volume";
@@ -36,12 +31,7 @@ impl ModelArgs {
 
     /// Reports the notes that matter at a tolerance in the model's unit.
     pub fn report(&self, model: &Model, notes: &[Note], tolerance: Option<f64>) -> Result<()> {
-        let usual =
-            || model.bounds().map_or(0.0, |[low, high]| USUAL_TOLERANCE * low.distance(high));
-        let tolerance = std::cell::LazyCell::new(|| tolerance.unwrap_or_else(usual));
-        let shows =
-            |note: &&Note| note.distance().is_none_or(|distance| distance > UNSEEN * *tolerance);
-        report(&self.model, &notes.iter().filter(shows).collect::<Vec<_>>(), self.strict)
+        report(&self.model, &notes_that_show(model, notes, tolerance), self.strict)
     }
 
     pub fn read_quietly(&self) -> Result<(Model, Vec<Note>)> {

@@ -1,6 +1,8 @@
 //! Writing triangles and polylines.
 
+mod arrays;
 mod csv;
+mod faceted;
 mod glb;
 mod obj;
 mod placed;
@@ -13,12 +15,14 @@ use std::path::Path;
 
 use glam::DVec3;
 
+pub use self::arrays::MeshArrays;
 use super::error::{Result, malformed};
 use super::format::extension;
 use super::limits::check_limit;
 use super::output::{buffered, write_with};
 use super::{FileError, FileErrorKind, MAX_FLATTENED};
 use crate::mesh::{Mesh, MeshedModel};
+use crate::model::Model;
 
 /// How much of the tolerance rounding to 32 bits may take.
 const ROUNDING_SHARE: f64 = 0.1;
@@ -108,6 +112,28 @@ pub fn write_mesh_to(mut out: impl Write, model: &MeshedModel, format: MeshForma
     write_checked(&mut out, model, format)
 }
 
+/// A tessellated model as plain arrays, for programs that know no instances.
+///
+/// ```
+/// use deboor::tessellate::{Options, Plan};
+/// let model = deboor::demo::model("solid").unwrap();
+/// let arrays = deboor::io::mesh_arrays(&Plan::new(&model, &Options::new())?.mesh()?)?;
+/// assert_eq!(arrays.shapes.last(), Some(&5));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn mesh_arrays(model: &MeshedModel) -> Result<MeshArrays> {
+    check_structure(model)?;
+    check_limit("triangles, counting each instance", model.triangle_count() as u64, MAX_FLATTENED)?;
+    MeshArrays::of(model)
+}
+
+/// A tessellated model as a model of [triangles](crate::model::Triangles) and of curves of degree
+/// 1, with its instances and colours. That can be drawn, or searched for closest points.
+pub fn mesh_as_model(model: &MeshedModel) -> Result<Model> {
+    check_structure(model)?;
+    faceted::model_of(model)
+}
+
 fn write_checked(out: &mut dyn Write, model: &MeshedModel, format: MeshFormat) -> Result<()> {
     check(format, model)?;
     buffered(out, |out| match format {
@@ -120,7 +146,7 @@ fn write_checked(out: &mut dyn Write, model: &MeshedModel, format: MeshFormat) -
     })
 }
 
-fn check(format: MeshFormat, model: &MeshedModel) -> Result<()> {
+fn check_structure(model: &MeshedModel) -> Result<()> {
     if let Some(instance) =
         model.instances.iter().find(|instance| instance.part >= model.meshes.len())
     {
@@ -134,7 +160,11 @@ fn check(format: MeshFormat, model: &MeshedModel) -> Result<()> {
         malformed!("an instance's transform is not finite");
     }
     check_assemblies(model)?;
-    model.meshes.iter().try_for_each(check_mesh)?;
+    model.meshes.iter().try_for_each(check_mesh)
+}
+
+fn check(format: MeshFormat, model: &MeshedModel) -> Result<()> {
+    check_structure(model)?;
     let points: Vec<usize> =
         model.meshes.iter().map(|mesh| mesh.polylines.iter().map(Vec::len).sum()).collect();
     let points: usize = model.instances.iter().map(|instance| points[instance.part]).sum();

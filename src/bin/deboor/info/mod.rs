@@ -14,7 +14,7 @@ use serde_json::{Value, json};
 
 use crate::input::ModelArgs;
 use crate::output::{counted, print, shown, tell};
-use crate::{notes, units};
+use crate::units;
 use solids::{SolidInfo, solids};
 
 /// Describe a model: its product tree, shapes, solids, bounds and units, and what was skipped or repaired
@@ -182,7 +182,9 @@ fn as_text(model: &Model, solids: &[SolidInfo], notes: &[Note]) -> Result<String
     text += &table(header, model.shapes().iter().enumerate().map(shape_row));
     if !notes.is_empty() {
         writeln!(text, "\n{}:", counted(notes.len(), "note"))?;
-        notes::by_kind(notes).iter().try_for_each(|note| writeln!(text, "  {note}"))?;
+        deboor::io::summarize_notes(notes)
+            .iter()
+            .try_for_each(|note| writeln!(text, "  {note}"))?;
     }
     Ok(text)
 }

@@ -2,7 +2,7 @@
 
 use deboor::glam::DVec3;
 use deboor::model::Color;
-use deboor::render::{Camera, Picture, Scene, Style};
+use deboor::render::{Camera, Picture, Scene, Style, Viewpoint};
 
 use super::section::Plane;
 use crate::flags::{finite, point, positive};
@@ -170,25 +170,14 @@ pub struct CameraArgs {
 
 impl CameraArgs {
     pub fn camera(&self, scene: &Scene, style: &Style, size: [u32; 2]) -> Camera {
-        let mut camera = scene.camera();
-        let (is_flat, eye) = (camera.orthographic, camera.eye());
-        camera.up = DVec3::AXES[self.up as usize];
-        if is_flat {
-            camera.set_eye(eye);
-        }
-        camera.azimuth = self.azimuth.map_or(camera.azimuth, f64::to_radians);
-        camera.elevation = self.elevation.map_or(camera.elevation, f64::to_radians);
-        camera.field_of_view = self.fov.map_or(camera.field_of_view, f64::to_radians);
-        camera.orthographic =
-            self.orthographic || (is_flat && self.fov.is_none() && self.eye.is_none());
-        camera = scene.framed(camera, style, size);
-        camera.zoom(self.zoom.max(1.0));
-        camera.distance /= self.zoom.min(1.0);
-        camera.target = self.target.unwrap_or(camera.target);
-        if let Some(eye) = self.eye {
-            camera.set_eye(eye);
-        }
-        camera
+        let mut viewpoint = Viewpoint::default();
+        viewpoint.azimuth = self.azimuth.map(f64::to_radians);
+        viewpoint.elevation = self.elevation.map(f64::to_radians);
+        viewpoint.field_of_view = self.fov.map(f64::to_radians);
+        viewpoint.up = DVec3::AXES[self.up as usize];
+        (viewpoint.target, viewpoint.eye) = (self.target, self.eye);
+        (viewpoint.zoom, viewpoint.orthographic) = (self.zoom, self.orthographic);
+        viewpoint.camera(scene, style, size)
     }
 }
 
