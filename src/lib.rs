@@ -85,6 +85,7 @@ mod manual {
         Fitting = "../docs/fitting.md",
         Formats = "../docs/formats.md",
         Performance = "../docs/performance.md",
+        Python = "../docs/python.md",
         Rendering = "../docs/rendering.md",
         Step = "../docs/step.md",
         Tessellation = "../docs/tessellation.md",
