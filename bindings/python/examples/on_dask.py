@@ -37,7 +37,12 @@ def evaluate_grid(surface: deboor.Surface, sizes: tuple[int, int], block: int = 
     arguments = (dask.delayed(surface), None, u, "u", v, "v")
     meta = np.empty((0,) * (2 + len(value_axes)))
     return dask.array.blockwise(
-        _grid_block, ("u", "v", *value_axes), *arguments, new_axes=value_axes, meta=meta
+        _grid_block,
+        ("u", "v", *value_axes),
+        *arguments,
+        new_axes=value_axes,
+        meta=meta,
+        align_arrays=False,
     )
 
 

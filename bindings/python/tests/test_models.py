@@ -182,6 +182,7 @@ def test_options_change_the_picture():
         Surface.open_uniform(1, [[0, 1], [1, 0]]),
         PLATE.extrude([0, 0, 1]),
         deboor.CurveStack([0, 0, 1, 1], np.eye(6).reshape(6, 2, 3), 1),
+        deboor.CurveStack([0, 0, 1, 1], [[0, 1e-3], [1e-3, 0]], 1),
         Face(PLATE, Curve.circle([0.5, 0.5], 0.4)),
         Model(Surface.torus(2, 1)),
         Surface.torus(2, 1).tessellate(),

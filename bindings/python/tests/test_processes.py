@@ -22,11 +22,9 @@ PATIENCE = 120
 def run(script, **variables):
     """What a script prints in an interpreter of its own."""
     path = str(Path(deboor.__file__).parents[1])
-    code = "import os, signal, sys, threading, time, numpy as np, deboor\n" + textwrap.dedent(
-        script
-    )
+    imports = "import os, signal, sys, threading, time, numpy as np, deboor\n"
     done = subprocess.run(
-        [sys.executable, "-c", code],
+        [sys.executable, "-c", imports + textwrap.dedent(script)],
         env={**os.environ, "PYTHONPATH": path, **variables},
         capture_output=True,
         text=True,
@@ -75,6 +73,25 @@ def test_ctrl_c_stops_long_work_while_other_threads_run(work):
             print(deboor.Curve.line(0, 2).refine()(np.ones(100_000)).sum())
     """
     assert run(script).split() == ["c_call", "c_exception", "200000.0"]
+
+
+def test_ctrl_c_leaves_no_part_of_a_file():
+    script = """
+        mesh = deboor.Surface.sphere(1).tessellate(5e-6)
+
+        def interrupt_once_begun():
+            while not os.listdir():
+                time.sleep(0.001)
+            os.kill(os.getpid(), signal.SIGINT)
+
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        threading.Thread(target=interrupt_once_begun, daemon=True).start()
+        try:
+            mesh.write("ball.obj")
+        except KeyboardInterrupt:
+            print(os.listdir())
+    """
+    assert run(script) == "[]"
 
 
 def test_a_forked_child_works_whatever_its_parent_was_doing():

@@ -281,6 +281,11 @@ class Splines(Geometry):
     def _net_shape(self) -> tuple[int, ...]:
         return self._stack + self._sizes + self._value_shape
 
+    @property
+    def _has_graph(self) -> bool:
+        """Whether its values are numbers, whose graph fits in space."""
+        return math.prod(self._value_shape) == 1 and self._axes < 3
+
     def _knots(self) -> tuple[Floats, ...]:
         return tuple(frozen(values.reshape(*self._stack, -1)) for values in self._core.knots())
 

@@ -120,7 +120,7 @@ def _color(background: str) -> list[float] | None:
     if background in ("studio", "transparent"):
         return None
     code = {"white": "#ffffff", "black": "#000000"}.get(background, background)
-    if not re.fullmatch("#[0-9a-fA-F]{6}", code):
+    if not isinstance(code, str) or not re.fullmatch("#[0-9a-fA-F]{6}", code):
         raise ValueError(
             f"background is {background!r}; it must be studio, white, black, transparent or #rrggbb"
         )

@@ -287,14 +287,18 @@ class Spline(Splines):
         return cls._of(native, sections[0]._value_shape)
 
     def _drawn(self) -> _native.Model:
-        if math.prod(self._value_shape) > 1 or self._axes == 3:
-            return self._model()
-        # A function is drawn as its graph, stretched to fill the picture whatever its units.
-        graph = self.graph()
-        extents = np.diff(graph.bounds(), axis=0)[0]
-        wanted = [1.0] * self._axes + [GRAPH_HEIGHT / self._axes]
-        graph.points = graph.points * wanted / np.where(extents > 0, extents, 1)
-        return graph._model()
+        return graphs([self]) if self._has_graph else self._model()
+
+
+def graphs(functions: Iterable[Spline]) -> _native.Model:
+    """The graphs of functions, stretched together to fill a picture whatever their units."""
+    found = [function.graph() for function in functions]
+    extents = np.ptp(np.concatenate([graph.bounds() for graph in found]), axis=0)
+    axes = len(extents) - 1
+    scales = np.array([1.0] * axes + [GRAPH_HEIGHT / axes]) / np.where(extents > 0, extents, 1)
+    for graph in found:
+        graph.points = graph.points * scales
+    return _native.Model.merge([graph._model() for graph in found], [], None)
 
 
 def wrap(native: _native.Splines, value_shape: tuple[int, ...] | None = None) -> Spline:

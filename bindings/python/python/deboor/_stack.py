@@ -6,10 +6,11 @@ from typing import Generic, SupportsIndex, TypeVar, cast
 
 from numpy.typing import ArrayLike
 
+from . import _native
 from ._arguments import Counts, Floats
 from ._curve import Curve
 from ._evaluation import Splines
-from ._spline import Spline, wrap
+from ._spline import Spline, graphs, wrap
 from ._surface import Surface
 from ._volume import Volume
 
@@ -29,6 +30,9 @@ class Stack(Splines, Generic[_Spline]):
 
     def __iter__(self) -> Iterator[_Spline]:
         return (self[index] for index in range(len(self)))
+
+    def _drawn(self) -> _native.Model:
+        return graphs(self) if self._has_graph else self._model()
 
 
 class CurveStack(Stack[Curve]):
