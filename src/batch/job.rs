@@ -86,6 +86,15 @@ impl<'a> Job<'a> {
         self.query.outside != Outside::Extend && self.query.sides == [Side::Right; 3]
     }
 
+    #[inline]
+    pub fn check_on_host(&self) -> Result<(), BatchError> {
+        #[cfg(feature = "gpu")]
+        if let Sites::Buffer { .. } = self.sites {
+            return Err(BatchError::ParametersOnGpu);
+        }
+        Ok(())
+    }
+
     pub fn check_output(&self, found: usize) -> Result<(), BatchError> {
         if found == self.rows * self.columns {
             return Ok(());

@@ -130,7 +130,7 @@ struct Share<'a> {
 }
 
 pub(super) fn fill(work: &Work<'_>, outputs: Vec<Output<'_>>) -> Result<(), BatchError> {
-    work.check_sites()?;
+    work.job.check_on_host()?;
     let moves = outputs.iter().map(|output| output.moves(&work.job));
     let moves = moves.collect::<Result<Vec<_>, _>>()?;
     if work.job.rows == 0 {

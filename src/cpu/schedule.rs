@@ -7,28 +7,20 @@ use super::scattered;
 use super::work::Work;
 use crate::{BatchError, Scalar, ScalarsMut, parallel};
 
-/// A task with fewer rows is not worth waking a thread for.
+/// A task with fewer rows is not worth waking a thread for. The Python package counts on batches of
+/// half as many staying on the calling thread.
 const MIN_TASK_ROWS: usize = 1 << 14;
 /// A few tasks for each thread even out the load.
 const TASKS_PER_THREAD: usize = 4;
 
 impl Work<'_> {
     pub fn run(&self, out: ScalarsMut<'_>) -> Result<(), BatchError> {
-        self.check_sites()?;
+        self.job.check_on_host()?;
         self.job.check_output(out.len())?;
         match out {
             ScalarsMut::F32(out) => self.run_into(out),
             ScalarsMut::F64(out) => self.run_into(out),
         }
-    }
-
-    #[inline]
-    pub fn check_sites(&self) -> Result<(), BatchError> {
-        #[cfg(feature = "gpu")]
-        if let crate::batch::Sites::Buffer { .. } = self.job.sites {
-            return Err(BatchError::ParametersOnGpu);
-        }
-        Ok(())
     }
 
     fn run_into<T: Scalar>(&self, out: &mut [T]) -> Result<(), BatchError> {

@@ -25,11 +25,9 @@
 
 mod row;
 
-use rayon::prelude::*;
-
 use self::row::Row;
 use crate::batch::Job;
-use crate::{Batch, BatchError, Spline, SplineError, SplineView};
+use crate::{Batch, BatchError, Spline, SplineError, SplineView, parallel};
 
 /// A task with fewer rows is not worth waking a thread for.
 const TASK_ROWS: usize = 1 << 13;
@@ -85,10 +83,7 @@ struct Design<'a> {
 
 impl<'a> Design<'a> {
     fn new(job: Job<'a>) -> Result<Self, BatchError> {
-        #[cfg(feature = "gpu")]
-        if let crate::batch::Sites::Buffer { .. } = job.sites {
-            return Err(BatchError::ParametersOnGpu);
-        }
+        job.check_on_host()?;
         let mut starts = vec![0];
         for index in 0..job.splines.count() {
             starts.push(starts[index] + job.splines.view(index).point_count());
@@ -127,10 +122,9 @@ impl<'a> Design<'a> {
             Ok(())
         };
         let step = TASK_ROWS * length;
-        let tasks = columns.par_chunks_mut(step).zip(entries.par_chunks_mut(step)).enumerate();
-        tasks
-            .find_map_first(|(i, (columns, entries))| task(i * TASK_ROWS, columns, entries).err())
-            .map_or(Ok(()), Err)
+        let tasks = columns.chunks_mut(step).zip(entries.chunks_mut(step)).enumerate();
+        parallel::try_map(tasks, 1, |(i, (columns, entries))| task(i * TASK_ROWS, columns, entries))
+            .map(drop)
     }
 
     fn add_transposed(&self, values: &[f64], sums: &mut [f64]) -> Result<(), BatchError> {
@@ -154,9 +148,8 @@ impl<'a> Design<'a> {
             let mut own = vec![0.0; sums.len()];
             self.add_rows(index * step, values, &mut own).map(|()| own)
         };
-        let shares: Vec<_> = values.par_chunks(step * dimension).enumerate().map(share).collect();
-        for share in shares {
-            sums.iter_mut().zip(share?).for_each(|(sum, part)| *sum += part);
+        for share in parallel::try_map(values.chunks(step * dimension).enumerate(), 1, share)? {
+            sums.iter_mut().zip(share).for_each(|(sum, part)| *sum += part);
         }
         Ok(())
     }

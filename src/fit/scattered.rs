@@ -210,6 +210,12 @@ impl<'a> Scattered<'a> {
         Ok(Surface::from_coordinates(knots, width, coordinates)?)
     }
 
+    /// A number of cells to fit on where nothing else decides: one for every 16 places, but no more
+    /// than 4,096, which are solved in well under a second.
+    pub fn usual_cells(&self) -> usize {
+        (self.places.len() / 16).min(4096)
+    }
+
     /// The numbers of control points that cut the box of the places into about `cells` squares.
     /// It suits axes in like units; [`on_cells`](Self::on_cells) suits any.
     pub fn sizes_for(&self, degrees: [usize; 2], cells: usize) -> [usize; 2] {

@@ -178,7 +178,7 @@ def fit_scattered(
     dimension: int,
     values: Floats,
     weights: Floats | None,
-    options: tuple[list[int], int, list[int] | None, float | None, float | None],
+    options: tuple[list[int], list[int] | None, float | None, float | None],
 ) -> _Fitted: ...
 def approximate(
     function: Callable[[Floats], tuple[int, Floats]], axes: Sequence[_Axis], scheme: str

@@ -46,9 +46,6 @@ Scheme: TypeAlias = Literal[
     "l2_projection", "variation_diminishing", "three_point", "five_point", "point_values"
 ]
 
-# By default a scattered fit has a cell for about this many points, and at most this many cells.
-_POINTS_PER_CELL, _MAX_DEFAULT_CELLS = 16, 4096
-
 
 def along(points: ArrayLike, rule: Rule = "chord") -> Floats:
     """Parameters from 0 to 1 for points in order along a curve, to pass as `x`.
@@ -238,7 +235,6 @@ def scattered(
         raise ValueError("a tolerance chooses the sizes and the smoothing: give it alone")
     options = (
         counts("degree", degree, 2),
-        min(len(sites) // _POINTS_PER_CELL, _MAX_DEFAULT_CELLS),
         None if sizes is None else counts("sizes", sizes, 2),
         None if smoothing is None else number("smoothing", smoothing),
         None if tolerance is None else number("tolerance", tolerance),

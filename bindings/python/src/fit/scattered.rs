@@ -8,8 +8,8 @@ use crate::arguments::{Floats, owned};
 use crate::failure::{Failure, Result};
 use crate::threads::run;
 
-/// `(degrees, cells, numbers of control points, smoothing, tolerance)`
-type Options = ([usize; 2], usize, Option<[usize; 2]>, Option<f64>, Option<f64>);
+/// `(degrees, numbers of control points, smoothing, tolerance)`
+type Options = ([usize; 2], Option<[usize; 2]>, Option<f64>, Option<f64>);
 
 #[pyfunction]
 pub fn fit_scattered(
@@ -22,7 +22,7 @@ pub fn fit_scattered(
 ) -> Result<Fitted> {
     let (places, values) = (owned(&places)?, owned(&values)?);
     let weights = weights.as_ref().map(owned).transpose()?;
-    let (degrees, cells, sizes, smoothing, tolerance) = options;
+    let (degrees, sizes, smoothing, tolerance) = options;
     run(py, move |_| {
         let places = places.as_chunks().0;
         let mut points = match dimension {
@@ -38,6 +38,7 @@ pub fn fit_scattered(
         if let Some(weights) = &weights {
             points = points.with_weights(weights)?;
         }
+        let cells = points.usual_cells();
         let surface = match (tolerance, smoothing, sizes) {
             (Some(tolerance), ..) => points.to_tolerance(degrees, tolerance),
             (None, Some(smoothing), _) => {

@@ -20,12 +20,6 @@ use crate::notes::report;
 use crate::output::{check_not_input, print, shown, tell};
 use crate::progress::with_spinner;
 
-/// Without `--control-points`, a scattered fit has a cell for about this many points.
-const POINTS_PER_CELL: usize = 16;
-
-/// …and at most this many cells, which are solved in well under a second.
-const MAX_DEFAULT_CELLS: usize = 4096;
-
 /// A finished fit, with what is to be said about it.
 struct Outcome {
     shape: Shape,
@@ -95,7 +89,7 @@ fn fit_scattered(args: &Args, data: &Data) -> Result<Outcome> {
     if let Some(weights) = &data.weights {
         points = points.with_weights(weights)?;
     }
-    let cells = (data.point_count() / POINTS_PER_CELL).min(MAX_DEFAULT_CELLS);
+    let cells = points.usual_cells();
     let sizes = options::per_axis("--control-points", &args.control_points)?;
     let surface = match (args.tolerance, args.smoothing, sizes) {
         (Some(tolerance), ..) => points.to_tolerance(degrees, tolerance)?,
