@@ -37,11 +37,11 @@ impl BezierTable {
         let pieces = (0..functions)
             .flat_map(|function| (0..spans.len()).map(move |piece| (function, piece)));
         for (function, piece) in pieces {
-            for taken in 0..order + 1 {
+            for (taken, binomials) in binomials[..=order].iter().enumerate() {
                 for (quad, polygon) in polygons.by_ref().take(quads).enumerate() {
                     if taken <= degree {
                         fill([function, piece, quad], polygon);
-                        tabulate(knots, spans[piece] as usize, taken, &binomials[taken], polygon);
+                        tabulate(knots, spans[piece] as usize, taken, binomials, polygon);
                     }
                     if piece + 1 == spans.len() {
                         // The piece that stands for the domain's end is the last one, backwards.

@@ -163,8 +163,10 @@ impl<'r, 'a> GridKernel<'r, 'a> {
             for j in 0..middle_orders.min(self.order + 1 - i) {
                 let (outer, middle) = (outer(i), middle.map(|middle| middle(j)));
                 self.sum_net(spline, i * middle_orders + j, &outer, middle.as_ref());
-                if i + j == 1 {
-                    gains[j] = gain(middle.as_ref().filter(|_| j == 1).unwrap_or(&outer));
+                match (i, j, &middle) {
+                    (1, 0, _) => gains[0] = gain(&outer),
+                    (0, 1, Some(middle)) => gains[1] = gain(middle),
+                    _ => {}
                 }
             }
         }

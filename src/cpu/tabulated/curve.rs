@@ -158,7 +158,7 @@ impl Curve<'_> {
 
     /// `parameters` are those from row `first` on.
     #[inline(always)]
-    #[allow(clippy::too_many_arguments)]
+    #[allow(clippy::too_many_arguments, reason = "it is the body of its one caller")]
     fn scattered_jets<S: Simd>(
         &self,
         simd: S,

@@ -5,13 +5,15 @@
 //! of the same tables.
 
 mod axis;
+mod bases;
 mod curve;
 mod runs;
 mod tensor;
 
 use self::axis::Axis;
+use self::bases::Bases;
 use self::curve::Curve;
-use self::tensor::{Bases, Tensor};
+use self::tensor::Tensor;
 use super::jets::{Jets, MIN_RELATIVE_SLOPE_F64};
 use super::work::Work;
 use crate::SplineView;

@@ -1,0 +1,136 @@
+//! The B-splines of a surface or volume at a block of rows: one vector holds four of them.
+
+use fearless_simd::Level;
+use fearless_simd::prelude::*;
+
+use super::axis::{Axis, Scratch, move_along_stack};
+use crate::MAX_DEGREE;
+use crate::cpu::lanes::{BLOCK, LANES, Lanes, prefetch_start, sized, vectorized};
+use crate::prepare::{Quad, Tables};
+
+/// What each axis gives to the rows of a block.
+pub(super) struct Bases {
+    /// For each axis and row, the B-splines by order of derivative, each padded to whole quads.
+    pub values: [Vec<Quad>; 3],
+    pub gains: [[f64; BLOCK]; 3],
+    /// The index of each row's first control point. Rows that fill up a last group have one too.
+    pub corners: [u32; BLOCK],
+    along: [f64; BLOCK],
+}
+
+impl Default for Bases {
+    fn default() -> Self {
+        Self {
+            values: Default::default(),
+            gains: [[0.0; BLOCK]; 3],
+            corners: [0; BLOCK],
+            along: [0.0; BLOCK],
+        }
+    }
+}
+
+impl Bases {
+    /// Takes the axes in order.
+    pub fn evaluate(
+        &mut self,
+        level: Level,
+        tables: &Tables,
+        (index, axis): (usize, Axis<'_>),
+        parameters: &[f64],
+        scratch: &mut Scratch,
+    ) {
+        let (degree, planes) = (axis.table.degree, axis.table.planes);
+        let along = &mut self.along[..parameters.len() / tables.axes.len()];
+        let values = sized(&mut self.values[index], BLOCK * planes);
+        let (corners, stride) = (
+            &mut self.corners[..along.len().next_multiple_of(LANES)],
+            tables.net.strides[index] as u32,
+        );
+        vectorized!(level, simd => {
+            match tables.axes.len() {
+                2 => pick::<2>(parameters, index, along),
+                _ => pick::<3>(parameters, index, along),
+            }
+            scratch.locate(simd, axis, along);
+            if index == 0 {
+                corners.fill(0);
+            }
+            let rows = corners.iter_mut().zip(&scratch.pieces);
+            if tables.is_bezier {
+                rows.for_each(|(corner, piece)| *corner += piece * (degree as u32 + 1) * stride);
+                let length = along.len().next_multiple_of(LANES) * planes;
+                let out = bytemuck::cast_slice_mut(&mut values[..length]);
+                return match degree {
+                    3 => scratch.bernstein_rows(simd, axis, 3, &mut [Lanes::default(); 4], out),
+                    2 => scratch.bernstein_rows(simd, axis, 2, &mut [Lanes::default(); 4], out),
+                    _ => {
+                        let columns = &mut [Lanes::default(); MAX_DEGREE + 4][..4 * planes];
+                        scratch.bernstein_rows(simd, axis, degree, columns, out)
+                    }
+                };
+            }
+            let spans = axis.locator.spans();
+            for (corner, &piece) in rows {
+                *corner += (spans[piece as usize] - degree as u32) * stride;
+            }
+            match [degree, planes] {
+                [1, 1] => fill(simd, axis, [1, 1], along, scratch, values),
+                [2, 1] => fill(simd, axis, [2, 1], along, scratch, values),
+                [3, 1] => fill(simd, axis, [3, 1], along, scratch, values),
+                [3, _] => fill(simd, axis, [3, planes], along, scratch, values),
+                _ => fill(simd, axis, [degree, planes], along, scratch, values),
+            }
+        });
+        if !axis.table.gains.is_empty() {
+            for (gain, &piece) in self.gains[index].iter_mut().zip(&scratch.pieces[..along.len()]) {
+                *gain = axis.table.gains[piece as usize];
+            }
+        }
+    }
+
+    /// Moves each row to its own spline of a stack, and asks for its points so that the cache misses
+    /// overlap.
+    pub fn move_to_splines(&mut self, level: Level, tables: &Tables, indices: &[u32], rows: usize) {
+        vectorized!(level, simd => {
+            move_along_stack(&mut self.corners[..rows], indices, tables.stride);
+            for &corner in &self.corners[..indices.len()] {
+                prefetch_start(simd, bytemuck::cast_slice(&tables.net.points[corner as usize..]));
+            }
+        });
+    }
+}
+
+#[inline(always)]
+fn pick<const N: usize>(parameters: &[f64], axis: usize, along: &mut [f64]) {
+    let rows = along.iter_mut().zip(parameters.as_chunks::<N>().0);
+    // A constant axis lets the loop become vector code.
+    match axis {
+        0 => rows.for_each(|(t, at)| *t = at[0]),
+        1 => rows.for_each(|(t, at)| *t = at[1]),
+        _ => rows.for_each(|(t, at)| *t = at[N - 1]),
+    }
+}
+
+#[inline(always)]
+fn fill<S: Simd>(
+    simd: S,
+    axis: Axis<'_>,
+    [degree, planes]: [usize; 2],
+    parameters: &[f64],
+    scratch: &mut Scratch,
+    out: &mut [Quad],
+) {
+    scratch.evaluate(
+        simd,
+        axis,
+        [degree, planes],
+        parameters,
+        #[inline(always)]
+        |row, _, plane, values| {
+            let rows = &mut out[row * planes..(row + LANES) * planes];
+            for (lane, value) in values.iter().enumerate() {
+                value.store_array(&mut rows[lane * planes + plane]);
+            }
+        },
+    );
+}
