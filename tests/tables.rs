@@ -150,7 +150,7 @@ fn an_indexed_batch_may_have_long_runs_and_splines_of_any_size() {
 fn check_stack<const N: usize>(random: &mut Random, like: Spline<N>) {
     let vary = |index: usize| {
         // Every fifth has collapsed, so that its rows are doubtful.
-        let reach = if index % 5 == 0 { 1e-9 } else { 1.0 };
+        let reach = if index.is_multiple_of(5) { 1e-9 } else { 1.0 };
         let coordinates = random.values(like.coordinates().len(), 1.0 - reach, 1.0 + reach);
         let spline = Spline::from_coordinates(like.knots().clone(), 3, coordinates).unwrap();
         match like.weights() {

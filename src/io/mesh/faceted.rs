@@ -5,7 +5,6 @@ use std::collections::HashMap;
 use super::placed::groups;
 use crate::Curve;
 use crate::io::error::Result;
-
 use crate::mesh::{Group, Mesh, MeshedModel};
 use crate::model::{Geometry, Model, Shape, Triangles};
 
