@@ -29,6 +29,7 @@ class Splines(Geometry):
     """One spline, or a stack of them along a first axis."""
 
     _axes: ClassVar[int]
+    _is_stack: ClassVar[bool] = False
     _core: _native.Splines
     # (count,) for a stack, and else empty.
     _stack: tuple[int, ...]

@@ -1,23 +1,26 @@
 """Many splines of the same degrees and sizes, with no Python object for each."""
 
 import operator
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import Generic, SupportsIndex, TypeVar, cast
 
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arguments import Counts, Floats
+from ._arguments import Floats
 from ._curve import Curve
 from ._evaluation import Splines
 from ._spline import Spline, graphs, wrap
 from ._surface import Surface
+from ._tensor import TensorProduct
 from ._volume import Volume
 
 _Spline = TypeVar("_Spline", bound=Spline)
 
 
 class Stack(Splines, Generic[_Spline]):
+    _is_stack = True
+
     def __len__(self) -> int:
         return self._stack[0]
 
@@ -62,23 +65,7 @@ class CurveStack(Stack[Curve]):
         return self._knots()[0]
 
 
-class _TensorStack(Stack[_Spline]):
-    def __init__(
-        self,
-        knots: Iterable[ArrayLike],
-        points: ArrayLike,
-        degrees: Counts,
-        weights: ArrayLike | None = None,
-    ) -> None:
-        self._build(True, knots, points, degrees, weights)
-
-    @property
-    def knots(self) -> tuple[Floats, ...]:
-        """Read-only copies of the knots of each axis, with a row for each spline."""
-        return self._knots()
-
-
-class SurfaceStack(_TensorStack[Surface]):
+class SurfaceStack(TensorProduct, Stack[Surface]):
     """Surfaces from points of shape (count, n, m, ...), as in `CurveStack`.
 
     >>> patches = deboor.SurfaceStack([[0, 0, 0, 0, 1, 1, 1, 1]] * 2, np.ones((32, 4, 4, 3)), 3)
@@ -89,7 +76,7 @@ class SurfaceStack(_TensorStack[Surface]):
     _axes = 2
 
 
-class VolumeStack(_TensorStack[Volume]):
+class VolumeStack(TensorProduct, Stack[Volume]):
     """Volumes from points of shape (count, n, m, l, ...), as in `CurveStack`."""
 
     _axes = 3

@@ -7,16 +7,17 @@ from typing import TYPE_CHECKING, Self, cast
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arguments import Counts, Floats, number, vector
+from ._arguments import number, vector
 from ._curve import Curve
 from ._spline import Spline
+from ._tensor import TensorProduct
 from .fit import Ends, Rule
 
 if TYPE_CHECKING:
     from ._volume import Volume
 
 
-class Surface(Spline):
+class Surface(TensorProduct, Spline):
     """A B-spline or NURBS of two parameters, from the arguments of SciPy's `NdBSpline`.
 
     `knots` holds an array for each axis, and `degrees` a degree for each or one for both. `points`
@@ -28,20 +29,6 @@ class Surface(Spline):
     """
 
     _axes = 2
-
-    def __init__(
-        self,
-        knots: Iterable[ArrayLike],
-        points: ArrayLike,
-        degrees: Counts,
-        weights: ArrayLike | None = None,
-    ) -> None:
-        self._build(False, knots, points, degrees, weights)
-
-    @property
-    def knots(self) -> tuple[Floats, ...]:
-        """Read-only copies of the knots of each axis."""
-        return self._knots()
 
     @property
     def domain(self) -> tuple[tuple[float, float], ...]:

@@ -3,15 +3,13 @@
 from collections.abc import Iterable
 from typing import Self, cast
 
-from numpy.typing import ArrayLike
-
-from ._arguments import Counts, Floats
 from ._spline import Spline
 from ._surface import Surface
+from ._tensor import TensorProduct
 from .fit import Ends, Rule
 
 
-class Volume(Spline):
+class Volume(TensorProduct, Spline):
     """A B-spline or NURBS of three parameters. Its arguments are those of `Surface`, with an axis
     more.
 
@@ -21,20 +19,6 @@ class Volume(Spline):
     """
 
     _axes = 3
-
-    def __init__(
-        self,
-        knots: Iterable[ArrayLike],
-        points: ArrayLike,
-        degrees: Counts,
-        weights: ArrayLike | None = None,
-    ) -> None:
-        self._build(False, knots, points, degrees, weights)
-
-    @property
-    def knots(self) -> tuple[Floats, ...]:
-        """Read-only copies of the knots of each axis."""
-        return self._knots()
 
     @property
     def domain(self) -> tuple[tuple[float, float], ...]:
