@@ -62,10 +62,10 @@ impl PieceTree {
             let Scratch { target, ratios, candidates, proof } = scratch;
             let mut hit = None;
             // The most promising piece goes first, so that what it finds rules out the others.
-            while let Some(next) =
-                (0..candidates.len()).min_by(|&a, &b| candidates[a].0.total_cmp(&candidates[b].0))
-            {
-                let index = candidates.swap_remove(next).1;
+            for &(least, index) in &*candidates {
+                if least >= limit {
+                    break;
+                }
                 let piece = &self.pieces[index];
                 measure(query, piece, target);
                 if !piece.is_beyond(target, limit) {
@@ -74,14 +74,13 @@ impl PieceTree {
                     search.run(ratios, hit.is_some(), proof);
                     hit = search.best.map(|at| Hit { piece: index, at }).or(hit);
                     limit = search.limit;
-                    candidates.retain(|&(least, _)| least < limit);
                 }
             }
             hit
         })
     }
 
-    /// Lists the pieces that may come nearer than any corner of another.
+    /// Lists the pieces that may come nearer than any corner of another, the least bound first.
     fn find_candidates(
         &self,
         query: &[f64],
@@ -104,7 +103,8 @@ impl PieceTree {
             let noise = (SQUARE_NOISE * greatest).max(f64::MIN_POSITIVE);
             let beyond_corner = ratios[corner] + 2.0 * noise;
             if least - noise < limit {
-                candidates.push(((least - noise).max(0.0), index));
+                // The bits of numbers that are not negative sort as the numbers do.
+                candidates.push(((least - noise).max(0.0).abs(), index));
             }
             if beyond_corner < limit && accepts(piece.parameters(place(terms.sizes, corner))) {
                 limit = beyond_corner;
@@ -112,6 +112,7 @@ impl PieceTree {
             limit
         });
         candidates.retain(|&(least, _)| least < limit);
+        candidates.sort_unstable_by_key(|&(least, index)| (least.to_bits(), index));
     }
 }
 
