@@ -4,6 +4,9 @@
 mod command;
 mod common;
 
+use std::io::{BufRead, BufReader, Write};
+use std::process::Stdio;
+
 use command::{Folder, expect};
 use common::assert_close;
 use deboor::io::{TableWriter, read_model, read_table};
@@ -121,12 +124,19 @@ fn an_error_names_the_line_and_keeps_the_old_output() {
 
 #[test]
 fn pipes_work_at_both_ends_and_close_quietly() {
-    let output = folder()
-        .shell("echo 0 | deboor eval p.obj --at -; deboor eval p.obj --grid 9999999 | head -1")
-        .output()
-        .unwrap();
-    assert!(output.stderr.is_empty());
-    assert_eq!(table(expect(output, 0, "").strip_suffix("x,y,z\n").unwrap()).1, [0.0; 3]);
+    let folder = folder();
+    let piped = |line| {
+        let mut command = folder.deboor(line);
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
+    };
+    let mut fed = piped("eval p.obj --at -");
+    fed.stdin.take().unwrap().write_all(b"0\n").unwrap();
+    let mut cut = piped("eval p.obj --grid 9999999");
+    let header = BufReader::new(cut.stdout.take().unwrap()).lines().next();
+    assert_eq!(header.unwrap().unwrap(), "x,y,z");
+    let [fed, cut] = [fed, cut].map(|child| child.wait_with_output().unwrap());
+    assert!(fed.stderr.is_empty() && cut.stderr.is_empty() && cut.status.success());
+    assert_eq!(table(&expect(fed, 0, "")).1, [0.0; 3]);
 }
 
 #[test]

@@ -1,4 +1,5 @@
 //! What the command line does with files: `info`, notes, and outputs that are whole or absent.
+#![cfg(feature = "cli")]
 
 mod command;
 
@@ -160,6 +161,14 @@ mod unix {
             "eval a.obj --at t.csv -o t.csv",
         ] {
             folder.expect(line, 1, "the output is also an input");
+        }
+        for script in [
+            "deboor convert - -o a.obj < a.obj",
+            "deboor convert /dev/stdin -o a.obj < a.obj",
+            "deboor convert a.obj -o - >> a.obj",
+            "deboor tessellate a.obj -o /dev/stdout >> a.obj",
+        ] {
+            expect(in_shell(&folder, script), 1, "the output is also an input");
         }
         assert_eq!(fs::read_to_string(folder.path("a.obj")).unwrap(), LINE);
     }

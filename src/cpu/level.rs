@@ -7,14 +7,12 @@ use fearless_simd::Level;
 static BEST: LazyLock<Level> = LazyLock::new(|| {
     let best = Level::new();
     #[cfg(target_arch = "x86_64")]
-    let held = match std::env::var("DEBOOR_SIMD").map(|name| name.to_ascii_lowercase()).as_deref() {
-        Ok("avx2") => best.as_avx2().map(Level::Avx2),
-        Ok("sse2") => best.as_sse2().map(Level::Sse2),
-        _ => None,
+    let best = match std::env::var("DEBOOR_SIMD").map(|name| name.to_ascii_lowercase()).as_deref() {
+        Ok("avx2") => best.as_avx2().map_or(best, Level::Avx2),
+        Ok("sse2") => best.as_sse2().map_or(best, Level::Sse2),
+        _ => best,
     };
-    #[cfg(not(target_arch = "x86_64"))]
-    let held = None;
-    held.unwrap_or(best)
+    best
 });
 
 #[inline]

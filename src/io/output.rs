@@ -2,7 +2,7 @@
 
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, ErrorKind, Seek, Write};
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf, Prefix};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tempfile::NamedTempFile;
@@ -102,9 +102,10 @@ impl OutputFile {
         let result = match self.sink {
             Sink::Stdout(mut out) => out.flush(),
             Sink::Stream(_) => Ok(()),
-            Sink::Staged { file, target, _listed } => {
+            Sink::Staged { mut file, target, _listed } => {
                 let _no_interrupt = unfinished();
-                file.persist(target).map(drop).map_err(|failure| failure.error)
+                // On Windows `persist` takes no long path, and replaces no file that is being read.
+                fs::rename(file.path(), target).map(|()| file.disable_cleanup(true))
             }
         };
         result.map_err(|error| FileError::from(error).in_file(&self.path))
@@ -146,6 +147,9 @@ impl Write for OutputFile {
 
 impl Sink {
     fn open(path: &Path) -> io::Result<Self> {
+        if is_windows_device(path) {
+            return OpenOptions::new().write(true).open(path).map(Self::Stream);
+        }
         let existing = match fs::metadata(path) {
             Ok(metadata) => Some(metadata),
             Err(error) if error.kind() == ErrorKind::NotFound => None,
@@ -178,6 +182,17 @@ impl Sink {
         paths.push(file.path().to_owned());
         Ok(Self::Staged { _listed: Listed(file.path().to_owned()), file, target })
     }
+}
+
+/// Whether a path is such as `NUL` or `\\.\pipe\name`. Only the name can tell: a device has no
+/// metadata, and asking for a pipe's uses up its connection.
+fn is_windows_device(path: &Path) -> bool {
+    std::path::absolute(path).is_ok_and(|path| match path.components().next() {
+        Some(Component::Prefix(prefix)) => {
+            matches!(prefix.kind(), Prefix::DeviceNS(name) if !name.as_encoded_bytes().ends_with(b":"))
+        }
+        _ => false,
+    })
 }
 
 /// The file that `path` leads to, which need not exist. `None` for the name of an open

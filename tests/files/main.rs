@@ -14,6 +14,7 @@ mod measure;
 mod meshes;
 mod models;
 mod mutation;
+mod outputs;
 mod released;
 mod saved;
 mod step;

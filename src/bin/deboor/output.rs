@@ -53,16 +53,28 @@ pub fn check_not_input(output: &Path, inputs: &[&Path]) -> Result<()> {
 }
 
 /// What is the same for every name of one regular file. `dash` is what `-` stands for.
-fn identity(path: &Path, dash: &str) -> Option<impl PartialEq + use<>> {
-    let path = if path == Path::new("-") { Path::new(dash) } else { path };
-    let metadata = path.metadata().ok().filter(std::fs::Metadata::is_file);
-    #[cfg(unix)]
-    return metadata.map(|metadata| {
-        use std::os::unix::fs::MetadataExt;
-        (metadata.dev(), metadata.ino())
-    });
-    #[cfg(not(unix))]
-    return metadata.and_then(|_| path.canonicalize().ok());
+#[cfg(unix)]
+fn identity(path: &Path, dash: &str) -> Option<(u64, u64)> {
+    use std::fs::{File, Metadata};
+    use std::os::fd::{AsFd, BorrowedFd};
+    use std::os::unix::fs::MetadataExt;
+
+    // On macOS these names have a device number of their own, not that of the file behind them.
+    let behind = |stream: BorrowedFd<'_>| File::from(stream.try_clone_to_owned()?).metadata();
+    let metadata = match if path == Path::new("-") { Some(dash) } else { path.to_str() } {
+        Some("/dev/stdin") => behind(io::stdin().as_fd()),
+        Some("/dev/stdout") => behind(io::stdout().as_fd()),
+        _ => path.metadata(),
+    };
+    metadata.ok().filter(Metadata::is_file).map(|metadata| (metadata.dev(), metadata.ino()))
+}
+
+/// The full name of a regular file. That of a file behind a standard stream cannot be had.
+#[cfg(not(unix))]
+fn identity(path: &Path, _dash: &str) -> Option<std::path::PathBuf> {
+    // Looking at a named pipe would use up its connection.
+    let is_stream = path == Path::new("-") || path.starts_with(r"\\.\pipe");
+    (!is_stream && path.is_file()).then(|| path.canonicalize().ok())?
 }
 
 /// Makes sure that no signal which can be caught leaves a temporary file behind.
