@@ -27,6 +27,17 @@ impl Geometry {
         self.spline().map_or(&[], |spline| spline.knots)
     }
 
+    /// A word for it: `curve`, `volume`, `triangles`, `face`, or the [name](super::Analytic::name) of a
+    /// face's analytic surface.
+    pub fn kind_name(&self) -> &'static str {
+        match self {
+            Self::Curve(_) => "curve",
+            Self::Face(face) => face.analytic.map_or("face", |analytic| analytic.name()),
+            Self::Volume(_) => "volume",
+            Self::Triangles(_) => "triangles",
+        }
+    }
+
     /// The number of coordinates of a point.
     pub fn dimension(&self) -> usize {
         self.spline().map_or(3, |spline| spline.dimension)

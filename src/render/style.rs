@@ -2,8 +2,8 @@
 
 use glam::DVec3;
 
-use super::RenderError;
 use super::error::{require, require_positive};
+use super::{Camera, RenderError};
 use crate::model::Color;
 
 /// What the color of a face shows.
@@ -66,6 +66,17 @@ impl Section {
     /// Cuts away what lies beyond `point` along `normal`.
     pub const fn new(point: DVec3, normal: DVec3) -> Self {
         Self { point, normal }
+    }
+
+    /// The same plane, cutting away the side that a camera is on.
+    #[must_use]
+    pub fn facing(self, camera: &Camera) -> Self {
+        let to_camera =
+            if camera.orthographic { camera.axes().z_axis } else { camera.eye() - self.point };
+        Self::new(
+            self.point,
+            if to_camera.dot(self.normal) < 0.0 { -self.normal } else { self.normal },
+        )
     }
 }
 

@@ -56,7 +56,7 @@ pub struct Surveyed<'a> {
 }
 
 /// What looking over one shape finds.
-#[expect(clippy::large_enum_variant, reason = "nearly every shape is a sheet")]
+#[allow(clippy::large_enum_variant, reason = "nearly every shape is a sheet")]
 enum Found<'a> {
     Sheet(Sheet<'a>, Findings),
     Curve(Pieces),

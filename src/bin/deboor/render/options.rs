@@ -2,7 +2,7 @@
 
 use deboor::glam::DVec3;
 use deboor::model::Color;
-use deboor::render::{Camera, Picture, Scene, Style, Viewpoint};
+use deboor::render::{Camera, Orbit, Picture, Scene, Style, Viewpoint};
 
 use super::section::Plane;
 use crate::flags::{finite, point, positive};
@@ -58,8 +58,6 @@ struct Background(Option<[Color; 2]>);
 
 /// The iso-curves' divisions when no number is given.
 pub const ISO_CURVES: u32 = 12;
-/// How far zooming goes, out and in. Farther in, f32 vertices are mostly grain.
-pub const ZOOMS: [f64; 2] = [0.01, 30_000.0];
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Style")]
@@ -192,7 +190,7 @@ pub fn size(text: &str) -> Result<[u32; 2], String> {
 }
 
 fn zoom(text: &str) -> Result<f64, String> {
-    let [least, most] = ZOOMS;
+    let (least, most) = Orbit::ZOOMS.into_inner();
     let zoom = finite(text).ok().filter(|zoom| (least..=most).contains(zoom));
     zoom.ok_or_else(|| format!("expected a number from {least} to {most}"))
 }

@@ -48,11 +48,7 @@ impl Plane {
                 * self
                     .level
                     .map_or(0.0, |level| (level - normal.dot(middle)) / normal.length_squared());
-        let to_camera =
-            if camera.orthographic { camera.axes().z_axis } else { camera.eye() - point };
-        Section::new(
-            point,
-            if self.faces_camera && to_camera.dot(normal) < 0.0 { -normal } else { normal },
-        )
+        let section = Section::new(point, normal);
+        if self.faces_camera { section.facing(camera) } else { section }
     }
 }

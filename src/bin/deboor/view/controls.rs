@@ -1,14 +1,14 @@
 //! What the mouse and the keys do to the camera and the style.
 
-use std::f64::consts::{FRAC_PI_2, PI};
+use std::f64::consts::PI;
 
 use clap::ValueEnum;
 use deboor::glam::{DVec2, DVec3};
-use deboor::render::{Camera, Edges, Mode as Shading, Scene, Style};
+use deboor::render::{Camera, Edges, Mode as Shading, Orbit, Scene, Style};
 use winit::event::{MouseButton, MouseScrollDelta, WindowEvent};
 use winit::keyboard::{Key, NamedKey};
 
-use crate::render::options::{ISO_CURVES, Mode, ZOOMS};
+use crate::render::options::{ISO_CURVES, Mode};
 use crate::render::section::Plane;
 
 /// The turn for a drag from the top of the window to the bottom, and for an arrow key.
@@ -38,10 +38,8 @@ pub enum Action {
 }
 
 pub struct Controls {
-    pub camera: Camera,
+    pub orbit: Orbit,
     pub style: Style,
-    /// The camera as it was before any zooming.
-    home: Camera,
     iso_curves: u32,
     /// The axis of the last section that a key made.
     section_axis: Option<usize>,
@@ -57,28 +55,8 @@ pub struct Controls {
 impl Controls {
     pub fn new(camera: Camera, style: Style) -> Self {
         let iso_curves = if style.iso_curves > 0 { style.iso_curves } else { ISO_CURVES };
-        let (home, cursor, section_axis, pivot) = (camera, DVec2::ZERO, None, None);
-        Self {
-            camera,
-            style,
-            home,
-            iso_curves,
-            section_axis,
-            cursor,
-            pivot,
-            held: None,
-            has_shift: false,
-        }
-    }
-
-    pub fn reset(&mut self, camera: Camera) {
-        (self.camera, self.home) = (camera, camera);
-    }
-
-    /// Keeps the direction of view.
-    pub fn frame(&mut self, scene: &Scene, size: [u32; 2]) {
-        self.camera.field_of_view = self.home.field_of_view.max(Camera::default().field_of_view);
-        self.reset(scene.framed(self.camera, &self.style, size));
+        let (orbit, cursor, section_axis, pivot) = (Orbit::new(camera), DVec2::ZERO, None, None);
+        Self { orbit, style, iso_curves, section_axis, cursor, pivot, held: None, has_shift: false }
     }
 
     /// Cuts across the next axis, or across none after z.
@@ -88,7 +66,7 @@ impl Controls {
             (_, axis) => axis.map(|axis| axis + 1).filter(|&axis| axis < 3),
         };
         self.style.section =
-            self.section_axis.map(|axis| Plane::across(axis).section(scene, &self.camera));
+            self.section_axis.map(|axis| Plane::across(axis).section(scene, &self.orbit.camera));
     }
 
     /// The pixel under the cursor, if that is in the window.
@@ -109,9 +87,10 @@ impl Controls {
 
     /// With nothing under the cursor, the pivot is as far away as the target.
     pub fn set_pivot(&mut self, under_cursor: Option<DVec3>, event: &WindowEvent) {
-        let aside = self.camera.axes() * (self.camera.height() * self.cursor).extend(0.0);
+        let aside =
+            self.orbit.camera.axes() * (self.orbit.camera.height() * self.cursor).extend(0.0);
         let is_zoom = matches!(event, WindowEvent::MouseWheel { .. });
-        self.pivot = under_cursor.or(is_zoom.then_some(self.camera.target + aside));
+        self.pivot = under_cursor.or(is_zoom.then_some(self.orbit.camera.target + aside));
     }
 
     pub fn handle(&mut self, event: &WindowEvent, size: [u32; 2]) -> Option<Action> {
@@ -158,9 +137,9 @@ impl Controls {
 
     fn drag(&mut self, button: MouseButton, step: DVec2) -> Action {
         if button == MouseButton::Left && !self.has_shift {
-            self.orbit(-DRAG_TURN * step);
+            self.turn(-DRAG_TURN * step);
         } else {
-            self.pan(-step, self.pivot());
+            self.orbit.pan(step, self.pivot());
         }
         Action::Redraw
     }
@@ -168,10 +147,10 @@ impl Controls {
     fn press(&mut self, key: &Key) -> Option<Action> {
         match key {
             Key::Named(NamedKey::Escape) => return Some(Action::Quit),
-            Key::Named(NamedKey::ArrowLeft) => self.orbit(KEY_TURN * DVec2::X),
-            Key::Named(NamedKey::ArrowRight) => self.orbit(KEY_TURN * DVec2::NEG_X),
-            Key::Named(NamedKey::ArrowUp) => self.orbit(KEY_TURN * DVec2::NEG_Y),
-            Key::Named(NamedKey::ArrowDown) => self.orbit(KEY_TURN * DVec2::Y),
+            Key::Named(NamedKey::ArrowLeft) => self.turn(KEY_TURN * DVec2::X),
+            Key::Named(NamedKey::ArrowRight) => self.turn(KEY_TURN * DVec2::NEG_X),
+            Key::Named(NamedKey::ArrowUp) => self.turn(KEY_TURN * DVec2::NEG_Y),
+            Key::Named(NamedKey::ArrowDown) => self.turn(KEY_TURN * DVec2::Y),
             Key::Character(text) => return self.type_in(text.chars().next()?.to_ascii_lowercase()),
             _ => return None,
         }
@@ -192,7 +171,7 @@ impl Controls {
                 let (section, sign) =
                     (style.section.as_mut()?, if character == '.' { 1.0 } else { -1.0 });
                 section.point +=
-                    sign * SECTION_STEP * self.camera.height() * section.normal.normalize();
+                    sign * SECTION_STEP * self.orbit.camera.height() * section.normal.normalize();
             }
             'e' => {
                 let are_on = style.edges == Edges::All
@@ -201,7 +180,7 @@ impl Controls {
             }
             'n' => style.control_net ^= true,
             'i' => style.iso_curves = self.iso_curves - style.iso_curves,
-            'o' => self.camera.orthographic ^= true,
+            'o' => self.orbit.camera.orthographic ^= true,
             '[' => style.pixel_error = (0.5 * style.pixel_error).max(PIXEL_ERRORS[0]),
             ']' => style.pixel_error = (2.0 * style.pixel_error).min(PIXEL_ERRORS[1]),
             '+' | '=' => self.zoom(1.0),
@@ -215,52 +194,22 @@ impl Controls {
     }
 
     fn pivot(&self) -> DVec3 {
-        self.pivot.unwrap_or(self.camera.target)
+        self.pivot.unwrap_or(self.orbit.camera.target)
     }
 
-    /// The height that the window covers at a point's distance.
-    fn height_at(&self, point: DVec3) -> f64 {
-        let camera = &self.camera;
-        let depth = (camera.eye() - point).dot(camera.axes().z_axis);
-        camera.height() * if camera.orthographic { 1.0 } else { depth / camera.distance }
+    fn turn(&mut self, radians: DVec2) {
+        self.orbit.turn(radians, self.pivot());
     }
 
-    /// Where a point is in the window, measured like the cursor.
-    fn place_of(&self, point: DVec3) -> DVec2 {
-        (self.camera.axes().transpose() * (point - self.camera.target)).truncate()
-            / self.height_at(point)
-    }
-
-    /// The camera turns as if it were fixed to the pivot.
-    fn orbit(&mut self, turn: DVec2) {
-        let (pivot, camera) = (self.pivot(), &mut self.camera);
-        let offset = camera.axes().transpose() * (camera.target - pivot);
-        camera.azimuth += turn.x;
-        camera.elevation = (camera.elevation + turn.y).clamp(-FRAC_PI_2, FRAC_PI_2);
-        camera.target = pivot + camera.axes() * offset;
-    }
-
-    /// Moves the camera by a step in the window, as that is at a point's distance.
-    fn pan(&mut self, step: DVec2, point: DVec3) {
-        self.camera.target += self.camera.axes() * (self.height_at(point) * step).extend(0.0);
-    }
-
-    /// In by the lens, and out by stepping back.
     fn zoom(&mut self, notches: f64) {
-        let (pivot, old) = (self.pivot(), self.home.height() / self.camera.height());
-        let (place, new) =
-            (self.place_of(pivot), (old * NOTCH.powf(notches)).clamp(ZOOMS[0], ZOOMS[1]));
-        self.camera.field_of_view = self.home.field_of_view;
-        self.camera.zoom(new.max(1.0));
-        self.camera.distance = self.home.distance / new.min(1.0);
-        self.pan(self.place_of(pivot) - place, pivot);
+        self.orbit.zoom(NOTCH.powf(notches), self.pivot());
     }
 
     /// The flags with which `render` takes the same picture.
     pub fn camera_flags(&self) -> String {
-        let Camera { target, up, field_of_view, orthographic, .. } = self.camera;
+        let Camera { target, up, field_of_view, orthographic, .. } = self.orbit.camera;
         let text = |p: DVec3| format!("{},{},{}", p.x + 0.0, p.y + 0.0, p.z + 0.0);
-        let [eye, target] = [self.camera.eye(), target].map(text);
+        let [eye, target] = [self.orbit.camera.eye(), target].map(text);
         let (up, fov) = (["x", "y", "z"][up.max_position()], field_of_view.to_degrees() as f32);
         let rays = if orthographic { " --orthographic" } else { "" };
         let section = self
@@ -271,36 +220,5 @@ impl Controls {
             "--eye {eye} --target {target} --up {up} --fov {fov}{rays}{}\n",
             section.unwrap_or_default()
         )
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    const SIZE: [u32; 2] = [400, 300];
-    const PIXEL: [f64; 2] = [310.0, 80.0];
-
-    fn distance_from_ray(camera: &Camera, point: DVec3) -> f64 {
-        let (start, direction) = camera.ray(PIXEL, SIZE);
-        (point - start).cross(direction).length()
-    }
-
-    #[test]
-    fn orbits_and_zooms_keep_the_point_under_the_cursor_and_come_back() {
-        for orthographic in [false, true] {
-            let mut home = Camera::default();
-            home.orthographic = orthographic;
-            let (start, direction) = home.ray(PIXEL, SIZE);
-            let (mut controls, pivot) =
-                (Controls::new(home, Style::default()), start - 0.8 * direction);
-            controls.pivot = Some(pivot);
-            for (notches, turn) in [(5.0, 0.4), (-9.0, -0.7), (4.0, 0.3)] {
-                controls.zoom(notches);
-                controls.orbit(DVec2::splat(turn));
-                assert!(distance_from_ray(&controls.camera, pivot) < 1e-12);
-            }
-            assert!(controls.camera.eye().distance(home.eye()) < 1e-12);
-        }
     }
 }

@@ -1,17 +1,13 @@
 //! What a click is told of the face under it.
 
-use deboor::model::{Geometry, Model};
+use deboor::model::Model;
 use deboor::render::Pick;
 
 /// One line. Names come from files, so they are quoted and escaped.
 pub fn describe(model: &Model, pick: &Pick) -> String {
     let named = |name: Option<&String>| name.map(|name| format!(" {name:?}")).unwrap_or_default();
     let (instance, shape) = (&model.instances()[pick.instance], &model.shapes()[pick.shape]);
-    let kind = match &shape.geometry {
-        Geometry::Face(face) => face.analytic.map_or("face", |analytic| analytic.name()),
-        Geometry::Volume(_) => "volume",
-        _ => "triangles",
-    };
+    let kind = shape.geometry.kind_name();
     let what = match pick.is_on_cap {
         true => "section".to_owned(),
         false => format!("shape {}{} ({kind})", pick.shape, named(shape.name.as_ref())),

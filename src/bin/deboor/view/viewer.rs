@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Context as _, Result};
 use deboor::gpu::Context;
 use deboor::model::Model;
-use deboor::render::{Pick, RenderError, Renderer, Scene, Statistics};
+use deboor::render::{Orbit, Pick, RenderError, Renderer, Scene, Statistics};
 use winit::event::WindowEvent;
 use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoopProxy};
 
@@ -106,9 +106,10 @@ impl Viewer {
         let Some(action) = controls.handle(event, size) else { return Ok(()) };
         match action {
             Action::Redraw => {}
-            Action::Frame => controls.frame(&self.scene, size),
+            Action::Frame => controls.orbit.frame(&self.scene, &controls.style, size),
             Action::Reset => {
-                controls.reset(self.args.camera.camera(&self.scene, &controls.style, size))
+                controls.orbit =
+                    Orbit::new(self.args.camera.camera(&self.scene, &controls.style, size));
             }
             Action::NextSection => controls.next_section(&self.scene),
             Action::Name => {
@@ -133,9 +134,9 @@ impl Viewer {
 
     /// The face under the cursor.
     fn pick(&mut self) -> Result<Option<Pick>, RenderError> {
-        let (Controls { camera, style, .. }, size) = (&self.controls, self.screen.size());
+        let (Controls { orbit, style, .. }, size) = (&self.controls, self.screen.size());
         let Some(pixel) = self.controls.pixel(size) else { return Ok(None) };
-        self.renderer.pick(&self.scene, camera, style, size, pixel)
+        self.renderer.pick(&self.scene, &orbit.camera, style, size, pixel)
     }
 
     pub fn receive(&mut self, message: Message) -> Result<()> {
@@ -175,7 +176,7 @@ impl Viewer {
     fn draw(&mut self) -> Result<()> {
         let Some(target) = self.screen.next_texture()? else { return Ok(()) };
         let (begun, context) = (Instant::now(), &self.screen.context);
-        let Controls { camera, style, .. } = &mut self.controls;
+        let Controls { orbit: Orbit { camera, .. }, style, .. } = &mut self.controls;
         if let Err(error) = self.scene.prepare(camera, style, self.screen.size()) {
             style.control_net = false;
             tell(format_args!("warning: {}: {error}", shown(&self.args.input.model)));

@@ -8,7 +8,7 @@ mod buffer;
 mod pieces;
 mod transform;
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::HashMap;
 use std::f64::consts::FRAC_1_SQRT_2;
 use std::io::Write;
 
@@ -17,7 +17,7 @@ use serde_json::{Value, json};
 
 use crate::io::FileError;
 use crate::io::error::Result;
-use crate::mesh::{Mesh, MeshedModel};
+use crate::mesh::{Looks, Mesh, MeshedModel};
 use crate::model::{Appearance, Color, Instance};
 use buffer::{Buffer, List};
 use pieces::{Piece, pieces};
@@ -37,9 +37,7 @@ struct Document {
 
 pub fn write(model: &MeshedModel, out: &mut impl Write) -> Result<()> {
     let (mut buffer, mut document) = (Buffer::default(), Document::default());
-    let overrides = model.instances.iter().flat_map(|instance| &instance.overrides);
-    let breaks: BTreeSet<usize> =
-        overrides.flat_map(|own| [own.shapes.start, own.shapes.end]).collect();
+    let looks = Looks::of(&model.instances);
     let (mut parts, top) = (HashMap::<usize, Vec<Piece>>::new(), model.assemblies.len());
     let mut children = vec![Vec::new(); top + 1];
     let relative = |transform: DAffine3, parent: Option<usize>| match parent
@@ -52,7 +50,7 @@ pub fn write(model: &MeshedModel, out: &mut impl Write) -> Result<()> {
     for instance in &model.instances {
         let mesh = &model.meshes[instance.part];
         let pieces =
-            parts.entry(instance.part).or_insert_with(|| pieces(mesh, &breaks, &mut buffer));
+            parts.entry(instance.part).or_insert_with(|| pieces(mesh, &looks, &mut buffer));
         if !pieces.is_empty() {
             let node = document.instance(
                 instance,
