@@ -89,5 +89,6 @@ mod manual {
         Rendering = "../docs/rendering.md",
         Step = "../docs/step.md",
         Tessellation = "../docs/tessellation.md",
+        Web = "../docs/web.md",
     }
 }

@@ -4,8 +4,11 @@
 mod common;
 mod paths;
 
+use std::pin::pin;
+use std::task::{Poll, Waker};
+
 use common::Random;
-use deboor::glam::DVec3;
+use deboor::glam::{DVec3, Vec2, Vec3};
 use deboor::gpu::{Context, Evaluator, GpuError, Precision};
 use deboor::mesh::Vertex;
 use deboor::{Batch, BatchError, Curve, Knots, Outside, Side, Spline, Surface, cpu, wgpu};
@@ -215,6 +218,95 @@ fn tiny_limits_cut_up_splines_parameters_and_meshes() {
                 expected.triangles
             );
         }
+    }
+}
+
+/// The vertices of the rectangle from (0, 0, z) to (4, 2, z).
+fn rectangle_vertices(z: f32, [lines, columns]: [usize; 2]) -> impl Iterator<Item = Vertex> {
+    (0..lines * columns).map(move |index| {
+        let u = (index / columns) as f32 / (lines - 1) as f32;
+        let v = (index % columns) as f32 / (columns - 1) as f32;
+        Vertex { position: Vec3::new(4.0 * u, 2.0 * v, z), normal: Vec3::Z, uv: Vec2::new(u, v) }
+    })
+}
+
+fn rectangle(z: f64) -> Surface {
+    Surface::plane(z * DVec3::Z, 4.0 * DVec3::X, 2.0 * DVec3::Y).unwrap()
+}
+
+#[test]
+fn vertices_go_anywhere_in_a_shared_buffer_and_leave_its_other_meshes_alone() {
+    let _turn = paths::take_turn();
+    let other = Vertex { position: Vec3::splat(7.0), normal: Vec3::NEG_X, uv: Vec2::splat(-3.0) };
+    // Two classes of degrees, and bindings that hold only a part of the larger grid.
+    let surfaces = [rectangle(0.0), rectangle(1.0).elevate_degree(0, 1).unwrap()];
+    let limits = wgpu::Limits {
+        max_storage_buffer_binding_size: 20_000,
+        ..wgpu::Limits::downlevel_defaults()
+    };
+    for adapter in adapters() {
+        let context = context_with(adapter, limits.clone()).unwrap();
+        let evaluator = Evaluator::new(&context, &surfaces).unwrap();
+        for (sizes, before, after) in
+            [([2, 2], 0, 0), ([3, 5], 1, 9), ([3, 5], 8, 0), ([67, 21], 1003, 70)]
+        {
+            let own = [0.0, 1.0].into_iter().flat_map(|z| rectangle_vertices(z, sizes));
+            let own: Vec<Vertex> = own.collect();
+            let shared = vec![other; before + own.len() + after];
+            let out = buffer(&context, bytemuck::cast_slice(&shared));
+            let commands = evaluator.mesh_grid_vertex_commands(sizes, &out, before as u32).unwrap();
+            let mut found = run_and_read(&context, &out, |encoder| commands.record(encoder));
+            let written: Vec<Vertex> = found.drain(before..before + own.len()).collect();
+            assert_same_vertices(&written, &own);
+            assert_eq!(found, vec![other; before + after]);
+        }
+    }
+}
+
+#[test]
+fn warm_vertex_commands_are_ready_at_the_first_poll_and_follow_control_points() {
+    let _turn = paths::take_turn();
+    for context in contexts() {
+        let mut evaluator = Evaluator::new(context, &rectangle(0.0)).unwrap();
+        evaluator.warm_up_mesh_grid().unwrap();
+        let out = buffer(context, &[0; (3 + 20) * size_of::<Vertex>()]);
+        let mut task = std::task::Context::from_waker(Waker::noop());
+        let poll = pin!(evaluator.mesh_grid_vertex_commands_async([4, 5], &out, 3)).poll(&mut task);
+        let Poll::Ready(Ok(commands)) = poll else { panic!("{poll:?}") };
+        let lifted = [[0.0, 0.0, 5.0], [0.0, 2.0, 5.0], [4.0, 0.0, 5.0], [4.0, 2.0, 5.0]];
+        evaluator.set_control_points(0, 0, &lifted).unwrap();
+        let found = run_and_read(context, &out, |encoder| commands.record(encoder));
+        assert_same_vertices(&found[3..], &rectangle_vertices(5.0, [4, 5]).collect::<Vec<_>>());
+    }
+}
+
+#[test]
+fn vertices_that_do_not_fit_a_buffer_are_an_error() {
+    let _turn = paths::take_turn();
+    for context in contexts() {
+        let evaluator = Evaluator::new(context, &rectangle(0.0)).unwrap();
+        let error =
+            |sizes, out, first| evaluator.mesh_grid_vertex_commands(sizes, out, first).unwrap_err();
+        let out = buffer(context, &[0; 320]);
+        assert!(matches!(
+            error([3, 3], &out, 2),
+            GpuError::UnfitBuffer { which: "vertex", needed: 352, found: 320, .. }
+        ));
+        assert!(matches!(
+            error([3, 3], &out, u32::MAX),
+            GpuError::UnfitBuffer { .. } | GpuError::Batch(BatchError::TooLarge)
+        ));
+        assert_eq!(error([1, 3], &out, 0), BatchError::GridTooSmall { sizes: [1, 3] }.into());
+        let only_drawn = context.device().create_buffer(&wgpu::BufferDescriptor {
+            label: None,
+            size: 320,
+            usage: wgpu::BufferUsages::VERTEX,
+            mapped_at_creation: false,
+        });
+        assert!(matches!(error([3, 3], &only_drawn, 0), GpuError::UnfitBuffer { .. }));
+        out.destroy();
+        assert!(matches!(error([3, 3], &out, 0), GpuError::Device { .. }));
+        assert_usable(context);
     }
 }
 

@@ -2,19 +2,23 @@
 
 use super::context::can_compute;
 use super::turn::in_turns;
-use super::waiting::{aside, block_on};
+use super::waiting::{aside, block_on, check_can_wait};
 use super::{Context, GpuError};
 use crate::sort::Arrange;
 
 /// The adapters on this machine, the most capable first.
 ///
-/// `WGPU_BACKEND` and `WGPU_ADAPTER_NAME` narrow the list, as they do elsewhere in wgpu.
+/// `WGPU_BACKEND` and `WGPU_ADAPTER_NAME` narrow the list, as they do elsewhere in wgpu. In a
+/// browser, which cannot wait, it is empty: use [`adapters_async`].
 pub fn adapters() -> Vec<wgpu::Adapter> {
     block_on(adapters_async())
 }
 
 /// [`adapters`] without [waiting](super#calls-that-never-wait).
 pub async fn adapters_async() -> Vec<wgpu::Adapter> {
+    if check_can_wait().is_err() {
+        return Vec::new();
+    }
     let mut adapters = aside(async {
         let descriptor = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
         wgpu::Instance::new(descriptor).enumerate_adapters(wgpu::Backends::all()).await
@@ -43,6 +47,7 @@ impl Context {
 
     /// [`request`](Self::request) without [waiting](super#calls-that-never-wait).
     pub async fn request_async() -> Result<Self, GpuError> {
+        check_can_wait()?;
         let setting = |name| std::env::var(name).ok().map(|value| format!(" with {name}={value}"));
         let filter =
             ["WGPU_BACKEND", "WGPU_ADAPTER_NAME"].into_iter().filter_map(setting).collect();
@@ -58,6 +63,7 @@ impl Context {
 
     /// [`on_adapter`](Self::on_adapter) without [waiting](super#calls-that-never-wait).
     pub async fn on_adapter_async(adapter: &wgpu::Adapter) -> Result<Self, GpuError> {
+        check_can_wait()?;
         let (is_gl, adapter) = (adapter.get_info().backend == wgpu::Backend::Gl, adapter.clone());
         aside(in_turns(is_gl, async move {
             let wanted = wgpu::Features::SHADER_F64 | wgpu::Features::TIMESTAMP_QUERY;

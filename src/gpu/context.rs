@@ -11,7 +11,7 @@ use futures_channel::oneshot;
 
 use super::turn::{Turn, in_turns};
 use super::verdicts::{Verdict, Verdicts};
-use super::waiting::{aside, block_on, may_block, pause};
+use super::waiting::{aside, block_on, check_can_wait, may_block, pause};
 use super::{GpuError, Precision, loss};
 
 pub(super) fn can_compute(limits: &wgpu::Limits) -> bool {
@@ -22,7 +22,13 @@ pub(super) fn can_compute(limits: &wgpu::Limits) -> bool {
 }
 
 fn describe(info: &wgpu::AdapterInfo) -> String {
-    format!("{} on {:?}", info.name, info.backend)
+    // Browsers keep the name to themselves.
+    let name = match (info.name.as_str(), info.device_type) {
+        ("", wgpu::DeviceType::Cpu) => "a software adapter",
+        ("", _) => "an unnamed adapter",
+        (name, _) => name,
+    };
+    format!("{name} on {:?}", info.backend)
 }
 
 /// A device to work on. Clones share its pipelines and staging buffers, and any thread may use one.
@@ -170,6 +176,7 @@ impl Context {
         submission: Option<wgpu::SubmissionIndex>,
         mut answer: oneshot::Receiver<T>,
     ) -> Result<T, GpuError> {
+        check_can_wait()?;
         pause().await;
         poll_fn(|task| {
             self.poll_as(match may_block() {
@@ -204,8 +211,12 @@ impl Context {
         self.0.verdicts.add(verdicts.collect()).map_or(result, |error| Err(reported(&error)))
     }
 
-    /// Passes on the result of [guarded](Self::guarded) work once the device has had its say.
+    /// Passes on the result of [guarded](Self::guarded) work once the device has had its say. A
+    /// blocking call in a browser leaves that to a later call.
     pub(crate) async fn confirm<T, E: From<GpuError>>(&self, result: Result<T, E>) -> Result<T, E> {
+        if check_can_wait().is_err() {
+            return result;
+        }
         self.0.verdicts.settle().await.map_or(result, |error| Err(reported(&error).into()))
     }
 

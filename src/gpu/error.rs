@@ -2,15 +2,19 @@
 
 use crate::{BatchError, SplineError};
 
+const HOW_TO_GET_ONE: &str = if cfg!(target_family = "wasm") {
+    "this needs a browser with WebGPU turned on, and a page from https, localhost or a file"
+} else {
+    "install your card's Vulkan driver, or Mesa's software one (on Debian and Ubuntu: \
+     mesa-vulkan-drivers and libvulkan1)"
+};
+
 /// Why work could not be done on a GPU. The device stays usable, unless it was lost.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message documents its variant")]
 pub enum GpuError {
-    #[error(
-        "no GPU adapter was found{filter}; install your card's Vulkan driver, or Mesa's software \
-         one (on Debian and Ubuntu: mesa-vulkan-drivers and libvulkan1)"
-    )]
+    #[error("no GPU adapter was found{filter}; {HOW_TO_GET_ONE}")]
     NoAdapter { filter: String },
     #[error("{adapter} cannot run compute shaders with four storage buffers")]
     NoCompute { adapter: String },

@@ -260,6 +260,39 @@ impl Evaluator<2> {
         self.context().in_turns(work).await
     }
 
+    /// The work that writes that mesh's [vertices](crate::mesh::Vertex) into a buffer of yours,
+    /// from the index `first_vertex` on. The rest of the buffer stays as it is, so it may be one
+    /// in which an engine keeps many meshes.
+    ///
+    /// `out` needs `STORAGE` usage, and `first_vertex` no alignment. Positions are measured from
+    /// [`origin`](Self::origin). The triangles do not depend on the control points, so take them
+    /// once from [`cpu::mesh_grid`](crate::cpu::mesh_grid). It waits only for kernels that are not
+    /// yet [warm](Self::warm_up_mesh_grid).
+    pub fn mesh_grid_vertex_commands(
+        &self,
+        sizes: [usize; 2],
+        out: &wgpu::Buffer,
+        first_vertex: u32,
+    ) -> Result<Commands, GpuError> {
+        block_on(self.mesh_grid_vertex_commands_async(sizes, out, first_vertex))
+    }
+
+    /// [`mesh_grid_vertex_commands`](Self::mesh_grid_vertex_commands) without
+    /// [waiting](super#calls-that-never-wait).
+    pub async fn mesh_grid_vertex_commands_async(
+        &self,
+        sizes: [usize; 2],
+        out: &wgpu::Buffer,
+        first_vertex: u32,
+    ) -> Result<Commands, GpuError> {
+        let work = async {
+            let splines = self.splines();
+            let commands = self.mesher(&splines, sizes).await?.vertex_commands(out, first_vertex);
+            self.context().confirm(commands).await
+        };
+        self.context().in_turns(work).await
+    }
+
     async fn mesher<'a>(
         &'a self,
         surfaces: &'a dyn Splines,

@@ -11,7 +11,7 @@ use super::input::MAX_EVEN_SIZE;
 use super::kernel::MAX_CELLS_EACH;
 use super::producer::{Producer, read_bytes};
 use super::resident::Resident;
-use super::rows::{Form, Rows};
+use super::rows::{Form, Rows, check_buffer};
 use super::{Commands, Context, GpuError};
 use crate::BatchError;
 use crate::batch::{Job, Query, Sites, Splines};
@@ -124,6 +124,21 @@ impl<'a> Mesher<'a> {
         self.vertices.add_all(&vertices, &mut commands)?;
         self.triangles.add_all(&indices, &mut commands)?;
         Ok(MeshBuffers { vertices, indices, frame, commands })
+    }
+
+    pub fn vertex_commands(
+        &self,
+        out: &wgpu::Buffer,
+        first_vertex: u32,
+    ) -> Result<Commands, GpuError> {
+        // With 32-bit addresses, the end of the range can overflow.
+        let first = first_vertex as usize;
+        let end = first.checked_add(self.frame.vertex_count());
+        let end = end.and_then(|end| end.checked_mul(size_of::<Vertex>()));
+        check_buffer("vertex", out, end.ok_or(BatchError::TooLarge)?)?;
+        let mut commands = Commands::default();
+        self.vertices.add_all_from(first, out, &mut commands)?;
+        Ok(commands)
     }
 }
 

@@ -20,6 +20,8 @@
 //!   compile a shader. A software driver also does the computing in that poll.
 //! - A future may be dropped at any point.
 //!
+//! A browser can never wait. There a blocking call that would have to is [`GpuError::Unsupported`].
+//!
 //! # A lost device
 //!
 //! It is [`GpuError::DeviceLost`], from then on. wgpu reports a loss by a panic, which is caught, and

@@ -35,7 +35,21 @@ pub(super) trait Producer: wgpu::WasmNotSync {
 
     /// Adds the dispatches that write the whole result to `output`.
     fn add_all(&self, output: &wgpu::Buffer, commands: &mut Commands) -> Result<(), GpuError> {
-        let add = |chunk| self.add(chunk, output, self.bytes_of(chunk), commands);
+        self.add_all_from(0, output, commands)
+    }
+
+    /// The same, leaving the rows of `output` before `first_row` as they are.
+    fn add_all_from(
+        &self,
+        first_row: usize,
+        output: &wgpu::Buffer,
+        commands: &mut Commands,
+    ) -> Result<(), GpuError> {
+        let offset = first_row * self.row_bytes();
+        let add = |chunk| {
+            let bytes = self.bytes_of(chunk);
+            self.add(chunk, output, offset + bytes.start..offset + bytes.end, commands)
+        };
         self.context().guarded(|| self.chunks().iter().try_for_each(add))
     }
 }

@@ -7,11 +7,22 @@ use std::cell::Cell;
 use std::future::poll_fn;
 use std::task::Poll;
 
+use super::GpuError;
+
 thread_local!(static MAY_BLOCK: Cell<bool> = const { Cell::new(false) });
 
 /// Whether the future that is being polled was started by a blocking call.
 pub fn may_block() -> bool {
     MAY_BLOCK.get()
+}
+
+/// A browser answers only once its event loop runs again, so a blocking call must not ask it.
+pub fn check_can_wait() -> Result<(), GpuError> {
+    let what = "a browser cannot wait for its GPU: use the form of this call that ends in _async";
+    match cfg!(target_family = "wasm") && may_block() {
+        true => Err(GpuError::Unsupported { what }),
+        false => Ok(()),
+    }
 }
 
 /// Runs one of our futures to its end, sleeping where it would have yielded.

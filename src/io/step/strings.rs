@@ -2,16 +2,14 @@
 
 use std::fmt::Write;
 
-use encoding_rs::{Encoding, WINDOWS_1252};
-
-use crate::io::text::to_str;
+use crate::io::text::{CodePage, ISO_8859, WINDOWS_1252, to_str};
 
 /// The text of a string. Bytes beyond ASCII, which many exporters write as they are, are UTF-8 or
 /// else Windows-1252. A backslash that starts no escape, as in a path, stays.
 pub fn unescape(raw: &[u8]) -> String {
     let unbroken: Vec<u8> = raw.iter().copied().filter(|byte| !b"\r\n".contains(byte)).collect();
     let source = to_str(&unbroken).replace("''", "'");
-    let (mut text, mut rest, mut page) = (String::new(), source.as_str(), WINDOWS_1252);
+    let (mut text, mut rest, mut page) = (String::new(), source.as_str(), &WINDOWS_1252);
     while let Some((plain, after)) = rest.split_once('\\') {
         text += plain;
         rest = escape(after, &mut page, &mut text).unwrap_or_else(|| {
@@ -23,7 +21,7 @@ pub fn unescape(raw: &[u8]) -> String {
 }
 
 /// Appends what the escape after a backslash stands for, and gives what follows it.
-fn escape<'t>(after: &'t str, page: &mut &'static Encoding, text: &mut String) -> Option<&'t str> {
+fn escape<'t>(after: &'t str, page: &mut &'static CodePage, text: &mut String) -> Option<&'t str> {
     let codes = |digits: &str, width: usize| -> Option<Vec<u32>> {
         let code = |at: usize| u32::from_str_radix(digits.get(at..at + width)?, 16).ok();
         (0..digits.len()).step_by(width).map(code).collect()
@@ -34,11 +32,11 @@ fn escape<'t>(after: &'t str, page: &mut &'static Encoding, text: &mut String) -
             Some(&after[1..])
         }
         [b'S' | b's', b'\\', byte @ ..0x80, ..] => {
-            *text += &page.decode_without_bom_handling(&[byte + 0x80]).0;
+            text.push(page[usize::from(*byte)]);
             Some(&after[3..])
         }
         [b'P' | b'p', part @ b'A'..=b'I', b'\\', ..] => {
-            *page = Encoding::for_label(format!("iso-8859-{}", part - b'A' + 1).as_bytes())?;
+            *page = &ISO_8859[usize::from(part - b'A')];
             Some(&after[3..])
         }
         [b'X' | b'x', b'\\', ..] => {

@@ -3,7 +3,12 @@
 use std::borrow::Cow;
 use std::io::{self, Read};
 
-use encoding_rs::{Decoder, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use super::utf16::Utf16;
+
+/// The characters of the bytes from 0x80 on.
+pub type CodePage = [char; 128];
+
+include!(concat!(env!("OUT_DIR"), "/code_pages.rs"));
 
 /// How many bytes are looked at to tell text from other data.
 const SNIFFED_BYTES: usize = 512;
@@ -11,19 +16,22 @@ const SNIFFED_BYTES: usize = 512;
 /// How much UTF-16 is converted at a time.
 const BLOCK_BYTES: usize = 1 << 15;
 
-/// The encoding that the first bytes show, and the length of their byte-order mark.
-fn encoding_of(start: &[u8]) -> (&'static Encoding, usize) {
-    Encoding::for_bom(start).unwrap_or(match start {
-        [1..=127, 0, 1..=127, 0, ..] => (UTF_16LE, 0),
-        [0, 1..=127, 0, 1..=127, ..] => (UTF_16BE, 0),
-        _ => (UTF_8, 0),
-    })
+/// A decoder if the first bytes show UTF-16, and the length of their byte-order mark.
+fn encoding_of(start: &[u8]) -> (Option<Utf16>, usize) {
+    match start {
+        [0xef, 0xbb, 0xbf, ..] => (None, 3),
+        [0xff, 0xfe, ..] => (Some(Utf16::little_endian()), 2),
+        [0xfe, 0xff, ..] => (Some(Utf16::big_endian()), 2),
+        [1..=127, 0, 1..=127, 0, ..] => (Some(Utf16::little_endian()), 0),
+        [0, 1..=127, 0, 1..=127, ..] => (Some(Utf16::big_endian()), 0),
+        _ => (None, 0),
+    }
 }
 
 /// Whether a file that starts with these bytes is not text.
 pub fn is_binary(start: &[u8]) -> bool {
     let start = &start[..start.len().min(SNIFFED_BYTES)];
-    if encoding_of(start).0 == UTF_8 {
+    if encoding_of(start).0.is_none() {
         // Some writers leave a few stray zero bytes in fixed-width headers.
         let odd = start.iter().filter(|byte| matches!(byte, 0..=8 | 14..=25)).count();
         odd * 16 > start.len()
@@ -40,7 +48,9 @@ pub fn to_str(bytes: &[u8]) -> Cow<'_, str> {
             let mut text = String::with_capacity(bytes.len());
             for chunk in bytes.utf8_chunks() {
                 text += chunk.valid();
-                text += &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0;
+                text.extend(
+                    chunk.invalid().iter().map(|&byte| WINDOWS_1252[usize::from(byte - 0x80)]),
+                );
             }
             text.into()
         }
@@ -57,15 +67,15 @@ pub struct Text<'a> {
 
 impl<'a> Text<'a> {
     pub fn decode(bytes: &'a [u8]) -> Self {
-        let (encoding, mark) = encoding_of(bytes);
-        let mut content = if encoding == UTF_8 {
+        let (mut utf16, mark) = encoding_of(bytes);
+        let mut content = if let Some(decoder) = &mut utf16 {
+            decoder.decode(&bytes[mark..], true).into()
+        } else {
             // DOS ends a file with Ctrl-Z, and tape-minded writers pad it with zeros.
             let end = bytes.iter().rposition(|byte| !matches!(byte, 0 | 0x1a)).map_or(0, |i| i + 1);
             to_str(&bytes[mark..end])
-        } else {
-            encoding.decode_without_bom_handling(&bytes[mark..]).0
         };
-        let guessed = encoding == UTF_8 && matches!(content, Cow::Owned(_));
+        let guessed = utf16.is_none() && matches!(content, Cow::Owned(_));
         if content.contains('\r') {
             // Converting CRLF to CRLF once more gives CR CR LF.
             let lines = content.split('\n').map(|line| line.trim_end_matches('\r'));
@@ -86,15 +96,14 @@ impl<'a> Text<'a> {
 /// A stream without its byte-order mark, and converted to UTF-8 if it was UTF-16.
 pub struct Decoded<R> {
     source: R,
-    utf16: Option<Decoder>,
+    utf16: Option<Utf16>,
     pending: io::Cursor<Vec<u8>>,
 }
 
 impl<R: Read> Decoded<R> {
     /// `start` holds the bytes that were already taken from `source`.
     pub fn new(start: &[u8], source: R) -> Self {
-        let (encoding, mark) = encoding_of(start);
-        let utf16 = (encoding != UTF_8).then(|| encoding.new_decoder_without_bom_handling());
+        let (utf16, mark) = encoding_of(start);
         let mut decoded = Self { source, utf16, pending: io::Cursor::default() };
         decoded.convert(&start[mark..], false);
         decoded
@@ -105,10 +114,7 @@ impl<R: Read> Decoded<R> {
             self.pending = io::Cursor::new(bytes.to_vec());
             return;
         };
-        let mut text = String::with_capacity(2 * bytes.len() + 16);
-        // The capacity holds the longest result, so that everything is taken.
-        let _ = decoder.decode_to_string(bytes, &mut text, last);
-        self.pending = io::Cursor::new(text.into_bytes());
+        self.pending = io::Cursor::new(decoder.decode(bytes, last).into_bytes());
         if last {
             self.utf16 = None;
         }

@@ -4,8 +4,9 @@ mod decode;
 mod lines;
 mod number;
 mod rows;
+mod utf16;
 
-pub(super) use decode::{Decoded, Text, is_binary, to_str};
+pub(super) use decode::{CodePage, Decoded, ISO_8859, Text, WINDOWS_1252, is_binary, to_str};
 pub(super) use lines::{Lines, statements, without_comment};
 pub(super) use number::{
     DecimalMark, NumberFormat, parse_number, push_integer, push_number, push_numbers, to_count,

@@ -1,0 +1,19 @@
+//! The WebAssembly under the npm package. The TypeScript beside it checks types and fills in
+//! defaults; this converts arguments and holds no geometry.
+//!
+//! Numbers cross as typed arrays, and small structured results as JSON.
+
+#![cfg(target_family = "wasm")]
+
+mod arrays;
+mod failure;
+#[cfg(feature = "gpu")]
+mod gpu;
+mod meshes;
+mod model;
+mod request;
+mod spline;
+#[cfg(feature = "gpu")]
+mod style;
+#[cfg(feature = "gpu")]
+mod view;
