@@ -1,0 +1,12 @@
+export { attachControls, type ControlsOptions, type Navigable } from "./controls.js";
+export { DeboorError, type ErrorKind } from "./error.js";
+export { Gpu, type GpuSpline } from "./gpu.js";
+export { init, type InitOptions } from "./init.js";
+export { demoModel, demoNames, readModel } from "./model.js";
+export type { Instance, MeshFormat, MeshOptions, Model, Progress, ReadOptions, Shape, Structure, Unit } from "./model.js";
+export type { EvaluateOptions, Floats, PerAxis } from "./query.js";
+export { Curve, Surface, Volume } from "./spline.js";
+export type { CurveDefinition, Spline, TensorDefinition } from "./spline.js";
+export type { AxisName, Camera, Mode, Section, Style, Vector, Viewpoint } from "./style.js";
+export type { Assembly, Color, Group, Material, Mesh, MeshInstance, Tessellation } from "./tessellation.js";
+export type { Frame, Pick, View } from "./view.js";
