@@ -5,6 +5,14 @@
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
+/// Without threads there is no pool, and no need to ship its code.
+const HAS_THREADS: bool = !cfg!(all(target_family = "wasm", not(target_feature = "atomics")));
+
+#[inline]
+pub fn thread_count() -> usize {
+    if HAS_THREADS { rayon::current_num_threads() } else { 1 }
+}
+
 /// Maps the items in parallel, and keeps their order. A thread takes at least `grain` at a time.
 pub fn map<I: Send, T: Send>(
     items: impl IntoIterator<Item = I>,
@@ -42,7 +50,7 @@ pub fn try_map<I: Send, T: Send, E: Send>(
 /// Runs work that has many parallel stages. Entering the pool once saves waking it for each.
 pub fn in_pool<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     fn enter(task: &mut (dyn FnMut() + Send)) {
-        rayon::scope(|_| task());
+        if HAS_THREADS { rayon::scope(|_| task()) } else { task() }
     }
     let (mut work, mut result) = (Some(work), None);
     enter(&mut || result = work.take().map(|work| work()));
@@ -50,7 +58,7 @@ pub fn in_pool<T: Send>(work: impl FnOnce() -> T + Send) -> T {
 }
 
 fn visit(indices: Range<usize>, grain: usize, task: &(dyn Fn(usize) + Sync)) {
-    if indices.len() < 2 * grain.max(1) {
+    if !HAS_THREADS || indices.len() < 2 * grain.max(1) {
         return indices.for_each(task);
     }
     let middle = indices.start.midpoint(indices.end);

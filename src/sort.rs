@@ -1,7 +1,9 @@
 //! A stable sort that is compiled once. The standard one is some 8 kB of code for each comparison
-//! that it is given, which only long and hot lists repay.
+//! that it is given, which only long and hot lists repay, and only where code is not downloaded.
 
 use std::cmp::Ordering;
+
+const IS_DOWNLOADED: bool = cfg!(target_family = "wasm");
 
 pub trait Arrange<T> {
     /// As `sort_by`.
@@ -11,6 +13,14 @@ pub trait Arrange<T> {
     fn arrange_by_key<K: Ord>(&mut self, key: impl Fn(&T) -> K) {
         self.arrange_by(|a, b| key(a).cmp(&key(b)));
     }
+
+    /// As `sort_unstable_by`, for a hot list.
+    fn hot_sort_by(&mut self, compare: impl Fn(&T, &T) -> Ordering);
+
+    /// As `sort_unstable`, for a hot list.
+    fn hot_sort(&mut self)
+    where
+        T: Ord;
 }
 
 impl<T> Arrange<T> for [T] {
@@ -18,6 +28,19 @@ impl<T> Arrange<T> for [T] {
         for [a, b] in swaps(self.len(), &|a, b| compare(&self[a], &self[b])) {
             self.swap(a, b);
         }
+    }
+
+    #[inline]
+    fn hot_sort_by(&mut self, compare: impl Fn(&T, &T) -> Ordering) {
+        if IS_DOWNLOADED { self.arrange_by(compare) } else { self.sort_unstable_by(compare) }
+    }
+
+    #[inline]
+    fn hot_sort(&mut self)
+    where
+        T: Ord,
+    {
+        if IS_DOWNLOADED { self.arrange_by(T::cmp) } else { self.sort_unstable() }
     }
 }
 

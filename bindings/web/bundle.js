@@ -12,7 +12,7 @@ const COMMON = { bundle: true, target: "es2022", logLevel: "warning" };
 function writeModules() {
   const entryPoints = ["ts/index.ts", "ts/three.ts"];
   buildSync({ ...COMMON, entryPoints, format: "esm", splitting: true, external: ["three"], outdir: "dist" });
-  for (const name of ["cpu", "gpu"]) copyFileSync(`native/${name}_bg.wasm`, `dist/${name}.wasm`);
+  for (const name of ["core", "full"]) copyFileSync(`native/${name}_bg.wasm`, `dist/${name}.wasm`);
 
   const { options } = ts.convertCompilerOptionsFromJson(JSON.parse(readFileSync("tsconfig.json")).compilerOptions, ".");
   const types = { noEmit: false, declaration: true, emitDeclarationOnly: true, stripInternal: true };
@@ -36,14 +36,14 @@ function writeManifest() {
 /** One file with no neighbours, since a page opened from a disk may load none. */
 async function writeViewer() {
   const { demoNames, init } = await import("./dist/index.js");
-  await init();
+  await init({ full: true });
   const inlined = (entry, constants = {}) => {
     const define = Object.fromEntries(Object.entries(constants).map(([name, value]) => [name, JSON.stringify(value)]));
     return buildSync({ ...COMMON, entryPoints: [entry], define, minify: true, write: false }).outputFiles[0].text;
   };
   const script = inlined("viewer/main.ts", {
     WORKER_SOURCE: inlined("viewer/worker.ts", { "import.meta.url": "" }),
-    PACKED_WASM: gzipSync(readFileSync("dist/gpu.wasm"), { level: 9 }).toString("base64"),
+    PACKED_WASM: gzipSync(readFileSync("dist/full.wasm"), { level: 9 }).toString("base64"),
     BRACKET_STEP: readFileSync("../../examples/bracket.step", "utf8"),
     DEMO_NAMES: demoNames(),
   });
@@ -58,7 +58,7 @@ mkdirSync("dist");
 writeModules();
 writeManifest();
 await writeViewer();
-for (const name of ["cpu.wasm", "gpu.wasm", "index.html"]) {
+for (const name of ["core.wasm", "full.wasm", "index.html"]) {
   const bytes = readFileSync(`dist/${name}`);
   const kilobytes = ({ length }) => `${Math.ceil(length / 1000)} kB`;
   console.log(`bindings/web/dist/${name}: ${kilobytes(bytes)}, ${kilobytes(gzipSync(bytes))} gzipped`);

@@ -69,10 +69,10 @@ impl<'r, 'a> RowKernel<'r, 'a> {
 /// How many of a job's rows each task takes: all, or a multiple of `unit`.
 #[inline]
 pub(super) fn task_rows(rows: usize, unit: usize) -> usize {
-    if rows < 2 * MIN_TASK_ROWS || rayon::current_num_threads() == 1 {
+    if rows < 2 * MIN_TASK_ROWS || parallel::thread_count() == 1 {
         return rows;
     }
-    let even = rows.div_ceil(rayon::current_num_threads() * TASKS_PER_THREAD);
+    let even = rows.div_ceil(parallel::thread_count() * TASKS_PER_THREAD);
     even.max(MIN_TASK_ROWS).next_multiple_of(unit)
 }
 

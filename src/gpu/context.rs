@@ -28,7 +28,10 @@ fn describe(info: &wgpu::AdapterInfo) -> String {
         ("", _) => "an unnamed adapter",
         (name, _) => name,
     };
-    format!("{name} on {:?}", info.backend)
+    match info.backend {
+        wgpu::Backend::BrowserWebGpu => format!("{name} on WebGPU"),
+        backend => format!("{name} on {backend:?}"),
+    }
 }
 
 /// A device to work on. Clones share its pipelines and staging buffers, and any thread may use one.

@@ -180,7 +180,7 @@ fn split_at_sides(
         }));
     }
     cuts.extend(pcurve.domain()[0]);
-    cuts.sort_by(f64::total_cmp);
+    cuts.hot_sort_by(f64::total_cmp);
     cuts.dedup();
     if cuts.len() == 2 {
         pieces.push(coedge.clone());

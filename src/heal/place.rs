@@ -9,6 +9,7 @@ use super::project::{follow_on, is_point, project};
 use super::repair::Repair;
 use super::warp::Warp;
 use crate::model::{Edge, ModelError, chain, total_gap};
+use crate::sort::Arrange;
 use crate::{Curve, CurveProbe, SampledCurve, SplineError};
 
 /// Two descriptions of a border agree within this fraction of its length.
@@ -93,8 +94,8 @@ fn has_every_edge(
         edge.shared.filter(|_| !is_point(chart, sampled)).map(|shared| shared.edge)
     });
     let mut wanted: Vec<usize> = wanted.collect();
-    found.sort_unstable();
-    wanted.sort_unstable();
+    found.hot_sort();
+    wanted.hot_sort();
     found == wanted
 }
 

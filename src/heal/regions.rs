@@ -74,7 +74,7 @@ fn has_seam(lifted: &LiftedLoop) -> bool {
     let shared = lifted.coedges.iter().filter_map(|coedge| coedge.shared());
     let mut starts: Vec<_> =
         shared.map(|own| (own.edge, own.interval[0].min(own.interval[1]).to_bits())).collect();
-    starts.sort_unstable();
+    starts.hot_sort();
     starts.array_windows().any(|[a, b]| a == b)
 }
 

@@ -2,6 +2,7 @@
 
 use super::error::{Result, malformed};
 use super::note::Notes;
+use crate::sort::Arrange;
 use crate::{Knots, MAX_DEGREE, Spline, SplineError, SplineView};
 
 /// Knots this close, as a fraction of their whole range, are one knot written with noise, if
@@ -196,7 +197,7 @@ fn remove_noise(knots: &mut [f64], degree: usize, notes: &mut Notes) {
 /// The most frequent of some values, and among those the one with the fewest digits.
 fn most_likely(values: &[f64]) -> f64 {
     let mut sorted = values.to_vec();
-    sorted.sort_by(f64::total_cmp);
+    sorted.hot_sort_by(f64::total_cmp);
     let brevity = |value: f64| std::cmp::Reverse(format!("{value:?}").len());
     let runs = sorted.chunk_by(|a, b| a == b);
     runs.max_by_key(|run| (run.len(), brevity(run[0]))).map_or(values[0], |run| run[0])

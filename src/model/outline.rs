@@ -3,6 +3,7 @@
 use glam::DVec2;
 
 use super::Loop;
+use crate::sort::Arrange;
 use crate::spatial::{Aabb, around, turn};
 use crate::{Curve, CurveProbe};
 
@@ -54,7 +55,7 @@ impl Outline {
             let [low, high] = bounds.corners().map(|corner| (corner - a) / (b - a));
             let mut shares = [0.0, low.x, low.y, high.x, high.y, 1.0]
                 .map(|share| if share > 0.0 { share.min(1.0) } else { 0.0 });
-            shares.sort_by(f64::total_cmp);
+            shares.hot_sort_by(f64::total_cmp);
             let bends = shares.map(|share| bounds.clamp(a.lerp(b, share)));
             bends.array_windows().map(|&[p, q]| turn(bounds.low, p, q)).sum::<f64>()
         };

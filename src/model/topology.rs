@@ -6,6 +6,7 @@ use glam::DVec3;
 
 use super::{EdgeUse, Face, Geometry, ModelError, Shape};
 use crate::Curve;
+use crate::sort::Arrange;
 
 /// The vertices, edges, shells and solids of one part. Faces are counted from its first shape.
 ///
@@ -118,7 +119,7 @@ impl Topology {
         let mut shell_of: Vec<(usize, usize)> = shells
             .flat_map(|(index, shell)| shell.faces.iter().map(move |&face| (face, index)))
             .collect();
-        shell_of.sort_unstable();
+        shell_of.hot_sort();
         let shell_of = |face: &usize| {
             shell_of.binary_search_by_key(face, |entry| entry.0).ok().map(|at| shell_of[at].1)
         };
@@ -128,7 +129,7 @@ impl Topology {
         for edge in &self.edges {
             sides.clear();
             sides.extend(edge.faces.iter().filter_map(shell_of));
-            sides.sort_unstable();
+            sides.hot_sort();
             for same in sides.chunk_by(|a, b| a == b).filter(|same| same.len() % 2 == 1) {
                 is_closed[same[0]] = false;
             }

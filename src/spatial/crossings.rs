@@ -4,6 +4,7 @@ use glam::DVec2;
 
 use super::aabb::Aabb;
 use super::polygon::turn;
+use crate::sort::Arrange;
 
 /// Segments cross a few others at most, unless the loops are hopelessly tangled.
 const MAX_PER_SEGMENT: usize = 8;
@@ -17,7 +18,7 @@ pub fn crossings(segments: &[[DVec2; 2]]) -> Vec<(usize, usize, DVec2)> {
     let (axis, other) = if travel.x <= travel.y { (0, 1) } else { (1, 0) };
     let boxed = |(index, &[a, b]): (usize, &[DVec2; 2])| (a.min(b), a.max(b), index);
     let mut boxes: Vec<_> = segments.iter().enumerate().map(boxed).collect();
-    boxes.sort_unstable_by(|a, b| a.0[axis].total_cmp(&b.0[axis]).then(a.2.cmp(&b.2)));
+    boxes.hot_sort_by(|a, b| a.0[axis].total_cmp(&b.0[axis]).then(a.2.cmp(&b.2)));
     let mut found = Vec::new();
     for (rank, &(low, high, first)) in boxes.iter().enumerate() {
         for &(next_low, next_high, second) in

@@ -2,6 +2,8 @@
 
 use glam::DVec2;
 
+use crate::sort::Arrange;
+
 /// Twice the area of a triangle in the parameter plane: positive if it runs anticlockwise.
 #[inline]
 pub fn turn(a: DVec2, b: DVec2, c: DVec2) -> f64 {
@@ -32,7 +34,7 @@ impl Scanlines {
                 crossings.push((line, v, if a.x < b.x { 1 } else { -1 }));
             }
         }
-        crossings.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+        crossings.hot_sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
         let mut winding = 0;
         for crossing in &mut crossings {
             winding += crossing.2;

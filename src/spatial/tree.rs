@@ -5,6 +5,7 @@ use std::ops::{ControlFlow, Range};
 use glam::DVec3;
 
 use super::aabb::Aabb;
+use crate::sort::Arrange;
 
 /// Scanning this many items is quicker than dividing them.
 const LEAF: usize = 8;
@@ -106,7 +107,7 @@ impl BoxTree {
                     children(node, &range).map(|(i, half)| (gap(&self.nodes[i]), Some(i), half)),
                 ),
             }
-            waiting[first..].sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
+            waiting[first..].hot_sort_by(|a, b| b.0.total_cmp(&a.0));
         }
     }
 }

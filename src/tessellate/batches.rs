@@ -16,6 +16,7 @@ use super::options::{Limits, Options};
 use super::survey::Sheet;
 use crate::monitor::Monitor;
 use crate::parallel;
+use crate::sort::Arrange;
 
 /// Enough deferred sheets to keep many threads busy, and few enough that their surveys, about
 /// 4 MB, stay in the cache.
@@ -71,7 +72,7 @@ impl Batches<'_, '_> {
         let mut meshes: Vec<_> = self.sheets.iter().map(|_| Err(Problem::NoArea)).collect();
         let (mut cuts, mut estimate) = (Cuts::new(self.brep), 0.0);
         for mut batch in batches(self.sheets, components) {
-            batch.sort_unstable();
+            batch.hot_sort();
             estimate += self.resurvey_around(&batch, &cuts);
             options.check_count(estimate)?;
 
@@ -119,7 +120,7 @@ impl Batches<'_, '_> {
         let mut wanted: Vec<usize> = (coedges.flat_map(|coedge| brep.sheets_at(coedge)))
             .filter(|&sheet| self.sheets[sheet].survey.is_none() && !cuts.is_done(sheet))
             .collect();
-        wanted.sort_unstable();
+        wanted.hot_sort();
         wanted.dedup();
         let resurvey = |&sheet: &usize| {
             let (survey, firsts) = self.sheets[sheet].resurvey();

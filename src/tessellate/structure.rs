@@ -127,7 +127,7 @@ impl Structure {
             let meshed = unowned.filter(|&&sheet| filled.meshes[sheet].is_ok());
             let mut faces: Vec<_> =
                 meshed.map(|&sheet| filled.sheets[sheet].shape - self.first_shape).collect();
-            faces.sort_unstable();
+            faces.hot_sort();
             faces.dedup();
             if faces.is_empty() {
                 continue;

@@ -52,7 +52,7 @@ kinds! {
     TessellateError => "tessellation",
 }
 
-#[cfg(feature = "gpu")]
+#[cfg(feature = "full")]
 kinds! {
     deboor::gpu::GpuError => "gpu",
     deboor::render::RenderError => "render",

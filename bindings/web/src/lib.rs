@@ -6,14 +6,18 @@
 #![cfg(target_family = "wasm")]
 
 mod arrays;
+#[cfg(feature = "full")]
+mod demos;
 mod failure;
-#[cfg(feature = "gpu")]
+#[cfg(feature = "full")]
+mod files;
+#[cfg(feature = "full")]
 mod gpu;
 mod meshes;
 mod model;
 mod request;
 mod spline;
-#[cfg(feature = "gpu")]
+#[cfg(feature = "full")]
 mod style;
-#[cfg(feature = "gpu")]
+#[cfg(feature = "full")]
 mod view;

@@ -1,29 +1,16 @@
-//! A tessellated model, as arrays for a scene graph or as a file.
+//! A tessellated model, as arrays for a scene graph.
 
 use std::ops::Range;
 
 use deboor::glam::{DAffine3, DMat4, DVec3};
-use deboor::io::{self, MeshFormat};
 use deboor::mesh::{Group, Mesh, MeshedModel};
 use deboor::model::Instance;
 use serde_json::{Value, json};
 use wasm_bindgen::prelude::*;
 
-use crate::failure::Result;
-use crate::request::named;
-
-const FORMATS: [(&str, MeshFormat); 6] = [
-    ("glb", MeshFormat::Glb),
-    ("stl", MeshFormat::Stl),
-    ("obj", MeshFormat::Obj),
-    ("ply", MeshFormat::Ply),
-    ("svg", MeshFormat::Svg),
-    ("csv", MeshFormat::Csv),
-];
-
 #[wasm_bindgen]
 pub struct Meshes {
-    meshed: MeshedModel,
+    pub(crate) meshed: MeshedModel,
     notes: Vec<String>,
 }
 
@@ -102,12 +89,6 @@ impl Meshes {
         let mesh = &self.meshed.meshes[mesh];
         segment_ends(&mesh.polylines).flat_map(|&point| mesh.offset(point).to_array()).collect()
     }
-
-    pub fn write(&self, format: &str) -> Result<Vec<u8>> {
-        let mut file = Growing(Vec::new());
-        io::write_mesh_to(&mut file, &self.meshed, named("the format", format, &FORMATS)?)?;
-        Ok(file.0)
-    }
 }
 
 fn segment_ends(polylines: &[Vec<DVec3>]) -> impl Iterator<Item = &DVec3> {
@@ -147,18 +128,4 @@ fn instance_layout(instance: &Instance, mesh: &Mesh, runs: &[&[Group]]) -> Value
         "matrix": matrix.to_cols_array(),
         "materials": Vec::from_iter(runs.iter().map(material)),
     })
-}
-
-/// A file in memory. Instances can multiply it beyond any, which must be an error and no trap.
-struct Growing(Vec<u8>);
-
-impl std::io::Write for Growing {
-    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
-        self.0.try_reserve(bytes.len())?;
-        self.0.write(bytes)
-    }
-
-    fn flush(&mut self) -> std::io::Result<()> {
-        Ok(())
-    }
 }

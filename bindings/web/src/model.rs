@@ -61,15 +61,6 @@ impl Model {
         Ok(Self { model, notes })
     }
 
-    pub fn demo(name: &str) -> Option<Self> {
-        deboor::demo::model(name).map(Self::of)
-    }
-
-    #[wasm_bindgen(js_name = demoNames)]
-    pub fn demo_names() -> Vec<String> {
-        deboor::demo::names().map(String::from).collect()
-    }
-
     /// `Structure` in `model.ts`.
     pub fn structure(&self) -> String {
         let model = &self.model;

@@ -37,7 +37,7 @@ macro_rules! each {
         }
     };
 }
-#[cfg(feature = "gpu")]
+#[cfg(feature = "full")]
 pub(crate) use each;
 
 #[wasm_bindgen]

@@ -57,7 +57,7 @@ export async function openPage(browser, address, options) {
 
 /** The pixels of a page or an element. A named picture is kept in the target folder, to look at. */
 export async function photograph(subject, name) {
-  const bytes = await subject.screenshot();
+  const bytes = await subject.screenshot({ style: "canvas { outline: none !important }" });
   if (name) {
     mkdirSync(SCREENSHOTS, { recursive: true });
     writeFileSync(join(SCREENSHOTS, `${name}.png`), bytes);

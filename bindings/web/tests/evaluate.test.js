@@ -60,7 +60,7 @@ test("bad input is a typed error, and the module lives on", () => {
   refuses(() => curve.evaluate([0], { out: new Float64Array(3) }), "argument", /needs 2/);
   refuses(() => curve.evaluate([0], { outside: "mirror" }), "argument", /clamp/);
   refuses(() => curve.evaluateGrid(2.5), "argument", /whole number/);
-  refuses(() => curve.evaluateGrid(2 ** 29), "memory", /in pieces/);
+  refuses(() => curve.evaluateGrid(2 ** 28), "memory", /in pieces/);
   refuses(() => new Curve({ degree: 3, points: [[0], [1]] }), "spline", /degree/);
   refuses(() => new Curve({ degree: 2 ** 32 - 1, points: [[0], [1]] }), "spline", /degree/);
   refuses(() => new Curve({ degree: 1, points: [[0, 0], [1]] }), "argument", /every point/);
@@ -68,15 +68,15 @@ test("bad input is a typed error, and the module lives on", () => {
   refuses(() => new Surface({ degree: 1, sizes: 70000, points: [] }), "argument", /product/);
   const square = new Surface({ degree: 1, sizes: 2, points: [0, 1, 2, 3], dimension: 1 });
   refuses(() => square.evaluate([0, 0, 0]), "batch", /3/);
-  refuses(() => square.evaluateGrid(65536), "batch", /large/);
+  refuses(() => square.evaluateGrid(65536), "batch", /memory/);
   square.free();
   refuses(() => square.evaluate([0, 0]), "argument", /freed/);
   assert.deepEqual([...curve.evaluate([1])], [2, 0]);
 });
 
 test("Node has no WebGPU, and says so", async () => {
-  await assert.rejects(deboor.Gpu.request(), { kind: "loading", message: /gpu: true/ });
-  await deboor.init({ gpu: true });
+  await assert.rejects(deboor.Gpu.request(), { kind: "loading", message: /full: true/ });
+  await deboor.init({ full: true });
   await assert.rejects(deboor.Gpu.request(), { kind: "gpu", message: /WebGPU/ });
   assert.deepEqual([...parabola().evaluate([0.5])], [1, 1]);
 });

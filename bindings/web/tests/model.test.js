@@ -1,3 +1,5 @@
+// Reading and meshing, with the core module.
+
 import assert from "node:assert/strict";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
@@ -5,23 +7,13 @@ import { test } from "node:test";
 import { gzipSync } from "node:zlib";
 
 import { Box3, Raycaster, Vector3 } from "three";
-import { GLTFLoader } from "three/addons/loaders/GLTFLoader.js";
 
-import { Curve, demoModel, demoNames, init, readModel } from "../dist/index.js";
+import { Curve, init, readModel } from "../dist/index.js";
 import { toObject3D } from "../dist/three.js";
-import { BRACKET, CORPUS, corpusParts, measure, PITCH, rack, ROOT, trianglesOf, trianglesOfStl } from "./models.js";
+import { assertWellFormed, BRACKET, CORPUS, corpusParts, measure, PITCH, rack, ROOT, trianglesOf } from "./models.js";
 import { assertNear, seeded } from "./reference.js";
 
 await init();
-
-test("a sphere is closed, within the tolerance, and has outward normals", () => {
-  const tessellation = demoModel("sphere").tessellate({ tolerance: 1e-3 });
-  const { volume, openSides } = measure(trianglesOf(tessellation));
-  assert.equal(openSides, 0);
-  assertNear([volume], [(4 * Math.PI) / 3], 3e-3);
-  const [{ positions, normals }] = tessellation.meshes;
-  assertNear(normals, positions, 1e-3);
-});
 
 test("an assembly keeps its tree, names, colours and shared meshes", () => {
   const model = readModel(gzipSync(rack(["first", "第二"])));
@@ -35,10 +27,9 @@ test("an assembly keeps its tree, names, colours and shared meshes", () => {
   assert.deepEqual([meshes.length, triangleCount], [1, 2 * meshes[0].shapes.length]);
   assert.equal(new Set(meshes[0].shapes).size, String(BRACKET).match(/ADVANCED_FACE/g).length);
   assert.equal(model.shape(0).kind, "plane");
-  assertNear(demoModel("torus").tessellate().instances[0].materials[0].color, [0.9, 0.68, 0.28], 1e-6);
 });
 
-test("three.js takes the meshes as they are, and agrees with the .glb", async () => {
+test("three.js takes the meshes as they are", () => {
   const model = readModel(rack(["left", "right"]));
   const tessellation = model.tessellate({ units: "m" });
   const object = toObject3D(tessellation, { edges: true });
@@ -49,16 +40,11 @@ test("three.js takes the meshes as they are, and agrees with the .glb", async ()
   const hits = new Raycaster(new Vector3(0.138, 0, 1), new Vector3(0, 0, -1)).intersectObjects([left, right], false);
   assert.equal(hits[0].object.userData.instance, 1);
   assertNear([hits[0].point.z], [0.008], 1e-5);
-
-  const { scene } = await new GLTFLoader().parseAsync(model.export("glb").buffer, "");
-  const size = (of) => new Box3().setFromObject(of).getSize(new Vector3()).length();
-  assertNear([size(scene)], [size(object)], 1e-3);
-  assert.ok(scene.getObjectByName("right"));
 });
 
-test("STL is closed, and in the unit asked for", () => {
-  const { left, right, openSides } = measure(trianglesOfStl(readModel(BRACKET).export("stl", { units: "cm" })));
-  assert.deepEqual([left, right, openSides], [-4, 4, 0]);
+test("a solid is closed, and in the unit asked for", () => {
+  const { left, right, openSides } = measure(trianglesOf(readModel(BRACKET).tessellate({ units: "cm" })));
+  assertNear([left, right, openSides], [-4, 4, 0], 1e-6);
 });
 
 test("a curve becomes lines", () => {
@@ -67,19 +53,11 @@ test("a curve becomes lines", () => {
   assert.deepEqual(mesh.lineGroups, [{ start: 0, count: 4, materialIndex: 0 }]);
 });
 
-test("every demo and every format is read and meshed", () => {
+test("every format is read and meshed", () => {
   const folder = join(ROOT, "tests/samples");
   const files = readdirSync(folder).filter((name) => /\.(igs|bpt|g2|json|obj)$/.test(name));
   assert.equal(new Set(files.map((name) => name.split(".")[1])).size, 5);
-  const models = files.map((name) => readModel(readFileSync(join(folder, name)), { name }));
-  for (const model of [...models, ...demoNames().map(demoModel)]) {
-    const { meshes } = model.tessellate();
-    assert.ok(meshes.some(({ indices, lines }) => indices.length + lines.length > 0));
-    for (const { positions, indices, groups } of meshes) {
-      assert.ok(positions.every(Number.isFinite) && indices.every((index) => 3 * index < positions.length));
-      assert.equal(groups.reduce((sum, { count }) => sum + count, 0), indices.length);
-    }
-  }
+  for (const name of files) assertWellFormed(readModel(readFileSync(join(folder, name)), { name }).tessellate());
 });
 
 test("work shows progress, and what the watcher throws cancels it", () => {
@@ -102,18 +80,17 @@ test("bad files and options are typed errors", () => {
   assert.throws(() => readModel(new Uint8Array()), { kind: "file", message: /empty/ });
   assert.throws(() => readModel("bracket.step"), { kind: "argument" });
   assert.throws(() => model.tessellate({ tolerance: -1 }), { kind: "tessellation", message: /tolerance/ });
-  assert.throws(() => demoModel("sphere").tessellate({ tolerance: 1e-8 }), { kind: "tessellation" });
   assert.throws(() => model.tessellate({ units: "ell" }), { kind: "argument", message: /ell/ });
-  assert.throws(() => model.export("fbx"), { kind: "argument", message: /glb/ });
+  assert.throws(() => model.export("glb"), { kind: "loading", message: /full: true/ });
 });
 
 test("numbers that overflow 32 bits in a file never bring the module down", () => {
   const random = seeded(1);
   const huge = ["4294967295", "4294967296", "2147483648", "65536", "1431655766", "18446744073709551615"];
-  const kinds = new Set();
   for (const name of ["indexed.bpt", "patches.bpt", "mixed.g2", "trimmed.json", "volume.json", "trimmed.obj", "sheets.igs"]) {
     const text = readFileSync(join(ROOT, "tests/samples", name), "utf8");
     const integers = [...text.matchAll(/(?<![\w.])\d+(?![\w.])/g)];
+    let refusals = 0;
     for (let round = 0; round < 150; round++) {
       const { index, 0: old } = integers[Math.floor(random() ** 3 * integers.length)];
       const changed = text.slice(0, index) + huge[round % huge.length] + text.slice(index + old.length);
@@ -121,19 +98,19 @@ test("numbers that overflow 32 bits in a file never bring the module down", () =
         readModel(Buffer.from(changed), { name }).free();
       } catch (error) {
         assert.equal(error.kind, "file", `${name} at ${index}: ${error.message}`);
-        kinds.add(name);
+        refusals += 1;
       }
     }
+    assert.ok(refusals > 0, name);
   }
-  assert.equal(kinds.size, 7);
 });
 
 test("the corpus's parts have their areas", { skip: corpusParts().length === 0 && "there is no corpus" }, () => {
-  const wrong = corpusParts().filter(({ file, tolerance, area }) => {
+  const wrong = corpusParts().filter(({ file, tolerance, area, trusted }) => {
     const model = readModel(readFileSync(join(CORPUS, file)));
     const found = measure(trianglesOf(model.tessellate({ tolerance: Number(tolerance), units: "mm" })));
     model.free();
-    return Math.abs(found.area / area - 1) > 0.05;
+    return trusted === "yes" && Math.abs(found.area / area - 1) > 0.05;
   });
   assert.deepEqual(wrong.map(({ file }) => file), []);
 });

@@ -1,5 +1,6 @@
 // Model files, and measures of their meshes.
 
+import assert from "node:assert/strict";
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 
@@ -39,6 +40,14 @@ export function corpusParts() {
   if (!existsSync(table)) return [];
   const [titles, ...rows] = readFileSync(table, "utf8").trim().split("\n").map((line) => line.split("\t"));
   return rows.map((row) => Object.fromEntries(titles.map((title, column) => [title, row[column]])));
+}
+
+export function assertWellFormed({ meshes }) {
+  assert.ok(meshes.some(({ indices, lines }) => indices.length + lines.length > 0));
+  for (const { positions, indices, groups } of meshes) {
+    assert.ok(positions.every(Number.isFinite) && indices.every((index) => 3 * index < positions.length));
+    assert.equal(groups.reduce((sum, { count }) => sum + count, 0), indices.length);
+  }
 }
 
 function* trianglesIn(positions, indices) {

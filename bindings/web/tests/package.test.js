@@ -49,8 +49,8 @@ test("the manual's examples pass a strict type check, and a wrong call does not"
   assert.equal(run(process.execPath, join(tools, "typescript/bin/tsc")), "");
 });
 
-test("all but the WebGPU module takes at most 700 kB gzipped", () => {
-  const names = readdirSync(DIST).filter((name) => /\.(js|wasm)$/.test(name) && !name.startsWith("gpu"));
+test("all but the full module takes at most 700 kB gzipped", () => {
+  const names = readdirSync(DIST).filter((name) => /\.(js|wasm)$/.test(name) && !name.startsWith("full"));
   const bytes = names.reduce((sum, name) => sum + gzipSync(readFileSync(join(DIST, name))).length, 0);
-  assert.ok(names.includes("cpu.wasm") && bytes <= 700_000, `${bytes} bytes`);
+  assert.ok(names.includes("core.wasm") && bytes <= 700_000, `${bytes} bytes`);
 });

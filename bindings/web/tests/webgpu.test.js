@@ -12,7 +12,7 @@ afterEach(() => assert.deepEqual(page.complaints, []));
 /* global deboor, gpu, view, failureOf -- of the page */
 await page.evaluate(async () => {
   globalThis.deboor = await import("/index.js");
-  await deboor.init({ gpu: true });
+  await deboor.init({ full: true });
   globalThis.gpu = await deboor.Gpu.request();
   globalThis.failureOf = (call) => call.then(() => "none", ({ kind, message }) => `${kind}: ${message}`);
 });

@@ -14,6 +14,8 @@ export interface ControlsOptions {
   onError?: (error: unknown) => void;
 }
 
+type Events = HTMLElementEventMap;
+
 interface Point {
   x: number;
   y: number;
@@ -49,7 +51,7 @@ const KEYS: Partial<Record<string, (view: Navigable) => Promise<void>>> = {
 export function attachControls(canvas: HTMLCanvasElement, view: Navigable, options: ControlsOptions): () => void {
   const gestures = new Gestures(canvas, view, options);
   const ending = new AbortController();
-  const on = <K extends keyof HTMLElementEventMap>(type: K, listener: (event: HTMLElementEventMap[K]) => void) =>
+  const on = <K extends keyof Events>(type: K, listener: (event: Events[K]) => void): void =>
     canvas.addEventListener(type, listener, { signal: ending.signal, passive: false });
   on("pointerdown", (event) => gestures.press(event));
   on("pointermove", (event) => gestures.move(event));
@@ -150,7 +152,7 @@ class Gestures {
 
   #middle(): Point {
     const points = [...this.#pointers.values()];
-    const mean = (axis: keyof Point) => points.reduce((sum, point) => sum + point[axis], 0) / points.length;
+    const mean = (axis: keyof Point): number => points.reduce((sum, point) => sum + point[axis], 0) / points.length;
     return { x: mean("x"), y: mean("y") };
   }
 

@@ -1,14 +1,15 @@
 // A WebGPU device, and splines on it.
 
-import type * as Native from "../native/gpu.js";
+import type * as Native from "../native/full.js";
 import { refuse } from "./checks.js";
+import { DeboorError } from "./error.js";
 import { Model } from "./model.js";
 import { atPoints, type EvaluateOptions, type Floats, onGrid, type PerAxis, type Query } from "./query.js";
-import { guarded, guardedAsync, Handle, nativeGpu } from "./runtime.js";
+import { guarded, guardedAsync, Handle, nativeFull } from "./runtime.js";
 import { Spline } from "./spline.js";
 import { type Canvas, View } from "./view.js";
 
-/** A device of the package's own. It needs `init({ gpu: true })`. */
+/** A device of the package's own. It needs `init({ full: true })`. */
 export class Gpu {
   /** What the browser tells of the adapter, for messages and for labelling timings. */
   readonly adapterName: string;
@@ -21,7 +22,12 @@ export class Gpu {
 
   /** Without WebGPU, it fails with an error of the kind `gpu`. */
   static async request(): Promise<Gpu> {
-    return new Gpu(await guardedAsync(() => nativeGpu().Gpu.request()));
+    const module = nativeFull();
+    // wgpu panics in Node, where it finds neither a window nor a worker.
+    if (!("Window" in globalThis || "WorkerGlobalScope" in globalThis)) {
+      throw new DeboorError("gpu", "WebGPU needs a browser's page or worker");
+    }
+    return new Gpu(await guardedAsync(() => module.Gpu.request()));
   }
 
   async upload(spline: Spline): Promise<GpuSpline> {
@@ -34,7 +40,7 @@ export class Gpu {
   async view(canvas: Canvas, model: Model): Promise<View> {
     if (!(model instanceof Model)) refuse("model", "a Model");
     if (typeof canvas?.getContext !== "function") refuse("canvas", "a canvas or an OffscreenCanvas");
-    const view = new View(await model.handle.lend((own) => nativeGpu().View.open(this.#gpu, canvas, own)), canvas);
+    const view = new View(await model.handle.lend((own) => nativeFull().View.open(this.#gpu, canvas, own)), canvas);
     await view.look();
     return view;
   }

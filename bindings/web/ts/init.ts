@@ -4,9 +4,9 @@ import { DeboorError, messageOf } from "./error.js";
 import { install } from "./runtime.js";
 
 export interface InitOptions {
-  /** Loads the larger module, which has WebGPU too. Objects made before it cannot go to a GPU. */
-  gpu?: boolean;
-  /** The module, if it is not beside the script: `cpu.wasm`, or `gpu.wasm` with `gpu`. */
+  /** Loads the larger module, which adds mesh files, demos and WebGPU. Older objects lack those. */
+  full?: boolean;
+  /** The module, if it is not beside the script: `core.wasm`, or `full.wasm` with `full`. */
   wasm?: URL | string | BufferSource | WebAssembly.Module;
 }
 
@@ -15,7 +15,7 @@ interface NodeGlobals {
   process?: { getBuiltinModule?(name: "fs"): { readFileSync(path: URL | string): BufferSource } };
 }
 
-let loaded: "cpu" | "gpu" | undefined;
+let loaded: "core" | "full" | undefined;
 let lastCall: Promise<unknown> = Promise.resolve();
 
 /** Loads the WebAssembly. Await it before anything else; calling it again does no harm. */
@@ -25,14 +25,14 @@ export function init(options: InitOptions = {}): Promise<void> {
   return call;
 }
 
-async function load({ gpu, wasm }: InitOptions): Promise<void> {
-  const wanted = gpu ? "gpu" : "cpu";
-  if (loaded === "gpu" || loaded === wanted) return;
+async function load({ full, wasm }: InitOptions): Promise<void> {
+  const wanted = full ? "full" : "core";
+  if (loaded === "full" || loaded === wanted) return;
   // Bundlers find a file only if its name is spelled out.
-  const beside = () =>
-    gpu ? new URL("./gpu.wasm", import.meta.url) : new URL("./cpu.wasm", import.meta.url);
+  const beside = (): URL =>
+    full ? new URL("./full.wasm", import.meta.url) : new URL("./core.wasm", import.meta.url);
   try {
-    const module = await (gpu ? import("../native/gpu.js") : import("../native/cpu.js"));
+    const module = await (full ? import("../native/full.js") : import("../native/core.js"));
     await module.default({ module_or_path: await contentOf(wasm ?? beside()) });
     install(module);
     loaded = wanted;

@@ -1,8 +1,8 @@
 // Reading models, and turning them into meshes and files.
 
-import type * as Native from "../native/cpu.js";
+import type * as Native from "../native/core.js";
 import { count, finite, optional, refuse, text } from "./checks.js";
-import { guarded, Handle, native } from "./runtime.js";
+import { guarded, Handle, native, nativeFull } from "./runtime.js";
 import { type Assembly, copyOf, type Tessellation } from "./tessellation.js";
 
 export interface Progress {
@@ -87,13 +87,17 @@ export class Model {
 
   /** A mesh for each part. Solids come out closed. */
   tessellate(options: MeshOptions = {}): Tessellation {
-    return this.#meshed(options, copyOf);
+    return this.#meshed(this.handle.object, options, copyOf);
   }
 
-  /** The bytes of a mesh file. Notes on shapes that are left out or fall short go to `onNote`. */
+  /**
+   * The bytes of a mesh file. Notes on shapes that are left out or fall short go to `onNote`.
+   * It needs `init({ full: true })`.
+   */
   export(format: MeshFormat, options: MeshOptions & { onNote?: (note: string) => void } = {}): Uint8Array<ArrayBuffer> {
-    return this.#meshed(options, (meshes) => {
-      const file = meshes.write(text("format", format));
+    const { meshFile } = nativeFull();
+    return this.#meshed(this.handle.argument, options, (meshes) => {
+      const file = meshFile(meshes, text("format", format));
       meshes.notes().forEach((note) => options.onNote?.(note));
       return file as Uint8Array<ArrayBuffer>;
     });
@@ -104,13 +108,13 @@ export class Model {
     this.handle.free();
   }
 
-  #meshed<T>(options: MeshOptions, use: (meshes: Native.Meshes) => T): T {
+  #meshed<T>(model: Native.Model, options: MeshOptions, use: (meshes: Native.Meshes) => T): T {
     const wanted = {
       tolerance: optional(finite, "tolerance", options.tolerance),
       angle: optional(finite, "angle", options.angle),
       units: optional(text, "units", options.units),
     };
-    const meshes = new Handle(watched(options, (watcher) => this.handle.object.tessellate(wanted, watcher)));
+    const meshes = new Handle(watched(options, (watcher) => model.tessellate(wanted, watcher)));
     try {
       return guarded(() => use(meshes.object));
     } finally {
@@ -125,13 +129,13 @@ export function readModel(bytes: ArrayBuffer | ArrayBufferView, options: ReadOpt
   return new Model(new Handle(watched(options, (watcher) => native().Model.read(content, name, watcher))));
 }
 
-/** The names of the built-in models. */
+/** The names of the built-in models. They need `init({ full: true })`. */
 export function demoNames(): string[] {
-  return guarded(() => native().Model.demoNames());
+  return guarded(() => nativeFull().demoNames());
 }
 
 export function demoModel(name: string): Model {
-  const model = guarded(() => native().Model.demo(text("name", name)));
+  const model = guarded(() => nativeFull().demoModel(text("name", name)));
   return new Model(new Handle(model ?? refuse("name", `one of ${demoNames().join(", ")}`)));
 }
 

@@ -1,11 +1,11 @@
 // The WebAssembly module in use, and calls into it.
 
-import type * as Cpu from "../native/cpu.js";
-import type * as Gpu from "../native/gpu.js";
+import type * as Core from "../native/core.js";
+import type * as Full from "../native/full.js";
 import { DeboorError, type ErrorKind } from "./error.js";
 
-/** The module with WebGPU has all that the other has. */
-type Module = Pick<typeof Cpu, "Model" | "Spline" | "reportPanics">;
+/** The full module has all that the other has. */
+type Module = Pick<typeof Core, "Model" | "Spline" | "reportPanics">;
 
 let current: Module | undefined;
 /** Why the module can no longer be trusted. */
@@ -23,9 +23,9 @@ export function native(): Module {
   return current;
 }
 
-export function nativeGpu(): typeof Gpu {
-  if (current && "Gpu" in current) return current as typeof Gpu;
-  throw new DeboorError("loading", "call `await init({ gpu: true })` first");
+export function nativeFull(): typeof Full {
+  if (current && "Gpu" in current) return current as typeof Full;
+  throw new DeboorError("loading", "call `await init({ full: true })` first");
 }
 
 function breakDown(cause: string): DeboorError {
@@ -82,12 +82,15 @@ export class Handle<T extends { free(): void }> {
     return this.#object;
   }
 
+  /** The object, for a function of the module now in use. */
+  get argument(): T {
+    if (this.#module === current) return this.object;
+    throw new DeboorError("argument", "this object is older than `init({ full: true })`: make it again");
+  }
+
   /** Lends the object to work on the GPU, which `free` then waits for. */
   async lend<R>(work: (object: T) => Promise<R>): Promise<R> {
-    const object = this.object;
-    if (this.#module !== current) {
-      throw new DeboorError("argument", "this object is older than `init({ gpu: true })`: make it again");
-    }
+    const object = this.argument;
     this.#loans += 1;
     try {
       return await guardedAsync(() => work(object));

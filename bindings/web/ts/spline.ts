@@ -1,6 +1,6 @@
 // Curves, surfaces and volumes.
 
-import type * as Native from "../native/cpu.js";
+import type * as Native from "../native/core.js";
 import { count, counts, doubles, optional, refuse } from "./checks.js";
 import { Model } from "./model.js";
 import { atPoints, type EvaluateOptions, type Floats, onGrid, type PerAxis } from "./query.js";

@@ -1,6 +1,6 @@
 // Meshes as plain data, which can be sent to or from a worker.
 
-import type * as Native from "../native/cpu.js";
+import type * as Native from "../native/core.js";
 
 /** Red, green and blue from 0 to 1, in sRGB. */
 export type Color = [number, number, number];

@@ -42,7 +42,7 @@ type Geometries = Record<"faces" | "edges" | "curves", THREE.BufferGeometry>;
 
 function geometriesOf(mesh: Mesh): Geometries {
   const positions = new THREE.BufferAttribute(mesh.positions, 3);
-  const indexed = (indices: Uint32Array) =>
+  const indexed = (indices: Uint32Array): THREE.BufferGeometry =>
     new THREE.BufferGeometry().setAttribute("position", positions).setIndex(new THREE.BufferAttribute(indices, 1));
   const faces = indexed(mesh.indices)
     .setAttribute("normal", new THREE.BufferAttribute(mesh.normals, 3))
@@ -99,7 +99,7 @@ function cached<T>(make: (look: Look) => T): (material: Material) => T {
   return ({ color, opacity }) => {
     const [red, green, blue] = color ?? GRAY;
     const key = [red, green, blue, opacity].join();
-    const look = () => ({
+    const look = (): Look => ({
       color: new THREE.Color().setRGB(red, green, blue, THREE.SRGBColorSpace),
       opacity,
       transparent: opacity < 1,

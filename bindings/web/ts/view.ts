@@ -1,6 +1,6 @@
 // A model in a canvas.
 
-import type * as Native from "../native/gpu.js";
+import type * as Native from "../native/full.js";
 import { count, finite, refuse, text } from "./checks.js";
 import { coalesced } from "./coalesce.js";
 import { guardedAsync, Handle } from "./runtime.js";

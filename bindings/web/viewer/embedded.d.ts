@@ -2,7 +2,7 @@
 
 /** The source of worker.ts. */
 declare const WORKER_SOURCE: string;
-/** gpu.wasm, gzipped and in base64. */
+/** full.wasm, gzipped and in base64. */
 declare const PACKED_WASM: string;
 /** examples/bracket.step, the model that the page starts with. */
 declare const BRACKET_STEP: string;

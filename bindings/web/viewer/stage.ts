@@ -22,7 +22,7 @@ export function canvasSize(): Size {
 export function present({ picture, triangleCount, pixelError }: Awaited<ReturnType<Calls["draw"]>>, on: Drawable): void {
   [canvas.width, canvas.height] = [picture.width, picture.height];
   canvas.getContext("bitmaprenderer")?.transferFromImageBitmap(picture);
-  status.textContent = `${counted(triangleCount, "triangle")} within ${pixelError.toFixed(2)} px, on ${on.adapterName}`;
+  status.textContent = `${counted(triangleCount, "triangle")} within ${pixelError.toFixed(2)} px, by ${on.adapterName}`;
 }
 
 export function clearStage(): void {

@@ -10,7 +10,7 @@ let view: View;
 
 const ownCalls: Omit<Calls, (typeof VIEW_CALLS)[number]> = {
   async read(wasm, { name, content }) {
-    await init({ gpu: true, wasm });
+    await init({ full: true, wasm });
     model = content ? readModel(await content.arrayBuffer(), { name, onProgress }) : demoModel(name);
     return { structure: model.structure, notes: model.notes };
   },

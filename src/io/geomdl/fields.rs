@@ -73,5 +73,5 @@ pub fn is_reversed(object: &Value) -> Option<bool> {
 
 /// The `type` of an object, in lower case.
 pub fn kind(object: &Value) -> String {
-    object["type"].as_str().unwrap_or("").trim().to_lowercase()
+    object["type"].as_str().unwrap_or("").trim().to_ascii_lowercase()
 }

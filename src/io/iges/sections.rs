@@ -252,7 +252,7 @@ fn unit(mut global: Parameters<'_>, notes: &mut Notes) -> Option<f64> {
         global.skip(12).ok()?;
         let scale = global.number().ok().filter(|&scale| scale > 0.0).unwrap_or(1.0);
         let (flag, name) =
-            (global.integer().ok()?, global.word().unwrap_or_default().trim().to_uppercase());
+            (global.integer().ok()?, global.word().unwrap_or_default().trim().to_ascii_uppercase());
         let by_name = || UNITS.iter().find(|unit| unit.1.contains(&name.as_str()));
         // With neither, the standard says inches.
         let default = (flag == 0 && name.is_empty()).then_some(&UNITS[0]);

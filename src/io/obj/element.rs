@@ -125,7 +125,7 @@ impl Element {
         let Some(statement) = &self.attributes.basis else {
             malformed!("no `cstype` comes before it")
         };
-        let words = statement.arguments.to_lowercase();
+        let words = statement.arguments.to_ascii_lowercase();
         let is_rational = words.starts_with("rat");
         match words.split_whitespace().nth(usize::from(is_rational)).unwrap_or("") {
             "bspline" => Ok((false, is_rational)),

@@ -47,7 +47,7 @@ pub fn read(text: &str, notes: &mut Notes) -> Result<Model> {
     for (place, line) in statements(text) {
         let (keyword, arguments) = line.split_once(char::is_whitespace).unwrap_or((&line, ""));
         if !contents.take(keyword, arguments.trim(), place)
-            && !contents.take(&keyword.to_lowercase(), arguments.trim(), place)
+            && !contents.take(&keyword.to_ascii_lowercase(), arguments.trim(), place)
         {
             notes.place = Some(place);
             notes.skipped(format!("{} is no statement that belongs here", quoted(keyword)));

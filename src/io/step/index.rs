@@ -8,6 +8,7 @@ use crate::io::error::Result;
 use crate::io::note::Notes;
 use crate::io::{FileError, Place};
 use crate::monitor::{Monitor, Stage};
+use crate::sort::Arrange;
 
 /// Line ends are counted ahead for blocks of this many bytes, once a line is asked for.
 const LINE_BLOCK: usize = 4096;
@@ -96,7 +97,7 @@ impl<'a> Index<'a> {
             Numbers::Table(table)
         } else {
             let mut sorted: Vec<_> = numbers.iter().copied().zip(0..).collect();
-            sorted.sort_unstable();
+            sorted.hot_sort();
             sorted.dedup_by_key(|entry| entry.0);
             Numbers::Sorted(sorted)
         };

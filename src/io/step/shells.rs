@@ -16,6 +16,7 @@ use crate::io::error::Result;
 use crate::io::note::Notes;
 use crate::model::{Analytic, Face, Geometry, Outline, SharedEdge, Shell};
 use crate::parallel;
+use crate::sort::Arrange;
 use crate::spatial::around;
 
 /// Fewer faces or edges than this are not worth another thread.
@@ -115,7 +116,7 @@ impl<'a> Reader<'a> {
     ) -> Result<Edges> {
         let uses = outlines.iter().flat_map(|(_, outline)| outline.bounds.iter().flatten());
         let mut keys: Vec<EdgeKey> = uses.map(|(key, _)| key.clone()).collect();
-        keys.sort_unstable();
+        keys.hot_sort();
         keys.dedup();
         let read = |key: &EdgeKey| {
             let mut notes = Notes::default();
@@ -139,7 +140,7 @@ impl<'a> Reader<'a> {
         let mut backwards: Vec<_> =
             parallel::map(bounds, MIN_TASK, |bound| edges.backwards(bound).collect::<Vec<_>>())
                 .concat();
-        backwards.sort_unstable();
+        backwards.hot_sort();
         backwards.dedup();
         // Either the loops have the wrong sense, or the edge has its vertices in the wrong order and
         // goes the long way round a closed curve.
@@ -264,7 +265,7 @@ fn join(body: &mut Body, Edges { all, .. }: Edges, is_closed: bool) {
     let ends = |edge: &Option<Edge>| edge.as_ref().map_or([DVec3::ZERO; 2], |edge| edge.0);
     let read = all.iter().filter(|edge| edge.is_some());
     let mut vertices: Vec<_> = read.flat_map(ends).map(bits).collect();
-    vertices.sort_unstable();
+    vertices.hot_sort();
     vertices.dedup();
     let topology = &mut body.topology;
     // With no vertex there is no edge that a face could use.

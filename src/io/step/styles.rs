@@ -149,7 +149,7 @@ impl<'a> Styles<'a> {
         styles.assignments =
             ranked.into_iter().map(|(item, .., assignment)| (item, assignment)).collect();
         // A saved view may hide an item that another shows.
-        shown.sort_unstable();
+        shown.hot_sort();
         let never_shown = shown.chunk_by(|a, b| a.0 == b.0).filter(|all| !all[all.len() - 1].1);
         styles.hidden.extend(never_shown.map(|all| all[0].0));
         Ok(styles)

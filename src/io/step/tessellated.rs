@@ -13,6 +13,7 @@ use super::reader::Reader;
 use super::schema::Kind;
 use crate::io::error::{Result, malformed};
 use crate::model::{Geometry, Shell, Triangles};
+use crate::sort::Arrange;
 use crate::spatial::around;
 
 /// The lists of points that faces have used. One often serves a whole solid.
@@ -112,6 +113,6 @@ fn is_watertight(body: &Body) -> bool {
             }
         }
     }
-    sides.iter_mut().for_each(|sides| sides.sort_unstable());
+    sides.iter_mut().for_each(|sides| sides.hot_sort());
     sides[0] == sides[1]
 }

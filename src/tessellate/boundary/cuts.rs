@@ -49,7 +49,7 @@ impl Cuts {
         let brep = cutter.brep;
         let coedges = batch.iter().flat_map(|&sheet| brep.loops(sheet).flatten());
         let mut leaders: Vec<usize> = coedges.map(|coedge| brep.leader(coedge)).collect();
-        leaders.sort_unstable();
+        leaders.hot_sort();
         leaders.dedup();
         let uncut = leaders.iter().filter(|&&i| self.cuts[i].is_none());
         let cuts = parallel::map(uncut, MIN_TASK, |&leader| (leader, Box::new(cutter.cut(leader))));
@@ -125,7 +125,7 @@ impl Cuts {
             }
             stale.extend(brep.sheets_at(leader).flat_map(|sheet| batch.binary_search(&sheet)));
         }
-        stale.sort_unstable();
+        stale.hot_sort();
         stale.dedup();
         stale
     }

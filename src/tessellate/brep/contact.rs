@@ -4,6 +4,7 @@ use glam::DVec3;
 
 use super::coedges::Brep;
 use crate::SurfaceProbe;
+use crate::sort::Arrange;
 use crate::spatial::{Aabb, BoxTree, distance_to_segment, fraction_along};
 use crate::tessellate::survey::{Sheet, Trace};
 
@@ -86,7 +87,7 @@ pub struct Corners {
 
 impl Corners {
     pub fn new(mut points: Vec<DVec3>) -> Self {
-        points.sort_unstable_by_key(|point| point.to_array().map(f64::to_bits));
+        points.arrange_by_key(|point| point.to_array().map(f64::to_bits));
         points.dedup();
         points.shrink_to_fit();
         Self { tree: BoxTree::of_points(points.iter().copied().zip(0..)), points }
@@ -136,7 +137,7 @@ impl Corners {
                 }
             });
         }
-        points.sort_unstable_by(|a, b| a.t.total_cmp(&b.t));
+        points.hot_sort_by(|a, b| a.t.total_cmp(&b.t));
         points.dedup_by(|next, kept| next.position.distance(kept.position) <= gap);
         (!points.is_empty()).then(|| trace.parts(&points))
     }

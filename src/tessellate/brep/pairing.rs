@@ -6,6 +6,7 @@
 use super::coedges::{Brep, Coedge, State};
 use super::contact::{Contact, Corners, SEAM_APART, compare};
 use crate::parallel;
+use crate::sort::Arrange;
 use crate::spatial::{Aabb, BoxTree};
 use crate::tessellate::survey::Sheet;
 
@@ -114,7 +115,7 @@ impl<'a> Pairing<'a> {
             tree.visit_at_most(Aabb::of_point(middle(a)).padded(gap), most, |b| {
                 found.extend((b > a && pools(&coedges[b]) == pool).then_some(b));
             });
-            found.sort_unstable();
+            found.hot_sort();
             let contact = move |b: usize| {
                 Some(([a, b], compare(self.sheets, brep, [a, b], gap, self.exact)?))
             };
@@ -123,7 +124,7 @@ impl<'a> Pairing<'a> {
         let mut contacts: Vec<_> =
             parallel::map(free.iter(), MIN_TASK, search).into_iter().flatten().collect();
         // Where solids touch, four coedges tie. Files list a solid's faces together.
-        contacts.sort_by_cached_key(|&(pair, Contact { distance, .. })| {
+        contacts.arrange_by_key(|&(pair, Contact { distance, .. })| {
             let [first, second] = pair.map(|coedge| coedges[coedge].sheet);
             (distance.max(self.exact).to_bits(), first.min(second), first.max(second))
         });

@@ -8,6 +8,7 @@ use glam::{DVec2, DVec3, Vec3};
 use super::base::BaseMesh;
 use super::facets::Facets;
 use super::job::Job;
+use crate::sort::Arrange;
 use crate::tessellate::boundary::BoundaryPoint;
 use crate::tessellate::error::Problem;
 
@@ -203,7 +204,7 @@ fn split_creases(
                 });
         }
     }
-    shared.sort_unstable();
+    shared.hot_sort();
     shared.dedup();
 }
 

@@ -3,7 +3,11 @@
 //! It stands in for wasm-bindgen's own command, which must have exactly the version in Cargo.lock
 //! and takes several times as long to build.
 
+mod reorder;
+
 use std::error::Error;
+use std::fs;
+use std::path::Path;
 
 use wasm_bindgen_cli_support::Bindgen;
 
@@ -17,5 +21,11 @@ fn main() -> Result<(), Box<dyn Error>> {
     let mut bindgen = Bindgen::new();
     bindgen.input_path(module).out_name(name).web(true)?.typescript(true);
     bindgen.remove_name_section(!keeps_names).remove_producers_section(true);
-    Ok(bindgen.omit_default_module_path(true).generate(folder)?)
+    bindgen.omit_default_module_path(true).generate(folder)?;
+    // A section of names must be in the order of the functions.
+    if !keeps_names {
+        let path = Path::new(folder).join(format!("{name}_bg.wasm"));
+        fs::write(&path, reorder::reordered(&fs::read(&path)?)?)?;
+    }
+    Ok(())
 }

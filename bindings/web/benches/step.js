@@ -1,4 +1,4 @@
-// STEP to mesh beside occt-import-js, on the largest files of a corpus: `node bench.js`.
+// STEP to mesh beside occt-import-js, on the largest files of a corpus: `node benches/step.js`.
 // CORPUS names a folder with parts.tsv. Run scripts/build-web first, and nothing else meanwhile.
 
 import { readFileSync } from "node:fs";
@@ -6,11 +6,11 @@ import { basename, join } from "node:path";
 
 import loadOcct from "occt-import-js";
 
-import { init, readModel } from "./dist/index.js";
-import { CORPUS, corpusParts, measure, trianglesOf, trianglesOfOcct } from "./tests/models.js";
+import { init, readModel } from "../dist/index.js";
+import { CORPUS, corpusParts, measure, trianglesOf, trianglesOfOcct } from "../tests/models.js";
+import { timed } from "./timing.js";
 
 const FILES = 12;
-const ROUNDS = 3;
 /** In radians. It leaves the distance as the peer's only criterion, as it is ours. */
 const NO_ANGLE_LIMIT = 3;
 
@@ -29,15 +29,10 @@ function theirs(bytes, linearDeflection) {
   return occt.ReadStepFile(bytes, { ...settings, linearDeflection });
 }
 
-function timed(work, trianglesIn) {
-  let [best, result] = [Infinity];
-  for (let round = 0; round < ROUNDS; round++) {
-    const start = performance.now();
-    result = work();
-    best = Math.min(best, performance.now() - start);
-  }
+function measured(work, trianglesIn) {
+  const { time, result } = timed(work);
   const triangles = trianglesIn(result);
-  return { time: best, triangles: triangles.length, area: measure(triangles).area };
+  return { time, triangles: triangles.length, area: measure(triangles).area };
 }
 
 function printRow(name, size, own, peer, areas) {
@@ -53,8 +48,8 @@ parts.sort((a, b) => b.bytes.length - a.bytes.length);
 console.log("| File | Size | deboor | occt-import-js | Ratio | Triangles over the peer's | Area over the peer's |");
 console.log("|---|--:|--:|--:|--:|--:|--:|");
 const rows = parts.slice(0, FILES).map(({ file, bytes, tolerance }) => {
-  const own = timed(() => ours(bytes, Number(tolerance)), trianglesOf);
-  const peer = timed(() => theirs(bytes, Number(tolerance)), trianglesOfOcct);
+  const own = measured(() => ours(bytes, Number(tolerance)), trianglesOf);
+  const peer = measured(() => theirs(bytes, Number(tolerance)), trianglesOfOcct);
   printRow(basename(file, ".step"), bytes.length, own, peer, (own.area / peer.area).toFixed(3));
   return { size: bytes.length, own, peer };
 });
