@@ -1,9 +1,7 @@
 //! A stable sort that is compiled once. The standard one is some 8 kB of code for each comparison
-//! that it is given, which only long and hot lists repay, and only where code is not downloaded.
+//! that it is given, which only long and hot lists repay, and not in a build for size.
 
 use std::cmp::Ordering;
-
-const IS_DOWNLOADED: bool = cfg!(target_family = "wasm");
 
 pub trait Arrange<T> {
     /// As `sort_by`.
@@ -32,7 +30,7 @@ impl<T> Arrange<T> for [T] {
 
     #[inline]
     fn hot_sort_by(&mut self, compare: impl Fn(&T, &T) -> Ordering) {
-        if IS_DOWNLOADED { self.arrange_by(compare) } else { self.sort_unstable_by(compare) }
+        if cfg!(for_size) { self.arrange_by(compare) } else { self.sort_unstable_by(compare) }
     }
 
     #[inline]
@@ -40,7 +38,7 @@ impl<T> Arrange<T> for [T] {
     where
         T: Ord,
     {
-        if IS_DOWNLOADED { self.arrange_by(T::cmp) } else { self.sort_unstable() }
+        if cfg!(for_size) { self.arrange_by(T::cmp) } else { self.sort_unstable() }
     }
 }
 

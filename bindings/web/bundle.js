@@ -11,7 +11,7 @@ const COMMON = { bundle: true, target: "es2022", logLevel: "warning" };
 
 function writeModules() {
   const entryPoints = ["ts/index.ts", "ts/three.ts"];
-  buildSync({ ...COMMON, entryPoints, format: "esm", splitting: true, external: ["three"], outdir: "dist" });
+  buildSync({ ...COMMON, entryPoints, format: "esm", splitting: true, minify: true, sourcemap: true, external: ["three"], outdir: "dist" });
   for (const name of ["core", "full"]) copyFileSync(`native/${name}_bg.wasm`, `dist/${name}.wasm`);
 
   const { options } = ts.convertCompilerOptionsFromJson(JSON.parse(readFileSync("tsconfig.json")).compilerOptions, ".");
@@ -27,7 +27,7 @@ function writeManifest() {
   const entry = (name) => ({ types: `./types/${name}.d.ts`, default: `./${name}.js` });
   manifest.exports = { ".": entry("index"), "./three": entry("three"), "./*.wasm": "./*.wasm" };
   Object.assign(manifest, { main: "index.js", types: "types/index.d.ts", sideEffects: false });
-  manifest.files = ["*.js", "*.wasm", "types", "LICENSE-*"];
+  manifest.files = ["*.js", "*.js.map", "*.wasm", "types", "LICENSE-*"];
   writeFileSync("dist/package.json", `${JSON.stringify(manifest, null, 2)}\n`);
   copyFileSync("../../docs/web.md", "dist/README.md");
   for (const name of ["LICENSE-APACHE", "LICENSE-MIT"]) copyFileSync(`../../${name}`, `dist/${name}`);

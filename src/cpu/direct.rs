@@ -90,7 +90,7 @@ pub(super) fn curve(
     });
 }
 
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn find_spans(knots: &Knots, locator: Option<&Locator>, parameters: &[f64], spans: &mut [u32]) {
     if let Some(locator) = locator {
         locator.pieces(parameters, spans);
@@ -111,7 +111,7 @@ fn find_spans(knots: &Knots, locator: Option<&Locator>, parameters: &[f64], span
 }
 
 /// Touches both ends of every row's knots and points, so that their cache misses overlap.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn warm(curve: SplineView<'_>, spans: &[u32]) {
     let (knots, degree, mut seen) = (curve.knots[0].values(), curve.knots[0].degree(), 0);
     for span in spans.iter().map(|&span| span as usize) {
@@ -125,7 +125,7 @@ fn warm(curve: SplineView<'_>, spans: &[u32]) {
 }
 
 /// A homogeneous control point. Lanes that it does not fill hold some finite number.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn control_point<S: Simd>(simd: S, spline: SplineView<'_>, index: usize) -> f64x4<S> {
     let start = index * spline.dimension;
     match (spline.coordinates.get(start..start + 4), spline.weights) {
@@ -138,7 +138,7 @@ fn control_point<S: Simd>(simd: S, spline: SplineView<'_>, index: usize) -> f64x
 }
 
 /// De Boor's algorithm, as in the reference. `polygon` has room for exactly one piece.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn de_boor<S: Simd>(
     simd: S,
     curve: SplineView<'_>,
@@ -165,7 +165,7 @@ fn de_boor<S: Simd>(
 }
 
 /// A point of any spline, as the sum of its piece's control points times their B-splines.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn tensor_point<S: Simd>(simd: S, spline: SplineView<'_>, at: &[f64]) -> f64x4<S> {
     let basis = |axis: usize| {
         let knots = spline.knots.get(axis)?;

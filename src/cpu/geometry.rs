@@ -26,12 +26,12 @@ pub(super) struct Derivatives<'a, S: Simd> {
 }
 
 impl<S: Simd> Derivatives<'_, S> {
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn get(&self, plane: usize, orders: [usize; 3]) -> Wide<S> {
         Wide::load(self.simd, &self.values[plane * self.orders.slots() + self.orders.slot(orders)])
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn dot(&self, a: [usize; 3], b: [usize; 3]) -> f64x8<S> {
         let mut sum = f64x8::splat(self.simd, 0.0);
         for plane in 0..self.anchors.len() {
@@ -41,7 +41,7 @@ impl<S: Simd> Derivatives<'_, S> {
     }
 
     /// Stores the coordinates of one plane of a vector whose columns start `columns`.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn put(&self, vector: Wide<S>, plane: usize, columns: &mut [Lanes]) {
         for c in 0..3 {
             if 3 * plane + c < self.dimension {
@@ -50,7 +50,7 @@ impl<S: Simd> Derivatives<'_, S> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn write_derivative(&self, orders: [usize; 3], columns: &mut [Lanes]) {
         let anchor_share = f64x8::splat(self.simd, if orders == [0; 3] { 1.0 } else { 0.0 });
         for (plane, anchor) in self.anchors.iter().enumerate() {
@@ -60,14 +60,14 @@ impl<S: Simd> Derivatives<'_, S> {
     }
 
     /// A bit for each lane in which the slope along an axis is no more than `least`.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn slower_than(&self, axis: usize, least: f64x8<S>) -> u64 {
         !self.dot(FIRST[axis], FIRST[axis]).simd_gt(least * least).to_bitmask()
     }
 
     /// A bit for each lane whose spans are so much shorter along `axis` than along another, that the
     /// piece's extent along that other swamps the slope.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn is_swamped(&self, axis: usize, gains: [f64x8<S>; 3]) -> u64 {
         let (mut squares, mut bits) = ([f64x8::splat(self.simd, 0.0); 3], 0);
         for (square, &first) in squares.iter_mut().zip(&FIRST[..self.axes]) {
@@ -83,7 +83,7 @@ impl<S: Simd> Derivatives<'_, S> {
 
     /// Gives a bit for each lane whose columns cannot be trusted. Coordinates are taken to be
     /// uncertain by `least_noise` at least.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn write_geometry(
         &self,
         wanted: Quantities,
@@ -125,7 +125,7 @@ impl<S: Simd> Derivatives<'_, S> {
     }
 
     /// Writes whichever of `normal` and `curvature` is not empty, and gives the regular lanes.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn write_curve_bend(
         &self,
         speed: f64x8<S>,
@@ -164,7 +164,7 @@ impl<S: Simd> Derivatives<'_, S> {
     }
 
     /// Writes whichever of `normal` and `curvature` is not empty, and gives the regular lanes.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn write_surface_bend(
         &self,
         noise: f64x8<S>,

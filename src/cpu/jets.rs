@@ -5,7 +5,7 @@ use fearless_simd::f64x8;
 use fearless_simd::prelude::*;
 
 use super::geometry::{Derivatives, SINGULAR};
-use super::lanes::{Lanes, Wide, prefetch_ahead, sized, store_columns};
+use super::lanes::{Lanes, Wide, for_unrolling, prefetch_ahead, sized, store_columns};
 use super::orders::Orders;
 use super::quotient::{QuotientRule, up_to_second};
 use crate::SplineView;
@@ -76,12 +76,12 @@ impl Jets {
             #[inline(always)]
             || {
                 // A constant shape unrolls every loop, so the usual ones have their own copies.
-                let doubtful = match (self.axes, self.orders.total, self.dimension) {
-                    (_, 0, ..=3) => self.fill_columns(simd, 0, Orders::default(), 1),
-                    (1, 1, ..=3) => self.fill_columns(simd, 1, Orders::all(1, 1), 1),
-                    (1, 2, ..=3) => self.fill_columns(simd, 1, Orders::all(1, 2), 1),
-                    (2, 1, ..=3) => self.fill_columns(simd, 2, Orders::all(2, 1), 1),
-                    (2, 2, ..=3) => self.fill_columns(simd, 2, Orders::all(2, 2), 1),
+                let doubtful = match for_unrolling((self.axes, self.orders.total, self.dimension)) {
+                    Some((_, 0, ..=3)) => self.fill_columns(simd, 0, Orders::default(), 1),
+                    Some((1, 1, ..=3)) => self.fill_columns(simd, 1, Orders::all(1, 1), 1),
+                    Some((1, 2, ..=3)) => self.fill_columns(simd, 1, Orders::all(1, 2), 1),
+                    Some((2, 1, ..=3)) => self.fill_columns(simd, 2, Orders::all(2, 1), 1),
+                    Some((2, 2, ..=3)) => self.fill_columns(simd, 2, Orders::all(2, 2), 1),
                     _ => {
                         self.fill_columns(simd, self.axes, self.orders, self.dimension.div_ceil(3))
                     }
@@ -100,7 +100,7 @@ impl Jets {
     }
 
     /// Gives a bit for each doubtful lane.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn fill_columns<S: Simd>(
         &mut self,
         simd: S,
@@ -149,7 +149,7 @@ pub(super) fn noise(net: &QuadNet, min_relative_slope: f64, order: usize) -> f64
 }
 
 /// Adds to `rows` those of the `count` from `first` on whose bits are set.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(super) fn note_lanes(rows: &mut Vec<usize>, bits: u64, first: usize, count: usize) {
     #[cold]
     fn note(rows: &mut Vec<usize>, bits: u64, first: usize, count: usize) {

@@ -1,4 +1,7 @@
 //! Small SIMD building blocks. All are inlined into a kernel, which fixes the instruction set.
+//!
+//! Nothing is inlined unless the build is `optimized`: every temporary would keep a place of its own
+//! on the stack, which for one kernel comes to megabytes.
 
 use std::ops::{Deref, DerefMut};
 
@@ -32,6 +35,13 @@ macro_rules! vectorized {
 }
 pub(super) use vectorized;
 
+/// What to match on for a copy of a kernel with constant sizes. A build for size unrolls no loops, so
+/// it has no such copies.
+#[inline(always)]
+pub(super) fn for_unrolling<T>(sizes: T) -> Option<T> {
+    cfg!(not(for_size)).then_some(sizes)
+}
+
 /// The points that a kernel handles at once.
 pub(super) const LANES: usize = 8;
 
@@ -44,17 +54,17 @@ pub(super) const BLOCK: usize = 256;
 pub(super) struct Lanes(pub [f64; LANES]);
 
 impl Lanes {
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn splat(value: f64) -> Self {
         Self([value; LANES])
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn load<S: Simd>(&self, simd: S) -> f64x8<S> {
         f64x8::load_array_ref(simd, &self.0)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn of<S: Simd>(vector: f64x8<S>) -> Self {
         Self(vector.to_array())
     }
@@ -62,14 +72,14 @@ impl Lanes {
 
 impl Deref for Lanes {
     type Target = [f64; LANES];
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn deref(&self) -> &Self::Target {
         &self.0
     }
 }
 
 impl DerefMut for Lanes {
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn deref_mut(&mut self) -> &mut Self::Target {
         &mut self.0
     }
@@ -80,49 +90,49 @@ impl DerefMut for Lanes {
 pub(super) struct Wide<S: Simd>(pub [f64x8<S>; 4]);
 
 impl<S: Simd> Wide<S> {
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn zero(simd: S) -> Self {
         Self([f64x8::splat(simd, 0.0); 4])
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn load(simd: S, [x, y, z, w]: &[Lanes; 4]) -> Self {
         Self([x.load(simd), y.load(simd), z.load(simd), w.load(simd)])
     }
 
     /// The same point in every lane.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn splat(simd: S, quad: &Quad) -> Self {
         let [x, y, z, w] = quad.0;
         Self([x.simd_into(simd), y.simd_into(simd), z.simd_into(simd), w.simd_into(simd)])
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn store(self) -> [Lanes; 4] {
         let [x, y, z, w] = self.0;
         [Lanes::of(x), Lanes::of(y), Lanes::of(z), Lanes::of(w)]
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn weight(self) -> f64x8<S> {
         self.0[3]
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn scale(self, factor: f64x8<S>) -> Self {
         let [x, y, z, w] = self.0;
         Self([x * factor, y * factor, z * factor, w * factor])
     }
 
     /// The coordinates moved by those of `offset`.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn moved(self, offset: &Quad) -> Self {
         let [x, y, z, w] = self.0;
         Self([x + offset[0], y + offset[1], z + offset[2], w])
     }
 
     /// `self + other * factor`.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn add_scaled(mut self, other: Self, factor: f64x8<S>) -> Self {
         for c in 0..4 {
             self.0[c] = other.0[c].mul_add(factor, self.0[c]);
@@ -131,26 +141,26 @@ impl<S: Simd> Wide<S> {
     }
 
     /// Of the coordinates alone.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn dot(self, other: Self) -> f64x8<S> {
         let ([x, y, z, _], [a, b, c, _]) = (self.0, other.0);
         x.mul_add(a, y.mul_add(b, z * c))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn cross(self, other: Self) -> Self {
         let ([x, y, z, w], [a, b, c, _]) = (self.0, other.0);
         Self([y.mul_sub(c, z * b), z.mul_sub(a, x * c), x.mul_sub(b, y * a), w])
     }
 }
 
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(super) fn load_quad<S: Simd>(simd: S, quad: &Quad) -> f64x4<S> {
     f64x4::load_array_ref(simd, quad)
 }
 
 /// One piece of a control polygon, weighted by its basis at eight parameters.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(super) fn weighted_sum<S: Simd>(simd: S, piece: &[Quad], basis: &[Lanes]) -> Wide<S> {
     let mut sum = Wide::splat(simd, &piece[0]).scale(basis[0].load(simd));
     for j in 1..basis.len() {
@@ -166,23 +176,23 @@ const START_BYTES: usize = 512;
 
 /// Starts loading the `bytes` that lie some way past the start of a stream. A block is worked on
 /// in passes, and the processor's own prefetcher rests during those that stay in the cache.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(super) fn prefetch_ahead<T>(simd: impl Simd, stream: &[T], bytes: usize) {
     prefetch(simd, stream.as_ptr().cast::<i8>().wrapping_add(PREFETCH_BYTES), bytes);
 }
 
 /// Starts loading some numbers, or the first few cache lines of many.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(super) fn prefetch_start(simd: impl Simd, values: &[f64]) {
     let start = values.as_ptr().cast::<i8>();
     prefetch(simd, start, (start.addr() % 64 + size_of_val(values)).min(START_BYTES));
 }
 
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn prefetch(simd: impl Simd, start: *const i8, bytes: usize) {
     #[cfg(target_arch = "x86_64")]
     fearless_simd::kernel!(
-        #[inline(always)]
+        #[cfg_attr(optimized, inline(always))]
         fn prefetch_line(sse2: Sse2, address: *const i8) {
             use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
             _mm_prefetch::<_MM_HINT_T0>(address);
@@ -200,7 +210,7 @@ fn prefetch(simd: impl Simd, start: *const i8, bytes: usize) {
 
 /// Fills `weights` with `s^k rest^(n - k)`, where `rest` is `1 - s`: the Bernstein polynomials but for their binomial
 /// coefficients, which the tables hold.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(super) fn bernstein<S: Simd>(simd: S, s: f64x8<S>, rest: f64x8<S>, weights: &mut [Lanes]) {
     let one = f64x8::splat(simd, 1.0);
     let mut power = one;
@@ -214,7 +224,7 @@ pub(super) fn bernstein<S: Simd>(simd: S, s: f64x8<S>, rest: f64x8<S>, weights: 
 }
 
 /// Stores the first `C` of some columns as eight rows, or as many as there is room for.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(super) fn store_rows<S: Simd, T: Scalar, const C: usize>(
     columns: &[f64x8<S>],
     out: &mut [[T; C]],
@@ -242,7 +252,7 @@ fn store_last_rows<T: Scalar, const C: usize>(columns: [[f64; LANES]; C], out: &
 
 /// Stores a homogeneous point as the next row of `out`. Where there is room it writes all four
 /// numbers, which is one instruction; the next row overwrites those it does not own.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(super) fn store_point<S: Simd>(
     point: f64x4<S>,
     rational: bool,
@@ -258,7 +268,7 @@ pub(super) fn store_point<S: Simd>(
 }
 
 /// [`store_point`] for eight rows, or as many as there is room for.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(super) fn store_points<S: Simd>(
     simd: S,
     points: [f64x4<S>; LANES],
@@ -286,7 +296,7 @@ fn store_last(point: [f64; 4], row: &mut [f64]) {
 }
 
 /// Sets a scratch buffer's length without clearing what it holds.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(super) fn sized<T: Clone + Default>(buffer: &mut Vec<T>, length: usize) -> &mut [T] {
     if buffer.len() < length {
         buffer.resize(length, T::default());
@@ -295,7 +305,7 @@ pub(super) fn sized<T: Clone + Default>(buffer: &mut Vec<T>, length: usize) -> &
 }
 
 /// Eight rows of four numbers as four columns.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(super) fn transposed<S: Simd>(simd: S, rows: &[Quad; LANES]) -> Wide<S> {
     let mut matrix = Wide::zero(simd).0;
     for (pair, [first, second]) in matrix.iter_mut().zip(rows.as_chunks().0) {
@@ -305,12 +315,12 @@ pub(super) fn transposed<S: Simd>(simd: S, rows: &[Quad; LANES]) -> Wide<S> {
 }
 
 /// [`transposed`] for rows that are in registers.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(super) fn transposed_vectors<S: Simd>([a, b, c, d, e, f, g, h]: [f64x4<S>; LANES]) -> Wide<S> {
     columns_of([a.combine(b), c.combine(d), e.combine(f), g.combine(h)])
 }
 
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn columns_of<S: Simd>(mut matrix: [f64x8<S>; 4]) -> Wide<S> {
     for _ in 0..2 {
         let ((a, c), (b, d)) =
@@ -322,7 +332,7 @@ fn columns_of<S: Simd>(mut matrix: [f64x8<S>; 4]) -> Wide<S> {
 
 /// Stores eight rows of `width` numbers, or as many as there is room for. `columns` is padded to
 /// a multiple of four, and what lies just past the rows is overwritten.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(super) fn store_columns<S: Simd>(simd: S, columns: &[Lanes], width: usize, out: &mut [f64]) {
     if out.len() < (LANES - 1) * width + columns.len() {
         return store_last_columns(&columns[..width], out);

@@ -71,7 +71,7 @@ pub(super) fn fill(
 }
 
 /// The two triangles of each cell between the line that starts at `first` and the next.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn write_strip(first: u32, length: u32, cells: &mut [[u32; 6]]) {
     for (corner, cell) in (first..).zip(cells) {
         let next = corner + length;

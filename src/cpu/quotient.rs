@@ -9,7 +9,7 @@ use crate::{binomial, multi_indices};
 
 /// The rule for the orders that geometry needs, short enough to stay in registers. `inverse` is one
 /// over the weight. The weights stay.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(super) fn up_to_second<S: Simd>(
     simd: S,
     (axes, orders): (usize, Orders),
@@ -63,7 +63,7 @@ impl QuotientRule {
 
     /// `inverse` is one over the weight. The weights stay. Each derivative but the point has terms,
     /// unless it is zero or unwanted.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn apply<S: Simd>(&self, simd: S, inverse: f64x8<S>, jets: &mut [[Lanes; 4]]) {
         let (point, mut terms) = (Wide::load(simd, &jets[0]), &self.0[..]);
         [jets[0][0], jets[0][1], jets[0][2], _] = point.scale(inverse).store();

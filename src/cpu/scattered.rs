@@ -195,7 +195,7 @@ fn redo(
 }
 
 /// The parameters of consecutive sites, as they were given.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn fetch(work: &Work<'_>, spline: SplineView<'_>, site: usize, parameters: &mut [f64]) {
     let job = &work.job;
     match job.sites {
@@ -221,7 +221,7 @@ fn fetch(work: &Work<'_>, spline: SplineView<'_>, site: usize, parameters: &mut 
 }
 
 fn all_inside(work: &Work<'_>, spline: SplineView<'_>, parameters: &[f64]) -> bool {
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn check<const N: usize>(_: impl Simd, spline: SplineView<'_>, parameters: &[f64]) -> bool {
         let domain: [[f64; 2]; N] = std::array::from_fn(|axis| spline.knots[axis].domain());
         // No early exit, so that the loop becomes vector code.

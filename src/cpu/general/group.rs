@@ -21,7 +21,7 @@ pub(super) struct Piece<'a> {
 
 impl Piece<'_> {
     /// [`load`](Self::load) for consecutive control points.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn load_run<S: Simd>(&self, simd: S, start: usize, dimension: usize, run: &mut [f64x4<S>]) {
         if let Some(points) = self.coordinates.get(start..start + (run.len() - 1) * dimension + 4) {
             for (k, point) in run.iter_mut().enumerate() {
@@ -35,7 +35,7 @@ impl Piece<'_> {
     }
 
     /// Four numbers from `start` on, of which those past the end of the net are zero.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn load<S: Simd>(&self, simd: S, start: usize) -> f64x4<S> {
         let or_zero = |c: usize| self.coordinates.get(start + c).copied().unwrap_or(0.0);
         match self.coordinates.get(start..start + 4) {
@@ -72,7 +72,7 @@ impl Scratch {
     }
 
     /// Copies the knots about a span into a lane.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(super) fn load_knots(
         &mut self,
         shape: impl Shape,
@@ -89,7 +89,7 @@ impl Scratch {
     }
 
     /// Runs the Cox-de Boor recurrence for one axis and every order.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(super) fn evaluate_basis<S: Simd>(&mut self, simd: S, shape: impl Shape, axis: usize) {
         let (degree, count) = (shape.degree(axis), shape.knot_count(axis));
         let knots = &mut self.knots[..2 * degree + 2];
@@ -117,7 +117,7 @@ impl Scratch {
     }
 
     /// Sums one plane of each lane's piece against its B-splines, into the jets.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(super) fn contract<S: Simd>(
         &mut self,
         simd: S,
@@ -204,7 +204,7 @@ impl Scratch {
 }
 
 /// Fills `basis` with `degree + 1` B-splines for each order of derivative that it has room for.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn cox_de_boor<S: Simd>(simd: S, degree: usize, knots: &[Lanes], t: f64x8<S>, basis: &mut [Lanes]) {
     let (values, derivatives) = basis.split_at_mut(degree + 1);
     let zero = f64x8::splat(simd, 0.0);

@@ -12,7 +12,7 @@ use fearless_simd::prelude::*;
 use self::group::Piece;
 pub(super) use self::group::Scratch;
 use self::shape::{AnyShape, Cubic, Shape};
-use super::lanes::{BLOCK, LANES, vectorized};
+use super::lanes::{BLOCK, LANES, for_unrolling, vectorized};
 use super::work::Work;
 use crate::prepare::Locator;
 use crate::{LocalGeometry, SplineView};
@@ -44,7 +44,7 @@ pub(super) fn evaluate(work: &Work<'_>, rows: Rows<'_>, scratch: &mut Scratch, o
         scratch.jets.prepare(job, *rows.spline(row));
         let mut run = Run { work, rows, spans, scratch, out };
         // A constant shape unrolls every loop, so the usual ones have their own copies.
-        row = match shape.as_cubic() {
+        row = match shape.as_cubic().and_then(for_unrolling) {
             Some((1, 1)) => run.evaluate(Cubic::<1, 1>(shape), row),
             Some((2, 0)) => run.evaluate(Cubic::<2, 0>(shape), row),
             Some((2, 1)) => run.evaluate(Cubic::<2, 1>(shape), row),
@@ -81,12 +81,12 @@ impl<'a> Rows<'a> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn source(&self, row: usize) -> &'a Source<'a> {
         &self.splines[row.min(self.splines.len() - 1)]
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn spline(&self, row: usize) -> &'a SplineView<'a> {
         &self.source(row).spline
     }
@@ -108,7 +108,7 @@ impl<'a> Run<'_, 'a> {
         vectorized!(self.work.level, simd => self.groups(simd, shape, row))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn groups<S: Simd>(&mut self, simd: S, shape: impl Shape, mut row: usize) -> usize {
         let mut pieces = [Piece::default(); LANES];
         loop {
@@ -130,7 +130,7 @@ impl<'a> Run<'_, 'a> {
 
     /// Puts up to eight rows into the lanes, and says how many. Spare lanes compute whatever they
     /// held before, which nobody reads.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn load_group(
         &mut self,
         shape: impl Shape,

@@ -22,7 +22,7 @@ pub(super) struct Columns<'a> {
 
 impl<'a> Columns<'a> {
     /// Each group with its part of the table, for pieces of so many points and that highest order.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn groups(&self, points: usize, order: usize) -> impl Iterator<Item = (&Group, &[Lanes])> {
         self.groups.iter().zip(self.table.chunks_exact(entries(points, order)))
     }
@@ -79,7 +79,7 @@ impl<'a> Columns<'a> {
     }
 }
 
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn entries(points: usize, highest: usize) -> usize {
     (highest + 1) * points + highest.min(1)
 }

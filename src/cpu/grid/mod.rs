@@ -17,7 +17,7 @@ use self::sink::Sink;
 use self::sweep::{Line, Slope};
 use super::cache::Cache;
 use super::jets::{Jets, MIN_RELATIVE_SLOPE_F32, MIN_RELATIVE_SLOPE_F64, noise};
-use super::lanes::{BLOCK, load_quad, sized, vectorized};
+use super::lanes::{BLOCK, for_unrolling, load_quad, sized, vectorized};
 use super::orders::Orders;
 use super::scattered;
 use super::work::Work;
@@ -98,13 +98,14 @@ impl<'r, 'a> GridKernel<'r, 'a> {
     pub fn sweep_into<K: Sink>(&mut self, row: usize, mut sink: K) -> Result<(), BatchError> {
         let (level, slope) = (self.work.level, self.slope());
         let (line, points, jets) = self.prepare_line(row)?;
-        let (doubtful, is_usual) = (&mut jets.doubtful, K::IS_IN_SPACE && points == 4);
+        let is_cubic = for_unrolling(points) == Some(4);
+        let (doubtful, is_usual) = (&mut jets.doubtful, K::IS_IN_SPACE && is_cubic);
         vectorized!(level, simd => match slope {
             _ if K::WANTS_NORMALS && is_usual => line.normals(simd, 4, &mut sink, doubtful),
             _ if K::WANTS_NORMALS => line.normals(simd, points, &mut sink, doubtful),
             Some(slope) if is_usual => line.slopes(simd, (4, slope), &mut sink, doubtful),
             Some(slope) => line.slopes(simd, (points, slope), &mut sink, doubtful),
-            None if points == 4 => line.positions(simd, 4, &mut sink),
+            None if is_cubic => line.positions(simd, 4, &mut sink),
             None => line.positions(simd, points, &mut sink),
         });
         self.redo_doubtful(row, &mut |column, values| sink.replace(column, values))
@@ -116,8 +117,8 @@ impl<'r, 'a> GridKernel<'r, 'a> {
         let (mut staging, length) = (std::mem::take(&mut self.staging[0]), out.len());
         work.in_f64((&mut out, 0..length), &mut staging, |out| {
             let (line, points, jets) = self.prepare_line(row)?;
-            vectorized!(work.level, simd => match (points, shape) {
-                (4, [2, 2]) => line.jets(simd, 4, [2, 2], jets, out),
+            vectorized!(work.level, simd => match for_unrolling((points, shape)) {
+                Some((4, [2, 2])) => line.jets(simd, 4, [2, 2], jets, out),
                 _ => line.jets(simd, points, shape, jets, out),
             });
             self.redo_doubtful(row, &mut |column, values| {

@@ -33,7 +33,7 @@ impl<T: Scalar, const C: usize> Sink for RowSink<'_, T, C> {
     const WANTS_NORMALS: bool = C == 6;
     const IS_IN_SPACE: bool = C >= 3;
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn put<S: Simd>(&mut self, _: S, column: usize, position: Wide<S>, normal: Wide<S>) {
         let ([x, y, z, _], [a, b, c, _]) = (position.0, normal.0);
         store_rows(&[x, y, z, a, b, c], &mut self.0[column..]);
@@ -57,7 +57,7 @@ impl Sink for VertexSink<'_> {
     const WANTS_NORMALS: bool = true;
     const IS_IN_SPACE: bool = true;
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn put<S: Simd>(&mut self, simd: S, column: usize, position: Wide<S>, normal: Wide<S>) {
         let ([x, y, z, _], [a, b, c, _]) = (position.0, normal.0);
         let uv = f32x8::splat(simd, self.u)

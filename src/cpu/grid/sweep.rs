@@ -33,7 +33,7 @@ pub(super) enum Slope {
 
 /// In each method `points` is the number in one piece, and unrolls the loops if it is a constant.
 impl Line<'_> {
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn positions<S: Simd>(&self, simd: S, points: usize, sink: &mut impl Sink) {
         let (polygon, rational) = (&self.polygons[0][..], self.rational);
         for (group, basis) in self.columns.groups(points, 0) {
@@ -43,7 +43,7 @@ impl Line<'_> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn slopes<S: Simd>(
         &self,
         simd: S,
@@ -75,7 +75,7 @@ impl Line<'_> {
     }
 
     /// Positions and normals of a surface.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn normals<S: Simd>(
         &self,
         simd: S,
@@ -115,7 +115,7 @@ impl Line<'_> {
     }
 
     /// Whatever the job asks for, by way of all derivatives up to `order`.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn jets<S: Simd>(
         &self,
         simd: S,

@@ -62,7 +62,7 @@ impl Scratch {
     }
 
     /// The Bernstein polynomials at one group of the parameters that were located.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn bernstein<S: Simd>(
         simd: S,
         axis: Axis<'_>,
@@ -80,7 +80,7 @@ impl Scratch {
 
     /// Fills `out` with a row of Bernstein polynomials for each of whole groups of the parameters
     /// that were located. `columns` is zero, and as long as a row.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn bernstein_rows<S: Simd>(
         &self,
         simd: S,
@@ -101,7 +101,7 @@ impl Scratch {
     ///
     /// `put` takes a row, the pieces of the eight rows from it on, a plane, and their values in it.
     /// The last group may reach past the block.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn evaluate<S: Simd>(
         &mut self,
         simd: S,
@@ -138,7 +138,7 @@ impl Scratch {
 
 /// Moves each row's place in the tables to its own spline. There is one of `indices` for each row,
 /// one for them all, or none if there is no stack.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(super) fn move_along_stack(places: &mut [u32], indices: &[u32], stride: u32) {
     match indices {
         [index] => places.iter_mut().for_each(|place| *place += index * stride),

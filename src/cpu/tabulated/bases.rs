@@ -100,7 +100,7 @@ impl Bases {
     }
 }
 
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn pick<const N: usize>(parameters: &[f64], axis: usize, along: &mut [f64]) {
     let rows = along.iter_mut().zip(parameters.as_chunks::<N>().0);
     // A constant axis lets the loop become vector code.
@@ -111,7 +111,7 @@ fn pick<const N: usize>(parameters: &[f64], axis: usize, along: &mut [f64]) {
     }
 }
 
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn fill<S: Simd>(
     simd: S,
     axis: Axis<'_>,

@@ -7,7 +7,8 @@ use super::axis::{Axis, Scratch, move_along_stack};
 use super::runs::{self, Group};
 use crate::cpu::jets::Jets;
 use crate::cpu::lanes::{
-    LANES, Lanes, load_quad, store_points, store_rows, transposed_vectors, vectorized, weighted_sum,
+    LANES, Lanes, for_unrolling, load_quad, store_points, store_rows, transposed_vectors,
+    vectorized, weighted_sum,
 };
 use crate::prepare::Quad;
 use crate::{MAX_DEGREE, SplineView};
@@ -31,7 +32,7 @@ impl Curve<'_> {
     ) {
         let (degree, dimension, mut done) = (self.axis.table.degree, self.spline.dimension, 0);
         if self.indices.len() <= 1 && runs::are_likely(self.axis, parameters) {
-            done = vectorized!(level, simd => if (degree, dimension) == (3, 3) {
+            done = vectorized!(level, simd => if for_unrolling((degree, dimension)) == Some((3, 3)) {
                 self.runs::<_, 3>(simd, &mut [Lanes::default(); 4], parameters, out)
             } else {
                 let weights = &mut [Lanes::default(); MAX_DEGREE + 1][..=degree];
@@ -49,26 +50,26 @@ impl Curve<'_> {
         }
         vectorized!(level, simd => {
             self.locate(simd, scratch, parameters);
-            match (degree, self.spline.weights.is_some()) {
-                (3, false) => self.scattered(simd, 3, false, parameters, scratch, out),
-                (2, rational) => self.scattered(simd, 2, rational, parameters, scratch, out),
+            match (for_unrolling(degree), self.spline.weights.is_some()) {
+                (Some(3), false) => self.scattered(simd, 3, false, parameters, scratch, out),
+                (Some(2), rational) => self.scattered(simd, 2, rational, parameters, scratch, out),
                 (_, rational) => self.scattered(simd, degree, rational, parameters, scratch, out),
             }
         });
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn locate<S: Simd>(&self, simd: S, scratch: &mut Scratch, parameters: &[f64]) {
         scratch.locate(simd, self.axis, parameters);
         move_along_stack(&mut scratch.pieces[..parameters.len()], self.indices, self.stride);
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn first_piece(&self) -> usize {
         self.indices.first().map_or(0, |index| (index * self.stride) as usize)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn runs<S: Simd, const D: usize>(
         &self,
         simd: S,
@@ -97,7 +98,7 @@ impl Curve<'_> {
         )
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn scattered<S: Simd>(
         &self,
         simd: S,
@@ -138,14 +139,14 @@ impl Curve<'_> {
         let rest = &parameters[done..];
         vectorized!(level, simd => {
             self.locate(simd, scratch, rest);
-            match table.degree {
-                3 => self.scattered_jets(simd, 3, done, rest, scratch, jets, out),
-                degree => self.scattered_jets(simd, degree, done, rest, scratch, jets, out),
+            match for_unrolling(table.degree) {
+                Some(3) => self.scattered_jets(simd, 3, done, rest, scratch, jets, out),
+                _ => self.scattered_jets(simd, table.degree, done, rest, scratch, jets, out),
             }
         });
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn write_run<S: Simd>(&self, simd: S, group: Group<'_>, jets: &mut Jets, out: &mut [f64]) {
         let planes = group.coefficients.chunks_exact(group.weights.len());
         for (jet, plane) in jets.values.iter_mut().zip(planes) {
@@ -157,7 +158,7 @@ impl Curve<'_> {
     }
 
     /// `parameters` are those from row `first` on.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     #[allow(clippy::too_many_arguments, reason = "it is the body of its one caller")]
     fn scattered_jets<S: Simd>(
         &self,

@@ -36,7 +36,7 @@ pub(super) fn are_likely(Axis { locator, is_uneven, .. }: Axis<'_>, parameters: 
 
 /// Hands parameters to `put` for as long as they come in runs, and says how many. The curve's pieces
 /// are the table's from `first` on, and there is one of `weights` for each coefficient of a plane.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(super) fn evaluate<S: Simd>(
     simd: S,
     Axis { locator, table, .. }: Axis<'_>,

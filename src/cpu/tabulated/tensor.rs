@@ -7,7 +7,7 @@ use super::bases::Bases;
 use crate::SplineView;
 use crate::cpu::jets::Jets;
 use crate::cpu::lanes::{
-    BLOCK, LANES, Lanes, prefetch_ahead, store_points, transposed, vectorized,
+    BLOCK, LANES, Lanes, for_unrolling, prefetch_ahead, store_points, transposed, vectorized,
 };
 use crate::prepare::{Quad, QuadNet};
 
@@ -29,17 +29,17 @@ struct Degrees {
 }
 
 impl Degrees {
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn surface(lines: usize, points: usize) -> Self {
         Self { layers: None, lines, points }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn volume([layers, lines, points]: [usize; 3]) -> Self {
         Self { layers: Some(layers), lines, points }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn axes(self) -> usize {
         2 + usize::from(self.layers.is_some())
     }
@@ -53,23 +53,23 @@ impl Tensor<'_> {
         let (axes, degrees @ [p, q, _]) = (self.spline.knots.len(), self.spline.degrees());
         let any = if axes == 2 { Degrees::surface(p, q) } else { Degrees::volume(degrees) };
         if order == 0 {
-            return vectorized!(level, simd => match (axes, degrees) {
-                (2, [1, 1, _]) => self.positions(simd, Degrees::surface(1, 1), out),
-                (2, [2, 2, _]) => self.positions(simd, Degrees::surface(2, 2), out),
-                (2, [3, 3, _]) => self.positions(simd, Degrees::surface(3, 3), out),
-                (3, [3, 3, 3]) => self.positions(simd, Degrees::volume([3, 3, 3]), out),
+            return vectorized!(level, simd => match for_unrolling((axes, degrees)) {
+                Some((2, [1, 1, _])) => self.positions(simd, Degrees::surface(1, 1), out),
+                Some((2, [2, 2, _])) => self.positions(simd, Degrees::surface(2, 2), out),
+                Some((2, [3, 3, _])) => self.positions(simd, Degrees::surface(3, 3), out),
+                Some((3, [3, 3, 3])) => self.positions(simd, Degrees::volume([3, 3, 3]), out),
                 _ => self.positions(simd, any, out),
             });
         }
-        vectorized!(level, simd => match (order, axes, degrees) {
-            (1, 2, [3, 3, _]) => self.derivatives::<_, 2>(simd, Degrees::surface(3, 3), jets, out),
-            (2, 2, [3, 3, _]) => self.derivatives::<_, 3>(simd, Degrees::surface(3, 3), jets, out),
-            (1, ..) => self.derivatives::<_, 2>(simd, any, jets, out),
+        vectorized!(level, simd => match (order, for_unrolling((axes, degrees))) {
+            (1, Some((2, [3, 3, _]))) => self.derivatives::<_, 2>(simd, Degrees::surface(3, 3), jets, out),
+            (2, Some((2, [3, 3, _]))) => self.derivatives::<_, 3>(simd, Degrees::surface(3, 3), jets, out),
+            (1, _) => self.derivatives::<_, 2>(simd, any, jets, out),
             _ => self.derivatives::<_, 3>(simd, any, jets, out),
         });
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn positions<S: Simd>(&self, simd: S, degrees: Degrees, out: &mut [f64]) {
         let (rational, dimension) = (self.spline.weights.is_some(), self.spline.dimension);
         let (net, axes) = (self.net::<1>(degrees), degrees.axes());
@@ -86,7 +86,7 @@ impl Tensor<'_> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn derivatives<S: Simd, const ORDERS: usize>(
         &self,
         simd: S,
@@ -125,7 +125,7 @@ impl Tensor<'_> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn net<const ORDERS: usize>(&self, degrees: Degrees) -> WeightedNet<'_, ORDERS> {
         let (strides, lines) =
             (self.net.strides.map(|stride| stride as u32 as usize), degrees.axes() - 2);
@@ -157,7 +157,7 @@ struct WeightedNet<'a, const ORDERS: usize> {
 }
 
 impl<const ORDERS: usize> WeightedNet<'_, ORDERS> {
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn sum<S: Simd>(&self, simd: S, row: usize) -> Sums<S, ORDERS> {
         let mut sums = [[[f64x8::splat(simd, 0.0); ORDERS]; ORDERS]; ORDERS];
         let corner = self.corners[row] as usize;
@@ -181,7 +181,7 @@ impl<const ORDERS: usize> WeightedNet<'_, ORDERS> {
     }
 
     /// An even degree reads one point too many of each line, whose B-spline is zero.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn layer<S: Simd>(&self, simd: S, row: usize, corner: usize) -> [[f64x8<S>; ORDERS]; ORDERS] {
         let Degrees { lines, points, .. } = self.degrees;
         let (across, along) = (self.basis(1, lines, row), self.basis(2, points, row));
@@ -217,7 +217,7 @@ impl<const ORDERS: usize> WeightedNet<'_, ORDERS> {
         sums
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn basis(&self, which: usize, degree: usize, row: usize) -> &[f64] {
         let length = ORDERS * padded(degree);
         &self.bases[which][row * length..][..length]
@@ -225,13 +225,13 @@ impl<const ORDERS: usize> WeightedNet<'_, ORDERS> {
 }
 
 /// The numbers that the B-splines of one order take up.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn padded(degree: usize) -> usize {
     4 * (degree / 4 + 1)
 }
 
 /// Visits the indices of [`Sums`] whose total is below `ORDERS`.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn each_order<const ORDERS: usize>(axes: usize, mut visit: impl FnMut([usize; 3])) {
     for a in 0..ORDERS {
         for b in 0..ORDERS {
