@@ -29,7 +29,9 @@ function writeManifest() {
   Object.assign(manifest, { main: "index.js", types: "types/index.d.ts", sideEffects: false });
   manifest.files = ["*.js", "*.js.map", "*.wasm", "types", "LICENSE-*"];
   writeFileSync("dist/package.json", `${JSON.stringify(manifest, null, 2)}\n`);
-  copyFileSync("../../docs/web.md", "dist/README.md");
+  // The other pages of the manual are not in the package.
+  const page = readFileSync("../../docs/web.md", "utf8").replace(/\[([^\]]+)\]\((\w+\.md)[^)]*\)/g, "$1 (docs/$2)");
+  writeFileSync("dist/README.md", page);
   for (const name of ["LICENSE-APACHE", "LICENSE-MIT"]) copyFileSync(`../../${name}`, `dist/${name}`);
 }
 

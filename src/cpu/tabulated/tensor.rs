@@ -54,9 +54,12 @@ impl Tensor<'_> {
         let any = if axes == 2 { Degrees::surface(p, q) } else { Degrees::volume(degrees) };
         if order == 0 {
             return vectorized!(level, simd => match for_unrolling((axes, degrees)) {
+                // This one is twice as fast even where it is not unrolled.
+                _ if matches!((axes, degrees), (2, [3, 3, _])) => {
+                    self.positions(simd, Degrees::surface(3, 3), out)
+                }
                 Some((2, [1, 1, _])) => self.positions(simd, Degrees::surface(1, 1), out),
                 Some((2, [2, 2, _])) => self.positions(simd, Degrees::surface(2, 2), out),
-                Some((2, [3, 3, _])) => self.positions(simd, Degrees::surface(3, 3), out),
                 Some((3, [3, 3, 3])) => self.positions(simd, Degrees::volume([3, 3, 3]), out),
                 _ => self.positions(simd, any, out),
             });
