@@ -1,7 +1,7 @@
 //! The WebAssembly under the npm package. The TypeScript beside it checks types and fills in
 //! defaults; this converts arguments and holds no geometry.
 //!
-//! Numbers cross as typed arrays, and small structured results as JSON.
+//! Numbers cross as typed arrays, and other results as plain objects.
 
 #![cfg(target_family = "wasm")]
 
@@ -19,5 +19,6 @@ mod request;
 mod spline;
 #[cfg(feature = "full")]
 mod style;
+mod values;
 #[cfg(feature = "full")]
 mod view;

@@ -1,93 +1,74 @@
 //! A tessellated model, as arrays for a scene graph.
 
-use std::ops::Range;
-
 use deboor::glam::{DAffine3, DMat4, DVec3};
-use deboor::mesh::{Group, Mesh, MeshedModel};
-use deboor::model::Instance;
-use serde_json::{Value, json};
+use deboor::mesh::{Group, Mesh, MeshedModel, Vertex};
+use deboor::model::{Assembly, Instance};
+use js_sys::{Float32Array, Uint32Array};
 use wasm_bindgen::prelude::*;
+
+use crate::values::{list, object, or_null};
 
 #[wasm_bindgen]
 pub struct Meshes {
     pub(crate) meshed: MeshedModel,
-    notes: Vec<String>,
+    pub(crate) notes: Vec<String>,
 }
 
-impl Meshes {
-    pub fn new(meshed: MeshedModel, notes: Vec<String>) -> Self {
-        Self { meshed, notes }
-    }
-
-    fn attribute<const D: usize>(
-        &self,
-        mesh: usize,
-        of: impl Fn(&deboor::mesh::Vertex) -> [f32; D],
-    ) -> Vec<f32> {
-        self.meshed.meshes[mesh].vertices.iter().map(of).collect::<Vec<_>>().into_flattened()
-    }
-}
-
-/// The arrays take the index of a mesh that [`Meshes::layout`] lists.
 #[wasm_bindgen]
 impl Meshes {
-    /// `Tessellation` in `tessellation.ts`, without the arrays.
-    pub fn layout(&self) -> String {
+    /// A copy in JavaScript's memory: `Tessellation` in `tessellation.ts`.
+    pub fn tessellation(&self) -> JsValue {
         let (meshed, runs) = (&self.meshed, self.meshed.material_runs());
-        let meshes = meshed.meshes.iter().zip(&runs).map(|(mesh, runs)| mesh_layout(mesh, runs));
-        let instances = meshed.instances.iter().map(|instance| {
-            instance_layout(instance, &meshed.meshes[instance.part], &runs[instance.part])
-        });
-        let assemblies =
-            meshed.assemblies.iter().map(|own| json!({ "name": own.name, "parent": own.parent }));
-        let layout = json!({
-            "meshes": Vec::from_iter(meshes),
-            "instances": Vec::from_iter(instances),
-            "assemblies": Vec::from_iter(assemblies),
-            "metresPerUnit": meshed.metres_per_unit,
-            "tolerance": meshed.tolerance,
-            "triangleCount": meshed.triangle_count(),
-            "notes": self.notes,
-        });
-        layout.to_string()
+        let instances = meshed.instances.iter();
+        object! {
+            meshes: list(meshed.meshes.iter().zip(&runs).map(|(own, runs)| mesh(own, runs))),
+            instances: list(instances.map(|own| instance(own, &meshed.meshes[own.part], &runs[own.part]))),
+            assemblies: assemblies(&meshed.assemblies),
+            metresPerUnit: or_null(meshed.metres_per_unit),
+            tolerance: or_null(meshed.tolerance),
+            triangleCount: meshed.triangle_count() as f64,
+            notes: self.notes(),
+        }
     }
 
     pub fn notes(&self) -> Vec<String> {
         self.notes.clone()
     }
+}
 
-    pub fn positions(&self, mesh: usize) -> Vec<f32> {
-        self.attribute(mesh, |vertex| vertex.position.to_array())
+pub fn assemblies(all: &[Assembly]) -> JsValue {
+    let assembly =
+        |own: &Assembly| object! { name: or_null(own.name.as_ref()), parent: or_null(own.parent) };
+    list(all.iter().map(assembly))
+}
+
+fn mesh(mesh: &Mesh, runs: &[&[Group]]) -> JsValue {
+    let attribute = |of: fn(&Vertex) -> &[f32]| {
+        let mut numbers = Vec::new();
+        mesh.vertices.iter().for_each(|vertex| numbers.extend_from_slice(of(vertex)));
+        Float32Array::from(&numbers[..])
+    };
+    let (mut shapes, mut edges, mut lines) = (Vec::new(), Vec::new(), Vec::new());
+    for group in &mesh.groups {
+        shapes.resize(group.triangles.end, group.shape as u32);
     }
-
-    pub fn normals(&self, mesh: usize) -> Vec<f32> {
-        self.attribute(mesh, |vertex| vertex.normal.to_array())
+    for (_, line) in mesh.edge_polylines().filter(|(edge, _)| !edge.is_seam) {
+        line.windows(2).for_each(|ends| edges.extend_from_slice(ends));
     }
-
-    pub fn uvs(&self, mesh: usize) -> Vec<f32> {
-        self.attribute(mesh, |vertex| vertex.uv.to_array())
+    for &point in segment_ends(&mesh.polylines) {
+        lines.extend_from_slice(mesh.offset(point).as_ref());
     }
-
-    pub fn indices(&self, mesh: usize) -> Vec<u32> {
-        self.meshed.meshes[mesh].triangles.as_flattened().to_vec()
-    }
-
-    /// The shape of each triangle.
-    pub fn shapes(&self, mesh: usize) -> Vec<u32> {
-        let groups = self.meshed.meshes[mesh].groups.iter();
-        groups.flat_map(|group| group.triangles.clone().map(|_| group.shape as u32)).collect()
-    }
-
-    /// Two indices for each segment of the edges that a drawing shows.
-    pub fn edges(&self, mesh: usize) -> Vec<u32> {
-        let drawn = self.meshed.meshes[mesh].edge_polylines().filter(|(edge, _)| !edge.is_seam);
-        drawn.flat_map(|(_, line)| line.windows(2).flatten()).copied().collect()
-    }
-
-    /// Two points for each segment of the curves.
-    pub fn lines(&self, mesh: usize) -> Vec<f32> {
-        let mesh = &self.meshed.meshes[mesh];
-        segment_ends(&mesh.polylines).flat_map(|&point| mesh.offset(point).to_array()).collect()
+    object! {
+        name: or_null(mesh.name.as_ref()),
+        positions: attribute(|vertex| vertex.position.as_ref()),
+        normals: attribute(|vertex| vertex.normal.as_ref()),
+        uvs: attribute(|vertex| vertex.uv.as_ref()),
+        indices: Uint32Array::from(mesh.triangles.as_flattened()),
+        groups: ranges(runs, &|group| 3 * group.triangles.len()),
+        shapes: Uint32Array::from(&shapes[..]),
+        edges: Uint32Array::from(&edges[..]),
+        lines: Float32Array::from(&lines[..]),
+        lineGroups: ranges(runs, &|group| segment_ends(&mesh.polylines[group.polylines.clone()]).count()),
     }
 }
 
@@ -96,36 +77,26 @@ fn segment_ends(polylines: &[Vec<DVec3>]) -> impl Iterator<Item = &DVec3> {
 }
 
 /// A run's number is that of its material in each instance.
-fn mesh_layout(mesh: &Mesh, runs: &[&[Group]]) -> Value {
-    let ranges = |length_of: &dyn Fn(&Group) -> usize| {
-        let mut end = 0;
-        let next = |run: &&[Group]| {
-            let start = end;
-            end += run.iter().map(length_of).sum::<usize>();
-            start..end
-        };
-        let group = |(run, range): (usize, Range<usize>)| json!({ "start": range.start, "count": range.len(), "materialIndex": run });
-        let filled = runs.iter().map(next).enumerate().filter(|(_, range)| !range.is_empty());
-        Vec::from_iter(filled.map(group))
-    };
-    json!({
-        "name": mesh.name,
-        "groups": ranges(&|group| 3 * group.triangles.len()),
-        "lineGroups": ranges(&|group| segment_ends(&mesh.polylines[group.polylines.clone()]).count()),
-    })
+fn ranges(runs: &[&[Group]], length_of: &dyn Fn(&Group) -> usize) -> JsValue {
+    let mut end = 0;
+    list(runs.iter().enumerate().filter_map(|(number, run)| {
+        let (start, count) = (end, run.iter().map(length_of).sum::<usize>());
+        end += count;
+        (count > 0).then(|| object! { start: start, count: count, materialIndex: number })
+    }))
 }
 
-fn instance_layout(instance: &Instance, mesh: &Mesh, runs: &[&[Group]]) -> Value {
+fn instance(instance: &Instance, mesh: &Mesh, runs: &[&[Group]]) -> JsValue {
     let material = |run: &&[Group]| {
         let appearance = run[0].appearance_in(instance);
-        json!({ "color": appearance.color, "opacity": 1.0 - appearance.transparency })
+        object! { color: or_null(appearance.color.map(list)), opacity: 1.0 - appearance.transparency }
     };
     let matrix = DMat4::from(instance.transform * DAffine3::from_translation(mesh.origin));
-    json!({
-        "name": instance.name.as_ref().or(mesh.name.as_ref()),
-        "mesh": instance.part,
-        "assembly": instance.assembly,
-        "matrix": matrix.to_cols_array(),
-        "materials": Vec::from_iter(runs.iter().map(material)),
-    })
+    object! {
+        name: or_null(instance.name.as_ref().or(mesh.name.as_ref())),
+        mesh: instance.part,
+        assembly: or_null(instance.assembly),
+        matrix: list(matrix.to_cols_array()),
+        materials: list(runs.iter().map(material)),
+    }
 }

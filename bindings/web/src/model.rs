@@ -4,15 +4,15 @@ use std::borrow::Cow;
 use std::ops::ControlFlow;
 
 use deboor::io::{self, ModelFormat};
-use deboor::model::{self, unit_length, unit_name};
+use deboor::model::{self, Instance, Part, unit_length, unit_name};
 use deboor::monitor::{Monitor, Progress};
 use deboor::tessellate::{Options, Plan};
 use js_sys::Function;
-use serde_json::json;
 use wasm_bindgen::prelude::*;
 
 use crate::failure::{Failure, Result};
-use crate::meshes::Meshes;
+use crate::meshes::{Meshes, assemblies};
+use crate::values::{list, object, or_null};
 
 /// A gigabyte or so while they are made. WebAssembly has four, and cannot recover from filling them.
 const MAX_TRIANGLES: usize = 16_000_000;
@@ -62,24 +62,21 @@ impl Model {
     }
 
     /// `Structure` in `model.ts`.
-    pub fn structure(&self) -> String {
+    pub fn structure(&self) -> JsValue {
         let model = &self.model;
-        let assemblies = model.assemblies().iter();
-        let assemblies = assemblies.map(|own| json!({ "name": own.name, "parent": own.parent }));
-        let instances = model.instances().iter().map(|own| {
+        let instance = |own: &Instance| {
             let name = own.name.as_ref().or(model.parts()[own.part].name.as_ref());
-            json!({ "name": name, "part": own.part, "assembly": own.assembly })
-        });
-        let parts = model.parts().iter();
-        let parts = parts.map(|own| json!({ "name": own.name, "shapeCount": own.shapes.len() }));
-        let structure = json!({
-            "metresPerUnit": model.metres_per_unit(),
-            "unit": model.metres_per_unit().and_then(unit_name),
-            "assemblies": Vec::from_iter(assemblies),
-            "instances": Vec::from_iter(instances),
-            "parts": Vec::from_iter(parts),
-        });
-        structure.to_string()
+            object! { name: or_null(name), part: own.part, assembly: or_null(own.assembly) }
+        };
+        let part =
+            |own: &Part| object! { name: or_null(own.name.as_ref()), shapeCount: own.shapes.len() };
+        object! {
+            metresPerUnit: or_null(model.metres_per_unit()),
+            unit: or_null(model.metres_per_unit().and_then(unit_name)),
+            assemblies: assemblies(model.assemblies()),
+            instances: list(model.instances().iter().map(instance)),
+            parts: list(model.parts().iter().map(part)),
+        }
     }
 
     pub fn notes(&self) -> Vec<String> {
@@ -87,9 +84,11 @@ impl Model {
     }
 
     /// `Shape` in `model.ts`.
-    pub fn shape(&self, index: usize) -> Option<String> {
-        let shape = self.model.shapes().get(index)?;
-        Some(json!({ "name": shape.name, "kind": shape.geometry.kind_name() }).to_string())
+    pub fn shape(&self, index: usize) -> JsValue {
+        let fields = |shape: &model::Shape| {
+            object! { name: or_null(shape.name.as_ref()), kind: shape.geometry.kind_name() }
+        };
+        or_null(self.model.shapes().get(index).map(fields))
     }
 
     pub fn tessellate(&self, wanted: &MeshOptions, watcher: Option<Function>) -> Result<Meshes> {
@@ -98,7 +97,7 @@ impl Model {
         options = wanted.tolerance().map_or(options, |distance| options.tolerance(distance));
         options = wanted.angle().map_or(options, |degrees| options.angle(degrees.to_radians()));
         let plan = Plan::monitored(&model, &options, &monitor(watcher))?;
-        Ok(Meshes::new(plan.mesh()?, io::summarize_notes(plan.notes())))
+        Ok(Meshes { meshed: plan.mesh()?, notes: io::summarize_notes(plan.notes()) })
     }
 }
 

@@ -7,7 +7,6 @@ use deboor::gpu::Context;
 use deboor::io::summarize_notes;
 use deboor::render::{Orbit, Pick, Renderer, Scene, Section, Style};
 use deboor::wgpu::{self, CurrentSurfaceTexture as Current, web_sys};
-use serde_json::json;
 use wasm_bindgen::prelude::*;
 
 use crate::failure::{Failure, Result};
@@ -15,6 +14,7 @@ use crate::gpu::Gpu;
 use crate::model::Model;
 use crate::request::named;
 use crate::style::{AXES, StyleFields, ViewpointFields};
+use crate::values::{list, object, or_null};
 
 #[wasm_bindgen]
 pub struct View {
@@ -111,16 +111,15 @@ impl View {
     }
 
     /// `Camera` in `style.ts`.
-    pub fn camera(&self) -> String {
+    pub fn camera(&self) -> JsValue {
         let camera = &self.orbit.camera;
-        let fields = json!({
-            "eye": camera.eye().to_array(),
-            "target": camera.target.to_array(),
-            "up": camera.up.to_array(),
-            "fieldOfView": camera.field_of_view.to_degrees(),
-            "orthographic": camera.orthographic,
-        });
-        fields.to_string()
+        object! {
+            eye: list(camera.eye().to_array()),
+            target: list(camera.target.to_array()),
+            up: list(camera.up.to_array()),
+            fieldOfView: camera.field_of_view.to_degrees(),
+            orthographic: camera.orthographic,
+        }
     }
 
     /// With nothing at that place, a zoom's pivot is as far away as the target, and a turn's is the target.
@@ -149,21 +148,21 @@ impl View {
     }
 
     /// `Pick` in `view.ts`.
-    pub async fn pick(&mut self, x: f64, y: f64) -> Result<Option<String>> {
+    pub async fn pick(&mut self, x: f64, y: f64) -> Result<JsValue> {
         let fields = |pick: Pick| {
-            json!({
-                "instance": pick.instance,
-                "shape": pick.shape,
-                "point": pick.point.to_array(),
-                "parameters": pick.parameters,
-                "isOnCap": pick.is_on_cap,
-            })
+            object! {
+                instance: pick.instance,
+                shape: pick.shape,
+                point: list(pick.point.to_array()),
+                parameters: or_null(pick.parameters.map(list)),
+                isOnCap: pick.is_on_cap,
+            }
         };
-        Ok(self.face_at(x, y).await?.map(|pick| fields(pick).to_string()))
+        Ok(or_null(self.face_at(x, y).await?.map(fields)))
     }
 
     /// `Frame` in `view.ts`, once the device has finished it.
-    pub async fn draw(&mut self) -> Result<String> {
+    pub async fn draw(&mut self) -> Result<JsValue> {
         let (camera, style, size) = (self.orbit.camera, self.style, self.size());
         self.scene.prepare_async(&camera, &style, size).await?;
         if !std::mem::replace(&mut self.is_configured, true) {
@@ -180,11 +179,10 @@ impl View {
         self.context.queue().submit([encoder.finish()]);
         self.context.queue().present(target);
         let statistics = self.scene.statistics_async().await?;
-        let fields = json!({
-            "triangleCount": statistics.triangle_count,
-            "pixelError": statistics.coarsening * style.pixel_error,
-        });
-        Ok(fields.to_string())
+        Ok(object! {
+            triangleCount: statistics.triangle_count as f64,
+            pixelError: statistics.coarsening * style.pixel_error,
+        })
     }
 }
 

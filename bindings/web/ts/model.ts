@@ -3,7 +3,7 @@
 import type * as Native from "../native/core.js";
 import { count, finite, optional, refuse, text } from "./checks.js";
 import { guarded, Handle, native, nativeFull } from "./runtime.js";
-import { type Assembly, copyOf, type Tessellation } from "./tessellation.js";
+import type { Assembly, Tessellation } from "./tessellation.js";
 
 export interface Progress {
   /** `reading`, `trimming`, `surveying` or `meshing`. More may come. */
@@ -71,7 +71,7 @@ export class Model {
 
   /** The product tree and the unit. */
   get structure(): Structure {
-    return (this.#structure ??= JSON.parse(guarded(() => this.handle.object.structure())) as Structure);
+    return (this.#structure ??= guarded(() => this.handle.object.structure() as Structure));
   }
 
   /** What was skipped or visibly repaired in reading. */
@@ -81,13 +81,13 @@ export class Model {
 
   /** A face or a curve, by its index in a `Mesh` or a `Pick`. */
   shape(index: number): Shape {
-    const shape = guarded(() => this.handle.object.shape(count("index", index)));
-    return JSON.parse(shape ?? refuse("index", "that of a shape")) as Shape;
+    const shape = guarded(() => this.handle.object.shape(count("index", index)) as Shape | null);
+    return shape ?? refuse("index", "that of a shape");
   }
 
   /** A mesh for each part. Solids come out closed. */
   tessellate(options: MeshOptions = {}): Tessellation {
-    return this.#meshed(this.handle.object, options, copyOf);
+    return this.#meshed(this.handle.object, options, (meshes) => meshes.tessellation() as Tessellation);
   }
 
   /**

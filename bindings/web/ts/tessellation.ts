@@ -1,7 +1,5 @@
 // Meshes as plain data, which can be sent to or from a worker.
 
-import type * as Native from "../native/core.js";
-
 /** Red, green and blue from 0 to 1, in sRGB. */
 export type Color = [number, number, number];
 
@@ -68,15 +66,4 @@ export interface Tessellation {
   triangleCount: number;
   /** The shapes that are left out or fall short. */
   notes: string[];
-}
-
-/** @internal */
-export function copyOf(meshes: Native.Meshes): Tessellation {
-  // The layout lacks only the arrays.
-  const tessellation = JSON.parse(meshes.layout()) as Tessellation;
-  tessellation.meshes.forEach((mesh, index) => {
-    for (const name of ["positions", "normals", "uvs", "lines"] as const) mesh[name] = meshes[name](index);
-    for (const name of ["indices", "shapes", "edges"] as const) mesh[name] = meshes[name](index);
-  });
-  return tessellation;
 }

@@ -55,7 +55,7 @@ export class View {
 
   /** Fills the canvas at its present size. Calls made while a frame is under way share the next. */
   async draw(): Promise<Frame> {
-    return JSON.parse(await this.#draw()) as Frame;
+    return (await this.#draw()) as Frame;
   }
 
   /** Changes these fields of the style, and keeps the others. */
@@ -82,12 +82,11 @@ export class View {
   }
 
   async pick(x: number, y: number): Promise<Pick | null> {
-    const pick = await this.#inTurn((view) => view.pick(finite("x", x), finite("y", y)));
-    return JSON.parse(pick ?? "null") as Pick | null;
+    return (await this.#inTurn((view) => view.pick(finite("x", x), finite("y", y)))) as Pick | null;
   }
 
   async camera(): Promise<Camera> {
-    return JSON.parse(await this.#inTurn((view) => view.camera())) as Camera;
+    return this.#inTurn((view) => view.camera() as Camera);
   }
 
   /** Puts the camera in a new place; by default, where it started. */
