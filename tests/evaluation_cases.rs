@@ -1,5 +1,4 @@
 //! Worked examples and known pitfalls of evaluation, on the reference and on every fast path.
-#![cfg(feature = "gpu")]
 
 mod common;
 mod paths;
@@ -232,7 +231,7 @@ fn a_sphere_has_its_normals_and_curvature_at_the_poles_at_any_scale() {
             at.iter().flat_map(|&at| sphere.normal(at).unwrap().to_array()).collect();
         assert_close(&reference, &outward, 1e-13 + center * 1e-15);
         for path in Path::all() {
-            let on_gpu = matches!(path, Path::Gpu(..));
+            let on_gpu = path.is_gpu();
             // Shaders take a limit by a small step.
             let [direction, bend] = match (path.is_f32(), on_gpu) {
                 (_, true) if center > 0.0 => [2e-3, 1e-2],

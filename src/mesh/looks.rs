@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::Group;
+use super::{Group, MeshedModel};
 use crate::model::Instance;
 
 /// The shapes at which an override of some instance starts or ends.
@@ -21,5 +21,23 @@ impl Looks {
             (a.color, a.transparency) == (b.color, b.transparency)
                 && next_break.is_none_or(|&shape| shape > b.shape)
         })
+    }
+}
+
+impl MeshedModel {
+    /// For each mesh, its groups in runs that look alike in every instance, so that a run can be one
+    /// draw with the [appearance](Group::appearance_in) of its first group.
+    ///
+    /// ```
+    /// use deboor::tessellate::{Options, Plan};
+    /// let six_green_faces = deboor::demo::model("solid").unwrap();
+    /// let meshed = Plan::new(&six_green_faces, &Options::new())?.mesh()?;
+    /// assert!(matches!(meshed.material_runs()[0][..], [run] if run.len() == 6));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[doc(alias = "primitives", alias = "submeshes")]
+    pub fn material_runs(&self) -> Vec<Vec<&[Group]>> {
+        let looks = Looks::of(&self.instances);
+        self.meshes.iter().map(|mesh| looks.runs(&mesh.groups).collect()).collect()
     }
 }

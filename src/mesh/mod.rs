@@ -146,22 +146,6 @@ pub struct MeshedModel {
 }
 
 impl MeshedModel {
-    /// For each mesh, its groups in runs that look alike in every instance, so that a run can be one
-    /// draw with the [appearance](Group::appearance_in) of its first group.
-    ///
-    /// ```
-    /// use deboor::tessellate::{Options, Plan};
-    /// let six_green_faces = deboor::demo::model("solid").unwrap();
-    /// let meshed = Plan::new(&six_green_faces, &Options::new())?.mesh()?;
-    /// assert!(matches!(meshed.material_runs()[0][..], [run] if run.len() == 6));
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
-    #[doc(alias = "primitives", alias = "submeshes")]
-    pub fn material_runs(&self) -> Vec<Vec<&[Group]>> {
-        let looks = Looks::of(&self.instances);
-        self.meshes.iter().map(|mesh| looks.runs(&mesh.groups).collect()).collect()
-    }
-
     /// The number of triangles in the meshes, counting each once however often it is placed.
     pub fn stored_triangle_count(&self) -> usize {
         self.meshes.iter().map(|mesh| mesh.triangles.len()).sum()

@@ -34,6 +34,10 @@ impl Path {
         paths.collect()
     }
 
+    pub fn is_gpu(self) -> bool {
+        !matches!(self, Self::CpuOnce | Self::CpuPrepared | Self::CpuF32)
+    }
+
     pub fn is_f32(self) -> bool {
         match self {
             Self::CpuOnce | Self::CpuPrepared => false,

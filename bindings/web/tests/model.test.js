@@ -90,18 +90,20 @@ test("numbers that overflow 32 bits in a file never bring the module down", () =
   for (const name of ["indexed.bpt", "patches.bpt", "mixed.g2", "trimmed.json", "volume.json", "trimmed.obj", "sheets.igs"]) {
     const text = readFileSync(join(ROOT, "tests/samples", name), "utf8");
     const integers = [...text.matchAll(/(?<![\w.])\d+(?![\w.])/g)];
-    let refusals = 0;
+    let noticed = 0;
     for (let round = 0; round < 150; round++) {
       const { index, 0: old } = integers[Math.floor(random() ** 3 * integers.length)];
       const changed = text.slice(0, index) + huge[round % huge.length] + text.slice(index + old.length);
       try {
-        readModel(Buffer.from(changed), { name }).free();
+        const model = readModel(Buffer.from(changed), { name });
+        noticed += model.notes.length;
+        model.free();
       } catch (error) {
         assert.equal(error.kind, "file", `${name} at ${index}: ${error.message}`);
-        refusals += 1;
+        noticed += 1;
       }
     }
-    assert.ok(refusals > 0, name);
+    assert.ok(noticed > 0, name);
   }
 });
 

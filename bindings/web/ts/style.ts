@@ -51,7 +51,7 @@ export interface Camera {
 /** @internal */
 export function nativeStyle(style: Style): object {
   const { section, background = "studio" } = style;
-  const color = (): number[] => (background === "transparent" ? [] : triple("background", background));
+  const color = (): ArrayLike<number> => (background === "transparent" ? [] : triple("background", background));
   return {
     mode: text("mode", style.mode ?? "shaded"),
     edges: text("edges", style.edges ?? "auto"),
