@@ -127,8 +127,12 @@ pub fn quotient_rule<const N: usize>(point: DVec4, derivatives: [DVec4; N]) -> (
 
 #[inline(always)]
 fn blend(weights: &[f64], points: &[DVec4]) -> DVec4 {
-    let rest = weights[1..].iter().zip(&points[1..]);
-    rest.fold(points[0] * weights[0], |sum, (&weight, &point)| sum + point * weight)
+    // A build for size would not inline a fold.
+    let mut sum = points[0] * weights[0];
+    for (&weight, &point) in weights[1..].iter().zip(&points[1..]) {
+        sum += point * weight;
+    }
+    sum
 }
 
 /// A curve, ready to be asked for points.

@@ -26,7 +26,8 @@ function ours(bytes, tolerance) {
 
 function theirs(bytes, linearDeflection) {
   const settings = { linearUnit: "millimeter", linearDeflectionType: "absolute_value", angularDeflection: NO_ANGLE_LIMIT };
-  return occt.ReadStepFile(bytes, { ...settings, linearDeflection });
+  // It refuses a file with stray bytes before the header.
+  return occt.ReadStepFile(bytes.subarray(bytes.indexOf("ISO-10303-21")), { ...settings, linearDeflection });
 }
 
 function measured(work, trianglesIn) {
