@@ -87,7 +87,8 @@ pub struct Corners {
 
 impl Corners {
     pub fn new(mut points: Vec<DVec3>) -> Self {
-        points.arrange_by_key(|point| point.to_array().map(f64::to_bits));
+        let bits = |point: &DVec3| point.to_array().map(f64::to_bits);
+        points.hot_sort_by(|a, b| bits(a).cmp(&bits(b)));
         points.dedup();
         points.shrink_to_fit();
         Self { tree: BoxTree::of_points(points.iter().copied().zip(0..)), points }
