@@ -4,7 +4,6 @@ use std::borrow::Cow;
 use std::iter::repeat_n;
 
 use super::BandMatrix;
-use crate::sort::Arrange;
 use crate::{Knots, Side, Spline, SplineError};
 
 impl Knots {
@@ -13,7 +12,7 @@ impl Knots {
         values.iter().try_for_each(|&value| self.check_inside(0, value))?;
         let mut merged = [self.values(), values].concat();
         // The stable sort merges two sorted runs in linear time.
-        merged.hot_sort_by(f64::total_cmp);
+        merged.sort_by(f64::total_cmp);
         Self::new(self.degree(), merged)
     }
 
