@@ -13,6 +13,12 @@ pub fn thread_count() -> usize {
     if HAS_THREADS { rayon::current_num_threads() } else { 1 }
 }
 
+/// Which of the pool's threads this is, or zero outside it.
+#[inline]
+pub fn thread_index() -> usize {
+    if HAS_THREADS { rayon::current_thread_index().unwrap_or(0) } else { 0 }
+}
+
 /// Maps the items in parallel, and keeps their order. A thread takes at least `grain` at a time.
 pub fn map<I: Send, T: Send>(
     items: impl IntoIterator<Item = I>,

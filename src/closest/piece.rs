@@ -5,15 +5,12 @@ use std::sync::OnceLock;
 use glam::{DVec3, DVec4, Vec4Swizzles};
 
 use super::square::SquareTerms;
-use crate::SplineView;
 use crate::polynomial::{bernstein, lerp};
 use crate::spatial::{Aabb, in_space};
+use crate::{NOTHING, SplineView};
 
 /// Fractions of a piece along each axis. Axes that it lacks stay at zero.
 pub(super) type Local = [f64; 3];
-
-/// The start of a sum. Adding a negative zero changes no number, so it costs no instruction.
-const NOTHING: DVec4 = DVec4::splat(-0.0);
 
 /// Three weighted coordinates and the weight, with their derivatives along the axes.
 pub(super) struct Jet {

@@ -10,7 +10,6 @@ use super::parallelogram::Parallelogram;
 use super::warp::WarpedSurface;
 use crate::model::Analytic;
 use crate::polynomial::lerp;
-use crate::sort::Arrange;
 use crate::{
     Curve, CurveProbe, Foot, SampledCurve, Surface, SurfaceInversion, SurfaceProbe, is_pole,
 };
@@ -192,15 +191,18 @@ impl<'a> Chart<'a> {
         if self.analytic.is_some() {
             return self.foot(target, self.low.midpoint(self.high));
         }
-        let seeds = self.seeds.get_or_init(|| self.seeds());
-        let mut ranked: Vec<_> =
-            seeds.iter().map(|&(at, point)| (point.distance_squared(target), at)).collect();
-        let tried = TRIED_SEEDS.min(ranked.len());
-        ranked.select_nth_unstable_by(tried - 1, |a, b| a.0.total_cmp(&b.0));
-        ranked[..tried].arrange_by(|a, b| a.0.total_cmp(&b.0));
+        let mut ranked = [(f64::INFINITY, self.low); TRIED_SEEDS];
+        for &(at, point) in self.seeds.get_or_init(|| self.seeds()) {
+            let square = point.distance_squared(target);
+            if square < ranked[TRIED_SEEDS - 1].0 {
+                let rank = ranked.partition_point(|nearer| nearer.0 <= square);
+                ranked.copy_within(rank..TRIED_SEEDS - 1, rank + 1);
+                ranked[rank] = (square, at);
+            }
+        }
         let mut best = self.foot(target, ranked[0].1);
-        for &(_, seed) in &ranked[1..tried] {
-            if best.distance > ACCURACY * self.size {
+        for &(square, seed) in &ranked[1..] {
+            if best.distance > ACCURACY * self.size && square.is_finite() {
                 let other = self.foot(target, seed);
                 best = std::cmp::min_by(best, other, |a, b| a.distance.total_cmp(&b.distance));
             }

@@ -30,6 +30,9 @@ enum Remains {
 /// The faces that are left of one whose loops reach beyond the domain: none, one or several.
 /// `None` if it needs no clipping, or has shared edges, which must stay as its neighbors have them.
 pub fn clip_to_domain(face: &Face) -> Result<Option<Vec<Face>>, ModelError> {
+    if face.loops().flat_map(Loop::edges).any(|coedge| coedge.shared().is_some()) {
+        return Ok(None);
+    }
     let domain = face.surface.domain_box();
     let shrunk = |share: f64| {
         Aabb::from([domain.low + share * domain.size(), domain.high - share * domain.size()])
@@ -46,8 +49,7 @@ pub fn clip_to_domain(face: &Face) -> Result<Option<Vec<Face>>, ModelError> {
         strays |=
             matches!(remains(hole, true, inside)?, Remains::Chains(_, lost) if lost > GRAZING);
     }
-    let mut coedges = face.loops().flat_map(Loop::edges);
-    if !strays || coedges.any(|coedge| coedge.shared().is_some()) {
+    if !strays {
         return Ok(None);
     }
     let (outers, holes) = match clip(face.outer.as_ref(), &face.holes, domain, inside)? {

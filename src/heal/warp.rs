@@ -77,10 +77,10 @@ impl Warp {
 
     /// From an angle to the parameter of a [`Curve::arc`]. A whole circle goes on round and round.
     pub fn arc(angles @ [start, end]: [f64; 2]) -> Self {
-        let is_whole = end - start > TAU - TURN_NOISE;
+        let (is_whole, parameter) = (end - start > TAU - TURN_NOISE, Curve::arc_parameters(angles));
         Self::new(move |angle| {
             let turns = TAU * ((angle - (start + end) / 2.0) / TAU).round();
-            Curve::arc_parameter(angles, angle - turns) + if is_whole { turns } else { 0.0 }
+            parameter(angle - turns) + if is_whole { turns } else { 0.0 }
         })
     }
 

@@ -5,6 +5,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::FileErrorKind;
 use super::error::Result;
+use crate::parallel;
 
 /// The largest model file. Tables are streamed, and may have any length.
 pub const MAX_MODEL_BYTES: u64 = 1 << 31;
@@ -48,20 +49,37 @@ pub(super) fn check_limit(what: &'static str, count: u64, limit: u64) -> Result<
 pub(super) struct PointBudget {
     spent: AtomicU64,
     limit: u64,
+    /// What each thread has spent since it last added to the total, for which they would contend.
+    tabs: [Tab; 16],
 }
+
+/// A count with cache lines of its own.
+#[derive(Debug, Default)]
+#[repr(align(128))]
+struct Tab(AtomicU64);
 
 impl PointBudget {
     /// What any step costs besides its control points, in points: knots, allocations, look-ups.
     const OVERHEAD: u64 = 24;
+    /// Far below [`MAX_REUSED_POINTS`].
+    const LARGEST_TAB: u64 = 4096;
 
     pub fn for_file(bytes: usize) -> Self {
-        Self { spent: AtomicU64::new(0), limit: bytes as u64 + MAX_REUSED_POINTS }
+        Self {
+            spent: AtomicU64::new(0),
+            limit: bytes as u64 + MAX_REUSED_POINTS,
+            tabs: Default::default(),
+        }
     }
 
     /// Pays for one spline.
     pub fn spend(&self, points: usize) -> Result<()> {
         // Capped, so that no number of threads can overflow the sum.
-        self.spent.fetch_add((points as u64).min(self.limit) + Self::OVERHEAD, Relaxed);
+        let cost = (points as u64).min(self.limit) + Self::OVERHEAD;
+        let Tab(tab) = &self.tabs[parallel::thread_index() % self.tabs.len()];
+        if tab.fetch_add(cost, Relaxed) + cost > Self::LARGEST_TAB {
+            self.spent.fetch_add(tab.swap(0, Relaxed), Relaxed);
+        }
         self.check(0)
     }
 

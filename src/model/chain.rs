@@ -4,6 +4,7 @@ use glam::DVec3;
 
 use super::{Edge, Loop, ModelError};
 use crate::Curve;
+use crate::spatial::around;
 
 /// Another order or direction is taken only if it leaves less than this fraction of the gaps.
 const CLEARLY_BETTER: f64 = 0.5;
@@ -39,7 +40,7 @@ fn gap(ends: &[[DVec3; 2]], (from, from_back): Link, (to, to_back): Link) -> f64
 }
 
 pub fn total_gap(ends: &[[DVec3; 2]], links: &[Link]) -> f64 {
-    links.iter().zip(links.iter().cycle().skip(1)).map(|(&from, &to)| gap(ends, from, to)).sum()
+    around(links).map(|[from, to]| gap(ends, from, to)).sum()
 }
 
 /// Keeps the order, and turns each piece towards the one before it.

@@ -83,7 +83,8 @@ impl Edge {
 
     /// Where it starts and ends in the parameter plane.
     pub(crate) fn ends(&self) -> [DVec2; 2] {
-        self.on_surface.ends().map(|end| end.truncate())
+        let [start, end] = self.on_surface.ends();
+        [start.truncate(), end.truncate()]
     }
 
     /// The same stretch, traced the other way.

@@ -26,14 +26,15 @@ impl Outline {
     }
 
     pub fn along<'a>(curves: impl IntoIterator<Item = &'a Curve>) -> Self {
-        let mut corners = Vec::new();
+        let curves = curves.into_iter();
+        let mut corners = Vec::with_capacity(SAMPLES_PER_SPAN * curves.size_hint().0);
         for curve in curves {
             if curve.degrees() == [1] && curve.knots()[0].has_full_ends() {
                 corners.extend(curve.control_points().map(DVec2::from_slice));
             } else {
                 let (probe, knots) = (CurveProbe::new(curve), &curve.knots()[0]);
                 let parameters = knots.sample_parameters(SAMPLES_PER_SPAN);
-                corners.extend(parameters.map(|t| probe.point(t).truncate()));
+                parameters.for_each(|t| corners.push(probe.point(t).truncate()));
             }
         }
         Self { bounds: corners.iter().copied().collect(), corners }

@@ -197,5 +197,9 @@ impl FromIterator<DVec3> for Extremes {
 /// The first three coordinates of a point, with zeros for those it lacks.
 #[inline]
 pub fn in_space(point: &[f64]) -> DVec3 {
-    DVec3::from_array(std::array::from_fn(|c| point.get(c).copied().unwrap_or(0.0)))
+    match *point {
+        [x, y, z, ..] => DVec3::new(x, y, z),
+        [x, y] => DVec3::new(x, y, 0.0),
+        _ => DVec3::new(point.first().copied().unwrap_or(0.0), 0.0, 0.0),
+    }
 }

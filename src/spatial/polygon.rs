@@ -12,7 +12,7 @@ pub fn turn(a: DVec2, b: DVec2, c: DVec2) -> f64 {
 
 /// Each item of a closed chain with the one after it.
 pub fn around<T: Copy>(items: &[T]) -> impl Iterator<Item = [T; 2]> + '_ {
-    items.iter().zip(items.iter().cycle().skip(1)).map(|(&a, &b)| [a, b])
+    (1..items.len() + 1).map(|next| [items[next - 1], *items.get(next).unwrap_or(&items[0])])
 }
 
 /// Where closed chains in the parameter plane cross lines of constant `u`.

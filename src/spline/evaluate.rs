@@ -79,7 +79,8 @@ impl Curve {
     pub(crate) fn ends(&self) -> [DVec3; 2] {
         let view = self.view();
         if self.knots()[0].has_full_ends() {
-            return [0, self.point_count() - 1].map(|index| view.control_point_in_space(index));
+            let last = &view.coordinates[view.coordinates.len() - view.dimension..];
+            return [view.control_point_in_space(0), in_space(last)];
         }
         let point = |t: f64| view.reference(&[t], &[Side::Right], [0; 3]);
         self.domain()[0].map(|t| in_space(&point(t)))

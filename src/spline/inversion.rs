@@ -113,10 +113,10 @@ impl<'a> SampledCurve<'a> {
     /// With at least `fewest` steps between its samples.
     pub fn with_steps(curve: &'a Curve, fewest: usize) -> Self {
         let (knots, probe) = (&curve.knots()[0], CurveProbe::new(curve));
-        let per_span =
-            fewest.div_ceil(knots.spans().count()).max(SAMPLES_PER_SPAN).max(knots.degree());
-        let mut samples: Vec<_> =
-            knots.sample_parameters(per_span).map(|t| (t, probe.point(t))).collect();
+        let spans = knots.spans().count();
+        let per_span = fewest.div_ceil(spans).max(SAMPLES_PER_SPAN).max(knots.degree());
+        let mut samples = Vec::with_capacity(spans * per_span + 1);
+        knots.sample_parameters(per_span).for_each(|t| samples.push((t, probe.point(t))));
         // A span may be too short to hold several distinct parameters.
         samples.dedup_by_key(|&mut (t, _)| t);
         Self { curve, probe, samples }

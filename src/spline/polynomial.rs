@@ -109,8 +109,8 @@ pub(crate) fn value<T: Coefficient>(coefficients: &[T], t: f64) -> T {
 #[inline]
 pub(crate) fn value_and_derivative<T: Coefficient>(coefficients: &[T], t: f64) -> [T; 2] {
     let degree = coefficients.len() - 1;
-    let [before, after] =
-        [0, degree.min(1)].map(|first| value(&coefficients[first..][..degree.max(1)], t));
+    let before = value(&coefficients[..degree.max(1)], t);
+    let after = value(&coefficients[degree.min(1)..], t);
     [before + (after - before) * t, (after - before) * degree as f64]
 }
 

@@ -5,19 +5,22 @@
 
 use glam::{DVec2, DVec3, DVec4};
 
+use super::polynomial::{value, value_and_derivative};
 use super::{Curve, Knots, MAX_DEGREE, SplineView, Surface};
 
 const MAX_ORDER: usize = MAX_DEGREE + 1;
+/// Up to this order, loops run over a fixed number of B-splines.
+const MAX_PADDED: usize = 8;
+
+/// The sum of no terms. Adding a negative zero changes no number, so it costs no instruction.
+pub const NOTHING: DVec4 = DVec4::splat(-0.0);
 
 /// The B-splines of one axis, as polynomials in a variable that runs from -1 to 1 in each span.
 #[derive(Clone, Debug)]
 struct Axis {
     order: usize,
-    /// Where each span but the first starts.
-    starts: Vec<f64>,
     spans: Vec<Span>,
-    /// For each span and each power, the coefficient of each B-spline. Padding at the end lets
-    /// loops run over a fixed number of them.
+    /// For each span and each power, the coefficient of each B-spline; then padding.
     powers: Vec<f64>,
 }
 
@@ -29,31 +32,36 @@ struct Span {
 }
 
 impl Span {
+    /// Those of a knot vector, each scaled to the same `length`.
+    fn all(knots: &Knots, length: f64) -> Vec<Self> {
+        let (values, mut spans) = (knots.values(), Vec::with_capacity(knots.spans().count()));
+        spans.extend(knots.spans().map(|i| Self {
+            first_point: i - knots.degree(),
+            start: values[i],
+            scale: length / (values[i + 1] - values[i]),
+        }));
+        spans
+    }
+
     #[inline(always)]
-    fn local(&self, t: f64) -> f64 {
-        (t - self.start) * self.scale - 1.0
+    fn locate(spans: &[Self], t: f64) -> usize {
+        spans[1..].partition_point(|span| span.start <= t)
+    }
+
+    #[inline(always)]
+    fn offset(&self, t: f64) -> f64 {
+        (t - self.start) * self.scale
     }
 }
 
 impl Axis {
     fn new(knots: &Knots) -> Self {
-        let (order, values) = (knots.degree() + 1, knots.values());
-        let span = |i: usize| Span {
-            first_point: i + 1 - order,
-            start: values[i],
-            scale: 2.0 / (values[i + 1] - values[i]),
-        };
-        let spans: Vec<Span> = knots.spans().map(span).collect();
-        let mut powers = vec![0.0; spans.len() * order * order + MAX_ORDER];
+        let (order, spans) = (knots.degree() + 1, Span::all(knots, 2.0));
+        let mut powers = vec![0.0; spans.len() * order * order + MAX_PADDED];
         for (index, table) in knots.spans().zip(powers.chunks_exact_mut(order * order)) {
-            tabulate(values, index, order, table);
+            tabulate(knots.values(), index, order, table);
         }
-        Self { order, starts: spans[1..].iter().map(|span| span.start).collect(), spans, powers }
-    }
-
-    #[inline(always)]
-    fn locate(&self, t: f64) -> usize {
-        self.starts.partition_point(|&start| start <= t)
+        Self { order, spans, powers }
     }
 
     #[inline(always)]
@@ -68,13 +76,14 @@ impl Axis {
         order: usize,
         t: f64,
     ) -> (usize, [[f64; CAP]; D]) {
-        let index = self.locate(t);
-        let (span, table) = (self.spans[index], self.table(index, order));
-        let x = span.local(t);
-        let mut terms = [[0.0; CAP]; D];
-        for power in (0..order).rev() {
-            let row: &[f64; CAP] = table[power * order..].first_chunk().expect("tables are padded");
-            for i in 0..if CAP < MAX_ORDER { CAP } else { order } {
+        let index = Span::locate(&self.spans, t);
+        let (span, count) = (self.spans[index], if CAP <= MAX_PADDED { CAP } else { order });
+        let table = &self.table(index, order)[..(order - 1) * order + count];
+        let (x, mut terms) = (span.offset(t) - 1.0, [[0.0; CAP]; D]);
+        terms[0][..count].copy_from_slice(&table[(order - 1) * order..]);
+        for power in (0..order - 1).rev() {
+            let row = &table[power * order..][..count];
+            for i in 0..count {
                 for d in (1..D).rev() {
                     terms[d][i] = terms[d][i] * x + terms[d - 1][i] * span.scale;
                 }
@@ -104,12 +113,31 @@ fn tabulate(knots: &[f64], span: usize, order: usize, table: &mut [f64]) {
     }
 }
 
-/// Weighted control points, measured from the first so that differences keep their digits.
-fn homogeneous(spline: SplineView<'_>) -> (DVec3, Vec<DVec4>) {
-    let (anchor, unit) = (spline.control_point_in_space(0), spline.weight(0));
-    let point =
-        |i| (spline.control_point_in_space(i) - anchor).extend(1.0) * (spline.weight(i) / unit);
-    (anchor, (0..spline.point_count()).map(point).collect())
+/// Turns the control points of a span into those of its Bezier form, by inserting both its ends.
+fn isolate(knots: &[f64], span: usize, points: &mut [DVec4]) {
+    let (degree, start, end) = (points.len() - 1, knots[span], knots[span + 1]);
+    let blend = |[a, b]: [DVec4; 2], [low, high]: [f64; 2], t: f64| {
+        a * ((high - t) / (high - low)) + b * ((t - low) / (high - low))
+    };
+    for level in 1..degree {
+        for j in (0..degree - level).take_while(|j| knots[span + j + level - degree] < start) {
+            let ends = [knots[span + j + level - degree], knots[span + j + 1]];
+            points[j] = blend([points[j], points[j + 1]], ends, start);
+        }
+    }
+    for level in 1..degree {
+        for j in (level + 1..degree + 1).rev().take_while(|j| knots[span + j + 1 - level] > end) {
+            points[j] =
+                blend([points[j - 1], points[j]], [start, knots[span + j + 1 - level]], end);
+        }
+    }
+}
+
+/// A weighted control point, measured from the first so that differences keep their digits.
+#[inline]
+fn weighted(spline: SplineView<'_>, index: usize) -> DVec4 {
+    let offset = spline.control_point_in_space(index) - spline.control_point_in_space(0);
+    offset.extend(1.0) * spline.weights.map_or(1.0, |weights| weights[index] / weights[0])
 }
 
 #[inline(always)]
@@ -122,7 +150,11 @@ fn project(anchor: DVec3, point: DVec4) -> DVec3 {
 pub fn quotient_rule<const N: usize>(point: DVec4, derivatives: [DVec4; N]) -> (DVec3, [DVec3; N]) {
     let inverse = point.w.recip();
     let point = point.truncate() * inverse;
-    (point, derivatives.map(|d| (d.truncate() - point * d.w) * inverse))
+    let mut slopes = [DVec3::ZERO; N];
+    for (slope, weighted) in slopes.iter_mut().zip(&derivatives) {
+        *slope = (weighted.truncate() - point * weighted.w) * inverse;
+    }
+    (point, slopes)
 }
 
 #[inline(always)]
@@ -138,47 +170,52 @@ fn blend(weights: &[f64], points: &[DVec4]) -> DVec4 {
 /// A curve, ready to be asked for points.
 #[derive(Debug)]
 pub struct CurveProbe {
-    axis: Axis,
+    order: usize,
+    spans: Vec<Span>,
     anchor: DVec3,
-    net: Vec<DVec4>,
+    /// The weighted Bezier points of one span after another.
+    pieces: Vec<DVec4>,
 }
 
 impl CurveProbe {
     pub fn new(curve: &Curve) -> Self {
-        let (anchor, net) = homogeneous(curve.view());
-        Self { axis: Axis::new(&curve.knots()[0]), anchor, net }
+        let (view, knots) = (curve.view(), &curve.knots()[0]);
+        let (order, spans) = (knots.degree() + 1, Span::all(knots, 1.0));
+        let mut pieces = vec![DVec4::ZERO; spans.len() * order];
+        for (span, piece) in spans.iter().zip(pieces.chunks_exact_mut(order)) {
+            for (index, point) in (span.first_point..).zip(piece.iter_mut()) {
+                *point = weighted(view, index);
+            }
+            isolate(knots.values(), span.first_point + order - 1, piece);
+        }
+        Self { order, spans, anchor: view.control_point_in_space(0), pieces }
     }
 
     pub fn point(&self, t: f64) -> DVec3 {
-        project(self.anchor, self.taylor::<1>(t)[0])
+        let (piece, span) = self.piece(t);
+        let t = span.offset(t);
+        // A constant length unrolls the loop, and works out its binomial coefficients.
+        let point = match piece.len() {
+            3 => value(&piece[..3], t),
+            4 => value(&piece[..4], t),
+            6 => value(&piece[..6], t),
+            _ => value(piece, t),
+        };
+        project(self.anchor, point)
     }
 
     /// The point and the first derivative.
     pub fn frame(&self, t: f64) -> (DVec3, DVec3) {
-        let [point, derivative] = self.taylor(t);
-        let (offset, [derivative]) = quotient_rule(point, [derivative]);
+        let (piece, span) = self.piece(t);
+        let [point, derivative] = value_and_derivative(piece, span.offset(t));
+        let (offset, [derivative]) = quotient_rule(point, [derivative * span.scale]);
         (self.anchor + offset, derivative)
     }
 
     #[inline(always)]
-    fn taylor<const D: usize>(&self, t: f64) -> [DVec4; D] {
-        match self.axis.order {
-            2 => self.taylor_of_order::<2, D>(2, t),
-            3 => self.taylor_of_order::<3, D>(3, t),
-            4 => self.taylor_of_order::<4, D>(4, t),
-            order @ ..=8 => self.taylor_of_order::<8, D>(order, t),
-            order => self.taylor_of_order::<MAX_ORDER, D>(order, t),
-        }
-    }
-
-    #[inline(always)]
-    fn taylor_of_order<const CAP: usize, const D: usize>(
-        &self,
-        order: usize,
-        t: f64,
-    ) -> [DVec4; D] {
-        let (first, terms) = self.axis.basis::<CAP, D>(order, t);
-        std::array::from_fn(|d| blend(&terms[d][..order], &self.net[first..][..order]))
+    fn piece(&self, t: f64) -> (&[DVec4], Span) {
+        let index = Span::locate(&self.spans, t);
+        (&self.pieces[index * self.order..][..self.order], self.spans[index])
     }
 }
 
@@ -197,7 +234,7 @@ impl Jet {
     #[inline(always)]
     pub fn from_weighted(point: DVec4, [u, v]: [DVec4; 2], [uu, uv, vv]: [DVec4; 3]) -> Self {
         let (position, [du, dv, duu, duv, dvv]) = quotient_rule(point, [u, v, uu, uv, vv]);
-        let [wu, wv] = [u, v].map(|derivative| derivative.w * point.w.recip());
+        let (wu, wv) = (u.w * point.w.recip(), v.w * point.w.recip());
         let second = [duu - du * (2.0 * wu), duv - du * wv - dv * wu, dvv - dv * (2.0 * wv)];
         Self { position, first: [du, dv], second }
     }
@@ -214,9 +251,13 @@ pub struct SurfaceProbe {
 
 impl SurfaceProbe {
     pub fn new(surface: &Surface) -> Self {
-        let (anchor, net) = homogeneous(surface.view());
-        let axes = surface.knots().each_ref().map(Axis::new);
-        Self { axes, stride: surface.sizes()[1], anchor, net }
+        let (view, [u, v]) = (surface.view(), surface.knots());
+        Self {
+            axes: [Axis::new(u), Axis::new(v)],
+            stride: v.point_count(),
+            anchor: view.control_point_in_space(0),
+            net: (0..view.point_count()).map(|index| weighted(view, index)).collect(),
+        }
     }
 
     pub fn point(&self, uv: DVec2) -> DVec3 {
@@ -263,7 +304,9 @@ impl SurfaceProbe {
             [3, 3] => self.taylor_of_orders::<3, D>([3, 3], uv),
             [4, 4] => self.taylor_of_orders::<4, D>([4, 4], uv),
             orders @ [..=4, ..=4] => self.taylor_of_orders::<4, D>(orders, uv),
-            orders @ [..=8, ..=8] => self.taylor_of_orders::<8, D>(orders, uv),
+            orders @ [..=MAX_PADDED, ..=MAX_PADDED] => {
+                self.taylor_of_orders::<MAX_PADDED, D>(orders, uv)
+            }
             orders => self.taylor_of_orders::<MAX_ORDER, D>(orders, uv),
         }
     }
@@ -277,7 +320,7 @@ impl SurfaceProbe {
     ) -> [[DVec4; D]; D] {
         let (first_row, across) = self.axes[0].basis::<CAP, D>(rows, uv.x);
         let (first_column, along) = self.axes[1].basis::<CAP, D>(columns, uv.y);
-        let mut terms = [[DVec4::ZERO; D]; D];
+        let mut terms = [[NOTHING; D]; D];
         for row in 0..rows {
             let points = &self.net[(first_row + row) * self.stride + first_column..][..columns];
             for (j, along) in along.iter().enumerate() {
@@ -308,7 +351,7 @@ impl IsoProbe<'_> {
         if !(self.covers[0]..self.covers[1]).contains(&v) {
             self.enter(v);
         }
-        let x = self.span.local(v);
+        let x = self.span.offset(v) - 1.0;
         // Unused powers are zero, so the usual degrees share one unrolled loop.
         let mut sum = self.powers[self.probe.axes[1].order.max(4) - 1];
         for power in (3..self.probe.axes[1].order - 1).rev() {
@@ -320,9 +363,10 @@ impl IsoProbe<'_> {
 
     fn enter(&mut self, v: f64) {
         let SurfaceProbe { axes: [across, along], stride, net, .. } = self.probe;
-        let index = along.locate(v);
+        let index = Span::locate(&along.spans, v);
         self.span = along.spans[index];
-        self.covers = [self.span.start, *along.starts.get(index).unwrap_or(&f64::INFINITY)];
+        let end = along.spans.get(index + 1).map_or(f64::INFINITY, |next| next.start);
+        self.covers = [self.span.start, end];
         let (powers, table) = (&mut self.powers[..along.order], along.table(index, along.order));
         powers.fill(DVec4::ZERO);
         for column in 0..along.order {

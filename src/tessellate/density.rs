@@ -4,7 +4,7 @@
 //! where `L`, `M` and `N` are the second fundamental form. Each row of the lattice takes the `h`
 //! that needs the fewest triangles, and each of its nodes the longest `k` that is left.
 
-use glam::DVec2;
+use glam::{DVec2, DVec3};
 
 use super::options::Limits;
 use super::survey::{Node, Stations, Survey};
@@ -62,7 +62,8 @@ impl Needs {
     /// `on_crease` tells for each axis whether the line along it is a crease.
     fn new(node: &Node, on_crease: [bool; 2], survey: &Survey, limits: &Limits) -> Self {
         let (budget, speed) = (8.0 * limits.aim(survey.is_plain), node.speed);
-        let second_form = node.second_form.map(|term| term.abs() * budget.recip());
+        let [l, m, n] = node.second_form;
+        let second_form = (DVec3::new(l, m, n).abs() * budget.recip()).to_array();
         let alone = DVec2::new(second_form[0].sqrt(), second_form[2].sqrt());
         let spacing = speed / alone.max(survey.widths().recip());
         let sideways =
@@ -73,11 +74,11 @@ impl Needs {
             least[axis] = least[axis]
                 .max((node.geodesic[axis].hypot(node.second_form[2 * axis]) / budget).sqrt());
         }
-        let ([l, m, n], inverse) =
-            (node.second_form, speed.max(DVec2::splat(f64::MIN_POSITIVE)).recip());
+        let inverse = speed.max(DVec2::splat(f64::MIN_POSITIVE)).recip();
         let rates = [DVec2::new(l, m) * inverse, DVec2::new(m, n) * inverse];
-        let cells = DVec2::from(survey.lattice.stations.each_ref().map(|s| s.at.len() as f64));
-        let turning = DVec2::from(rates.map(DVec2::length)).max(node.geodesic * inverse);
+        let [us, vs] = &survey.lattice.stations;
+        let cells = DVec2::new(us.at.len() as f64, vs.at.len() as f64);
+        let turning = DVec2::new(rates[0].length(), rates[1].length()).max(node.geodesic * inverse);
         least = least.max((turning / MAX_TURN).min(cells / survey.widths()));
         let turn = limits.angle.filter(|_| speed.min_element() > 0.0).map(|angle| {
             let most = speed / limits.shortest_turning(survey.size);
@@ -85,12 +86,7 @@ impl Needs {
             least = least.max(DVec2::new(u.length(), v.length()));
             [u.dot(u), u.dot(v).abs(), v.dot(v)]
         });
-        Self {
-            second_form,
-            is_saddle: node.second_form[0] * node.second_form[2] < 0.0,
-            turn,
-            least,
-        }
+        Self { second_form, is_saddle: l * n < 0.0, turn, least }
     }
 
     /// The density along `v` that goes with a step `h` along `u`.
@@ -193,7 +189,8 @@ impl Density {
     /// The density along each axis at a point.
     #[inline]
     pub fn at(&self, survey: &Survey, uv: DVec2) -> DVec2 {
-        let [(i, u), (j, v)] = [0, 1].map(|axis| survey.lattice.stations[axis].locate(uv[axis]));
+        let [us, vs] = &survey.lattice.stations;
+        let ((i, u), (j, v)) = (us.locate(uv.x), vs.locate(uv.y));
         let along = |row: usize| mix(&self.along[row * survey.lattice.width() + j..], v);
         DVec2::new(mix(&self.across[i..], u), mix(&[along(i), along(i + 1)], u))
     }
@@ -202,7 +199,7 @@ impl Density {
     pub fn scales(&self, survey: &Survey, uv: DVec2) -> DVec2 {
         let ([us, vs], width) = (&survey.lattice.stations, survey.lattice.width());
         let nodes = &survey.lattice.nodes[us.cell(uv.x) * width + vs.cell(uv.y)..];
-        let speed = [0, 1, width, width + 1].map(|i| nodes[i].speed).into_iter().sum::<DVec2>();
+        let speed = nodes[0].speed + nodes[1].speed + nodes[width].speed + nodes[width + 1].speed;
         self.at(survey, uv).max(speed / (4.0 * survey.size))
     }
 

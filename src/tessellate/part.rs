@@ -41,6 +41,7 @@ const COARSEST_BASE: f64 = 1.0 / 32.0;
 const BASE_GAP: f64 = 0.05;
 /// Shapes are looked over this many at a time.
 const CHUNK: usize = 4096;
+const COEDGES_PER_TASK: usize = 256;
 
 /// A part whose shapes have been looked over.
 pub struct Surveyed<'a> {
@@ -281,9 +282,11 @@ impl<'a> Measured<'a> {
     /// About how many triangles and segments the part will have. One deferred shape in every
     /// `stride` stands for them all.
     pub fn estimate(&self, stride: usize) -> f64 {
-        let traces = self.part.brep.coedges.iter().filter_map(|coedge| coedge.trace.as_ref());
-        let trims =
-            traces.filter(|trace| !trace.pcurve.is_line()).flat_map(|trace| trace.bending());
+        let trims = parallel::map(self.part.brep.coedges.chunks(COEDGES_PER_TASK), 1, |coedges| {
+            let traces = coedges.iter().filter_map(|coedge| coedge.trace.as_ref());
+            let curved = traces.filter(|trace| !trace.pcurve.is_line());
+            curved.map(|trace| trace.bending().sum::<f64>()).sum::<f64>()
+        });
         let curves = self.part.curves.iter().map(|(_, pieces)| pieces.estimate(&self.limits));
         let faces = self.densities.iter().flatten().map(|density| density.triangles);
         let deferred =
@@ -292,7 +295,7 @@ impl<'a> Measured<'a> {
             stride as f64 * Density::new(&sheet.resurvey().0, &self.limits).triangles
         });
         faces.chain(curves).chain(deferred).sum::<f64>()
-            + trims.sum::<f64>() / (8.0 * self.limits.aim(false)).sqrt()
+            + trims.iter().sum::<f64>() / (8.0 * self.limits.aim(false)).sqrt()
     }
 
     pub fn plan(
@@ -331,6 +334,10 @@ impl<'a> Measured<'a> {
         let owners = part.topology().owners();
         given.iter_mut().for_each(|face| face.solid = face.shell.and_then(|shell| owners[shell]));
         problems.extend(holes(filled, &brep).into_iter().map(|shape| (shape, Problem::OpenShell)));
+        // Freeing the traces is worth the threads too.
+        parallel::map(brep.coedges.chunks_mut(COEDGES_PER_TASK), 1, |coedges| {
+            coedges.iter_mut().for_each(|coedge| coedge.trace = None);
+        });
         drop(brep);
 
         let mut faces = Vec::with_capacity(sheets.len());

@@ -15,11 +15,11 @@ use crate::spatial::around;
 pub type PointBits = [u64; 3];
 
 pub fn bits(point: DVec3) -> PointBits {
-    (point + 0.0).to_array().map(f64::to_bits)
+    bytemuck::cast(point + 0.0)
 }
 
 pub fn from_bits(bits: PointBits) -> DVec3 {
-    bits.map(f64::from_bits).into()
+    bytemuck::cast(bits)
 }
 
 /// What makes two uses of an edge the same edge. Polygons have no edges, and meet in their points.

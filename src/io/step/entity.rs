@@ -1,7 +1,8 @@
 //! An entity, and a cursor over its attributes.
 
-use super::index::{Index, Record, partials};
+use super::index::Index;
 use super::lexer::{END, Lexer};
+use super::scan::{Record, partials};
 use super::schema::Kind;
 use super::strings::unescape;
 use crate::io::error::{Result, malformed};
@@ -152,10 +153,17 @@ impl<'a> Attributes<'a> {
 
     #[inline]
     pub fn peek(&mut self) -> u8 {
+        if self.partials > 0 {
+            self.leave_ended_partials();
+        }
+        self.lexer.peek()
+    }
+
+    #[inline(never)]
+    fn leave_ended_partials(&mut self) {
         while self.lexer.peek() == b')' && self.partials > 0 && self.depth == 0 {
             self.enter_next_partial();
         }
-        self.lexer.peek()
     }
 
     #[inline]
@@ -181,7 +189,7 @@ impl<'a> Attributes<'a> {
     /// Passes over a value that is unset or derived, and says whether it was.
     #[inline]
     pub fn is_unset(&mut self) -> bool {
-        let is_unset = self.is_at_end() || matches!(self.peek(), b'$' | b'*' | b',');
+        let is_unset = matches!(self.peek(), b')' | b';' | END | b'$' | b'*' | b',');
         if is_unset {
             self.skip(1);
         }

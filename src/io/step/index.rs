@@ -1,31 +1,20 @@
-//! Finding where each entity of a file stands. Its attributes are parsed only when they are needed.
+//! The entities of a file by their numbers. Their attributes are parsed only when they are needed.
 
 use std::sync::OnceLock;
 
-use super::lexer::{END, Lexer};
+use super::lexer::Lexer;
+use super::scan::{Record, Scan};
 use super::schema::Kind;
 use crate::io::error::Result;
 use crate::io::note::Notes;
 use crate::io::{FileError, Place};
-use crate::monitor::{Monitor, Stage};
+use crate::monitor::Monitor;
 use crate::sort::Arrange;
 
 /// Line ends are counted ahead for blocks of this many bytes, once a line is asked for.
 const LINE_BLOCK: usize = 4096;
-/// Progress is reported about this often, in bytes.
-const REPORTED_BYTES: usize = 1 << 20;
 /// Numbers are looked up in a table unless they leave it emptier than one in this many.
 const SPARSEST: u64 = 16;
-
-#[derive(Clone, Copy)]
-pub struct Record {
-    /// Where its `#` is, and its first attribute or, if it is complex, its first keyword.
-    pub start: u32,
-    pub body: u32,
-    pub end: u32,
-    pub kind: Kind,
-    pub is_complex: bool,
-}
 
 enum Numbers {
     /// For each number, one more than the index of its record, or zero.
@@ -43,46 +32,21 @@ pub struct Index<'a> {
 impl<'a> Index<'a> {
     /// The exchange structure starts at byte `start` of `text`.
     pub fn new(text: &'a [u8], start: usize, notes: &mut Notes, monitor: &Monitor) -> Result<Self> {
-        let (numbers, lines_before) = (Numbers::Table(Vec::new()), OnceLock::new());
-        let mut index = Self { text, records: Vec::new(), numbers, lines_before };
-        let (mut lexer, mut numbers) = (Lexer { text, at: start }, Vec::new());
-        let (mut is_in_section, mut reported) = (true, 0);
-        monitor.begin(Stage::Reading, text.len())?;
-        while lexer.peek() != END {
-            let start = lexer.at;
-            if let Some((number, record)) = record(&mut lexer) {
-                numbers.push(number);
-                index.records.push(record);
-                is_in_section = true;
-            } else {
-                lexer.at = start;
-                let keyword = lexer.word().to_ascii_uppercase();
-                if keyword == b"END-ISO-10303-21" && !numbers.is_empty() {
-                    is_in_section = false;
-                    break;
-                } else if keyword == b"ENDSEC" || keyword == b"DATA" {
-                    is_in_section = keyword == b"DATA";
-                } else if is_in_section && !numbers.is_empty() && text[start] != b';' {
-                    notes.place = Some(Place::Line(index.line(start)));
-                    notes.skipped("this is no entity: one starts like `#12=`");
-                }
-                lexer.at = start + 1;
-            }
-            if !lexer.skip_statement() {
-                break;
-            }
-            if let Some(last) = index.records.last_mut().filter(|last| last.start == start as u32) {
-                last.end = lexer.at as u32;
-            }
-            if lexer.at > reported + REPORTED_BYTES {
-                monitor.advance(lexer.at - std::mem::replace(&mut reported, lexer.at))?;
-            }
+        let Scan { records, numbers, strays, is_in_section, .. } = Scan::of(text, start, monitor)?;
+        let mut index = Self {
+            text,
+            records,
+            numbers: Numbers::Table(Vec::new()),
+            lines_before: OnceLock::new(),
+        };
+        for stray in strays {
+            notes.place = Some(Place::Line(index.line(stray as usize)));
+            notes.skipped("this is no entity: one starts like `#12=`");
         }
         if is_in_section {
             let error = "the file is cut short: it ends inside a section; copy or export it again";
             return Err(FileError::malformed(error).at(Place::Line(index.line(text.len()))));
         }
-        index.records.shrink_to_fit();
         index.number(&numbers, notes);
         Ok(index)
     }
@@ -144,36 +108,4 @@ impl<'a> Index<'a> {
         });
         u64::from(1 + before[at / LINE_BLOCK] + count(at - at % LINE_BLOCK, at))
     }
-}
-
-/// Reads up to the first attribute of an entity.
-#[inline]
-fn record(lexer: &mut Lexer<'_>) -> Option<(u64, Record)> {
-    let start = lexer.at as u32;
-    let number = lexer.eat(b'#').then(|| lexer.entity_number())??;
-    lexer.eat(b'=').then_some(())?;
-    let is_complex = lexer.eat(b'(');
-    let kind = if is_complex {
-        let kinds = partials(*lexer).map(|(keyword, _)| Kind::of(&keyword));
-        // The most special kind stands for them all.
-        let rank = |kind: &Kind| (*kind != Kind::Unknown, kind.lineage().count(), *kind as u8);
-        kinds.max_by_key(rank).unwrap_or(Kind::Unknown)
-    } else {
-        Some(Kind::of(&lexer.word())).filter(|_| lexer.eat(b'(')).unwrap_or(Kind::Unknown)
-    };
-    let body = lexer.at as u32;
-    Some((number, Record { start, body, end: body, kind, is_complex }))
-}
-
-/// The keywords of a complex entity, each with where its attributes start.
-pub fn partials(mut lexer: Lexer<'_>) -> impl Iterator<Item = (std::borrow::Cow<'_, [u8]>, usize)> {
-    let mut is_inside = false;
-    std::iter::from_fn(move || {
-        if std::mem::replace(&mut is_inside, true) {
-            lexer.skip_group();
-            lexer.eat(b',');
-        }
-        let keyword = lexer.word();
-        lexer.eat(b'(').then_some((keyword, lexer.at))
-    })
 }

@@ -23,6 +23,8 @@ const fn table(letters_and_digits: bool, others: &[u8]) -> [bool; 256] {
 
 /// The bytes of keywords, numbers and enumerations.
 const IS_IN_WORD: [bool; 256] = table(true, b"_.+-!");
+/// The bytes that tokens usually start with.
+const STARTS_TOKEN: [bool; 256] = table(true, b"#$'()*+,-.;=");
 const MAY_END_STATEMENT: [bool; 256] = table(false, b";='/");
 
 #[derive(Clone, Copy)]
@@ -45,6 +47,14 @@ impl<'a> Lexer<'a> {
     /// The first byte of the next token.
     #[inline]
     pub fn peek(&mut self) -> u8 {
+        match self.byte() {
+            byte if STARTS_TOKEN[usize::from(byte)] => byte,
+            _ => self.skip_space(),
+        }
+    }
+
+    #[inline(never)]
+    fn skip_space(&mut self) -> u8 {
         loop {
             match self.text.get(self.at) {
                 None => return END,
@@ -84,7 +94,13 @@ impl<'a> Lexer<'a> {
     #[inline]
     pub fn word(&mut self) -> Cow<'a, [u8]> {
         self.peek();
-        let mut word = Cow::Borrowed(self.run());
+        let start = self.run();
+        if matches!(self.byte(), b'\r' | b'\n') { self.broken_word(start) } else { start.into() }
+    }
+
+    #[cold]
+    fn broken_word(&mut self, start: &'a [u8]) -> Cow<'a, [u8]> {
+        let mut word = Cow::Borrowed(start);
         while matches!(self.byte(), b'\r' | b'\n') {
             self.at += 1;
             if let more @ [_, ..] = self.run() {
@@ -98,18 +114,19 @@ impl<'a> Lexer<'a> {
     #[inline]
     pub fn entity_number(&mut self) -> Option<u64> {
         let (mut number, mut has_digits) = (0u64, false);
-        loop {
-            match self.byte() {
+        for &byte in self.rest() {
+            match byte {
                 digit @ b'0'..=b'9' => {
                     number = number.checked_mul(10)?.checked_add(u64::from(digit - b'0'))?;
                     has_digits = true;
                 }
                 b'\r' | b'\n' => {}
                 b' ' if !has_digits => {}
-                _ => return has_digits.then_some(number),
+                _ => break,
             }
             self.at += 1;
         }
+        has_digits.then_some(number)
     }
 
     #[inline]
@@ -133,6 +150,7 @@ impl<'a> Lexer<'a> {
         self.at += 1;
         let start = self.at;
         loop {
+            self.at += self.rest().iter().take_while(|byte| !matches!(byte, b'\'' | b';')).count();
             match self.rest() {
                 [b'\'', b'\'', ..] => self.at += 2,
                 [b'\'', ..] => {

@@ -1,6 +1,6 @@
 //! STEP (ISO 10303): AP203, AP214 and AP242 in the clear text of part 21.
 //!
-//! `index` finds the entities, `links` and `products` make the product tree of them, and `items`
+//! `scan` and `index` find the entities, `links` and `products` make the product tree of them, and `items`
 //! goes from each product's representations down to shells, faces and curves.
 
 mod assembly;
@@ -17,6 +17,7 @@ mod links;
 mod placement;
 mod products;
 mod reader;
+mod scan;
 mod schema;
 mod sheets;
 mod shells;
@@ -47,6 +48,10 @@ use styles::Styles;
 use units::{MILLIMETRE, Units};
 
 pub fn read(text: &[u8], notes: &mut Notes, monitor: &Monitor) -> Result<Model> {
+    parallel::in_pool(|| read_in_pool(text, notes, monitor))
+}
+
+fn read_in_pool(text: &[u8], notes: &mut Notes, monitor: &Monitor) -> Result<Model> {
     let index = Index::new(text, step_start(text).unwrap_or(0), notes, monitor)?;
     let links = Links::new(&index, notes)?;
     let mut styles = Styles::new(&index, &links.occurrences, notes)?;
@@ -74,9 +79,7 @@ fn shown<'a>(
     notes: &mut Notes,
 ) -> Result<Model> {
     let reader = Reader { styles, budget, monitor, radians: 1.0, trail: Trail::default() };
-    parallel::in_pool(|| {
-        reader.model(index, Products::new(index, links, reader, metres, notes)?, metres, notes)
-    })
+    reader.model(index, Products::new(index, links, reader, metres, notes)?, metres, notes)
 }
 
 /// The unit of the first product that is no component, or else of any shape.

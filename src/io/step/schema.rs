@@ -15,8 +15,7 @@ macro_rules! kinds {
     (@parent) => { None };
 }
 
-// Keywords are looked up in this order, so the most frequent come first. Of two subtypes that a
-// complex entity has, the later counts.
+// Of two subtypes that a complex entity has, the later counts.
 kinds! {
     CartesianPoint "CARTESIAN_POINT" < Item,
     OrientedEdge "ORIENTED_EDGE" < Edge,
@@ -175,12 +174,37 @@ kinds! {
     Invisibility "INVISIBILITY",
 }
 
+const SLOTS: usize = 1024;
+
+/// Each kind at the hash of its keyword, or in the first free slot after that.
+static BY_HASH: [Kind; SLOTS] = {
+    let (mut table, mut index) = ([Kind::Unknown; SLOTS], 0);
+    while index < KINDS.len() {
+        let mut slot = hash(KINDS[index].1.as_bytes());
+        while !matches!(table[slot], Kind::Unknown) {
+            slot = (slot + 1) % SLOTS;
+        }
+        (table[slot], index) = (KINDS[index].0, index + 1);
+    }
+    table
+};
+
+/// The same in either letter case.
+const fn hash(keyword: &[u8]) -> usize {
+    let [first, .., last] = *keyword else { return 0 };
+    (keyword.len() * 149 + (first % 32) as usize * 37 + (last % 32) as usize * 3) % SLOTS
+}
+
 impl Kind {
     /// The kind of a keyword in either letter case.
     pub fn of(keyword: &[u8]) -> Self {
-        let is_named = |name: &str| name.as_bytes().eq_ignore_ascii_case(keyword);
-        if let Some(&(kind, ..)) = KINDS.iter().find(|(_, name, _)| is_named(name)) {
-            return kind;
+        let mut slot = hash(keyword);
+        while BY_HASH[slot] != Self::Unknown {
+            let name = BY_HASH[slot].keyword().as_bytes();
+            if name == keyword || name.eq_ignore_ascii_case(keyword) {
+                return BY_HASH[slot];
+            }
+            slot = (slot + 1) % SLOTS;
         }
         // Its dozens of subtypes only restrict what it may hold.
         let suffix = b"_SHAPE_REPRESENTATION";
@@ -199,7 +223,7 @@ impl Kind {
 
     #[inline]
     pub fn is_a(self, other: Self) -> bool {
-        self.lineage().any(|kind| kind == other)
+        self == other || self.lineage().any(|kind| kind == other)
     }
 
     /// For each kind, whether it is this one or a subtype.

@@ -72,18 +72,24 @@ impl<'a> Reader<'a> {
             Ok(face) => self.outline(face).map(|outline| (face, outline)).map_err(|e| (face, e)),
             Err(error) => Err((owner, error)),
         };
-        let found = parallel::map(faces, MIN_TASK, outline);
-        let mut outlines = Vec::with_capacity(found.len());
-        for outline in found {
+        let named = |face: Result<Entity<'a>>| {
+            (face.as_ref().ok().and_then(|own| own.name()), outline(face))
+        };
+        let found = parallel::map(faces, MIN_TASK, named);
+        let (mut outlines, mut names) = (Vec::with_capacity(found.len()), Vec::new());
+        for (name, outline) in found {
             match outline {
                 // A face that is hidden in a closed shell is still part of what that encloses.
                 Ok((face, _)) if !is_closed && self.styles.hides(face) => {}
-                Ok(outline) => outlines.push(outline),
+                Ok(outline) => {
+                    outlines.push(outline);
+                    names.push(name);
+                }
                 Err((face, error)) => body.notes.skip(face.place(), error)?,
             }
         }
         let edges = self.edges(owner, &outlines, &mut body.notes)?;
-        let names = names(outlines.iter().map(|(face, _)| face.name()).collect());
+        drop_if_numbering(&mut names);
         body.shapes.reserve_exact(outlines.len());
         for (outlines, names) in outlines.chunks(CHUNK).zip(names.chunks(CHUNK)) {
             let trim = |(face, outline): &(Entity<'a>, FaceOutline<'a>)| {
@@ -227,16 +233,16 @@ impl<'a> Reader<'a> {
     }
 }
 
-/// The faces' names, unless they only number them.
-fn names(mut names: Vec<Option<String>>) -> Vec<Option<String>> {
+/// Drops the faces' names if they only number them.
+fn drop_if_numbering(names: &mut [Option<String>]) {
     let is_like = |[a, b]: &[Option<String>; 2]| {
-        let stem = |name: &'_ str| name.replace(|c: char| c.is_ascii_digit(), "");
-        a.as_ref().zip(b.as_ref()).is_some_and(|(a, b)| stem(a) == stem(b))
+        let is_in_stem = |byte: &u8| !byte.is_ascii_digit();
+        let (Some(a), Some(b)) = (a, b) else { return false };
+        a.bytes().filter(is_in_stem).eq(b.bytes().filter(is_in_stem))
     };
     if names.len() > 2 && names.array_windows().all(is_like) {
         names.fill(None);
     }
-    names
 }
 
 /// The plane of a polygon, by Newell's sum.
@@ -262,19 +268,24 @@ fn join(body: &mut Body, Edges { all, .. }: Edges, is_closed: bool) {
         face.outer = None;
         return;
     }
-    let ends = |edge: &Option<Edge>| edge.as_ref().map_or([DVec3::ZERO; 2], |edge| edge.0);
-    let read = all.iter().filter(|edge| edge.is_some());
-    let mut vertices: Vec<_> = read.flat_map(ends).map(bits).collect();
-    vertices.hot_sort();
-    vertices.dedup();
+    let mut ends = Vec::with_capacity(2 * all.len());
+    for (number, edge) in all.iter().enumerate() {
+        if let Some(([start, end], _)) = edge {
+            ends.extend([(bits(*start), 2 * number), (bits(*end), 2 * number + 1)]);
+        }
+    }
+    ends.hot_sort_by(|a, b| a.0.cmp(&b.0));
     let topology = &mut body.topology;
     // With no vertex there is no edge that a face could use.
-    let edges = all.into_iter().take_while(|_| !vertices.is_empty()).map(|edge| {
-        let ends = ends(&edge).map(|end| vertices.binary_search(&bits(end)).unwrap_or(0));
-        SharedEdge::new(ends, edge.map(|edge| Arc::unwrap_or_clone(edge.1)))
-    });
-    topology.edges = edges.collect();
-    topology.vertices = vertices.into_iter().map(from_bits).collect();
+    let edges = all.into_iter().take(if ends.is_empty() { 0 } else { usize::MAX });
+    let curves = edges.map(|edge| edge.map(|edge| Arc::unwrap_or_clone(edge.1)));
+    topology.edges = curves.map(|curve| SharedEdge::new([0; 2], curve)).collect();
+    for at_vertex in ends.chunk_by(|a, b| a.0 == b.0) {
+        for &(_, end) in at_vertex {
+            topology.edges[end / 2].vertices[end % 2] = topology.vertices.len();
+        }
+        topology.vertices.push(from_bits(at_vertex[0].0));
+    }
     topology.shells.push(Shell { faces: Vec::with_capacity(body.shapes.len()), is_closed });
     for (index, shape) in body.shapes.iter().enumerate() {
         topology.add_face(0, index, shape);

@@ -85,14 +85,22 @@ impl Curve {
     /// With `m` the middle of its piece and `a` half the piece's angle, it is
     /// `m + a tan((angle - m) / 2) / tan(a / 2)`.
     pub fn arc_parameter(angles: [f64; 2], angle: f64) -> f64 {
-        let ([start, end], pieces) = (angles, piece_count(angles) as f64);
-        if angle <= start || angle >= end {
-            return angle;
+        Self::arc_parameters(angles)(angle)
+    }
+
+    /// [`arc_parameter`](Self::arc_parameter) for many angles of one arc.
+    pub(crate) fn arc_parameters(angles: [f64; 2]) -> impl Fn(f64) -> f64 {
+        let ([start, end], pieces) = (angles, piece_count(angles));
+        let half = (end - start) / (2 * pieces) as f64;
+        let tangent = (half / 2.0).tan();
+        move |angle| {
+            if angle <= start || angle >= end {
+                return angle;
+            }
+            let piece = (((angle - start) / (2.0 * half)) as usize).min(pieces - 1);
+            let middle = start + (2 * piece + 1) as f64 * half;
+            (middle + half * ((angle - middle) / 2.0).tan() / tangent).max(start).min(end)
         }
-        let half = (end - start) / (2.0 * pieces);
-        let piece = ((angle - start) / (2.0 * half)).floor().min(pieces - 1.0);
-        let middle = start + (2.0 * piece + 1.0) * half;
-        (middle + half * ((angle - middle) / 2.0).tan() / (half / 2.0).tan()).max(start).min(end)
     }
 
     /// The parabola `vertex + (t, t² / 4 focal_length)` for `t` in `range`, which is its domain.

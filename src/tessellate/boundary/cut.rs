@@ -74,7 +74,7 @@ impl<'a> Cutter<'a> {
         let coedge = &self.brep.coedges[leader];
         Bundle {
             members: self.brep.members(leader).map(|member| self.member(member)).collect(),
-            corners: [leader, coedge.next].map(|corner| self.brep.corners.center(corner)),
+            corners: [self.brep.corners.center(leader), self.brep.corners.center(coedge.next)],
             is_collapsed: coedge.state == State::Collapsed,
             limits: self.limits,
         }
@@ -159,7 +159,10 @@ impl Bundle<'_> {
     fn demand(&self) -> Vec<f64> {
         let trace = self.members[0].trace;
         let mut totals = self.members[0].demand(self.limits, self.is_collapsed);
-        for member in &self.members[1..] {
+        // A plane or a straight line asks only for the curve's own shape, as the leader has.
+        let asks_more =
+            |member: &&Member<'_>| !member.survey.is_flat() && !member.trace.is_straight;
+        for member in self.members[1..].iter().filter(asks_more) {
             let others = member.demand(self.limits, false);
             let other_at = |length: f64| {
                 let fraction = flip(length / trace.length(), member.is_reversed);

@@ -85,10 +85,10 @@ impl Member<'_> {
         }
         let (probe, pcurve) = (&self.survey.probe, &self.trace.pcurve);
         let parameter = |fraction: f64| from.t + (to.t - from.t) * fraction;
-        let quarters = [0.5, 0.25, 0.75].map(|fraction| pcurve.sample(probe, parameter(fraction)));
-        let [middle, early, late] =
-            quarters.map(|sample| distance_to_segment(sample.position, a, b));
-        let is_even = self.survey.is_plain && early.max(late) < EVEN_ARC * middle;
+        let sample = |fraction: f64| pcurve.sample(probe, parameter(fraction));
+        let quarters = [sample(0.5), sample(0.25), sample(0.75)];
+        let sag = |quarter: usize| square_to_segment(quarters[quarter].position, a, b);
+        let is_even = self.survey.is_plain && sag(1).max(sag(2)) < EVEN_ARC.powi(2) * sag(0);
         let moved = from.position.distance_squared(a).max(to.position.distance_squared(b));
         let (mut worst, mut fault) = (limits.sampled_beside(moved.sqrt(), is_even).powi(2), None);
         let mut consider = |t: f64, point: DVec3| {

@@ -68,7 +68,7 @@ impl Coedge {
     ) -> (Cow<'a, SurfaceProbe>, Cow<'a, Trace>) {
         let (sheet, probe) = (&sheets[self.sheet], sheets[self.sheet].probe());
         let retrace = || {
-            let stations = Stations::of_surface(&sheet.surface, &probe, sheet.window);
+            let stations = sheet.stations(&probe);
             let first = self.ordinal.and_then(|n| {
                 sheet.retrace(&probe, &stations).into_iter().flatten().nth(n as usize)
             });

@@ -10,7 +10,6 @@ use super::contact::flip;
 use super::pairing::Pairing;
 use crate::model::{EdgeUse, Topology};
 use crate::sort::Arrange;
-use crate::spatial::around;
 use crate::tessellate::survey::{Sample, Sheet};
 
 /// Corners that lie within this fraction of a coedge's length along it are at the same place.
@@ -31,6 +30,13 @@ type Side = VecDeque<Step>;
 
 pub fn join(brep: &mut Brep, sheets: &[Sheet<'_>], topology: &Topology, size: f64) {
     for runs in runs(brep).chunk_by(|a, b| a.0.edge == b.0.edge) {
+        // Nearly every edge is one coedge on each of two sides.
+        if let [(a, one), (b, other)] = runs
+            && (one.len(), other.len(), range(a)) == (1, 1, range(b))
+        {
+            brep.pair(one.start, other.start, a.interval != b.interval);
+            continue;
+        }
         let sides = sides(brep, runs);
         let is_undivided = sides.iter().all(|side| side.len() == 1);
         for [a, b] in sides.as_chunks().0 {
@@ -59,7 +65,7 @@ pub fn join(brep: &mut Brep, sheets: &[Sheet<'_>], topology: &Topology, size: f6
 /// The model's coedges that name an edge, each with those that were traced along it. They are in
 /// order of their edges, and along each.
 fn runs(brep: &Brep) -> Vec<(EdgeUse, Range<usize>)> {
-    let mut runs: Vec<(EdgeUse, Range<usize>)> = Vec::new();
+    let mut runs: Vec<(EdgeUse, Range<usize>)> = Vec::with_capacity(brep.coedges.len());
     for (index, coedge) in brep.coedges.iter().enumerate() {
         let goes_on = |run: &Range<usize>| brep.coedges[run.start].sheet == coedge.sheet;
         match (coedge.shared(), runs.last_mut()) {
@@ -70,7 +76,10 @@ fn runs(brep: &Brep) -> Vec<(EdgeUse, Range<usize>)> {
             (None, _) => {}
         }
     }
-    runs.arrange_by(|(a, _), (b, _)| a.edge.cmp(&b.edge).then(range(a)[0].total_cmp(&range(b)[0])));
+    runs.hot_sort_by(|(a, one), (b, other)| {
+        let along = || range(a)[0].total_cmp(&range(b)[0]).then(one.start.cmp(&other.start));
+        a.edge.cmp(&b.edge).then_with(along)
+    });
     runs
 }
 
@@ -154,19 +163,17 @@ fn foot(brep: &Brep, sheets: &[Sheet<'_>], step: Step, on: Step) -> (Sample, f64
 
 /// Collapses what only bridges the way from one edge to the next at a vertex of theirs.
 fn close_corners(brep: &mut Brep, topology: &Topology, is_bridge: fn(&Coedge) -> bool) {
+    let vertices =
+        |coedge: usize| Some(topology.edges[brep.coedges[coedge].shared()?.edge].vertices);
     let mut bridges = Vec::new();
-    for chain in (0..brep.given_shells.len()).flat_map(|sheet| brep.loops(sheet)) {
-        let vertices =
-            |coedge: usize| Some(topology.edges[brep.coedges[coedge].shared()?.edge].vertices);
-        for [before, index] in around(&chain.collect::<Vec<_>>()) {
-            let coedge = &brep.coedges[index];
-            if let [Some(a), None, Some(b)] = [before, index, coedge.next].map(vertices)
-                && a.iter().any(|vertex| b.contains(vertex))
-                && brep.is_free(index)
-                && is_bridge(coedge)
-            {
-                bridges.push(index);
-            }
+    for (before, &Coedge { next: index, .. }) in brep.coedges.iter().enumerate() {
+        let coedge = &brep.coedges[index];
+        if brep.is_free(index)
+            && is_bridge(coedge)
+            && let [Some(a), None, Some(b)] = [before, index, coedge.next].map(vertices)
+            && a.iter().any(|vertex| b.contains(vertex))
+        {
+            bridges.push(index);
         }
     }
     bridges.into_iter().for_each(|bridge| brep.collapse(bridge));

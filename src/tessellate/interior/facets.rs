@@ -52,12 +52,12 @@ impl Facets {
     }
 
     #[inline]
-    pub fn uv_of(&self, corners: [u32; 3]) -> [DVec2; 3] {
-        corners.map(|corner| self.uv[corner as usize])
+    pub fn uv_of(&self, [a, b, c]: [u32; 3]) -> [DVec2; 3] {
+        [self.uv[a as usize], self.uv[b as usize], self.uv[c as usize]]
     }
 
     #[inline]
-    pub fn positions_of(&self, corners: [u32; 3]) -> [DVec3; 3] {
-        corners.map(|corner| self.positions[corner as usize])
+    pub fn positions_of(&self, [a, b, c]: [u32; 3]) -> [DVec3; 3] {
+        [self.positions[a as usize], self.positions[b as usize], self.positions[c as usize]]
     }
 }

@@ -15,11 +15,13 @@ const ON_BORDER: f64 = 1e-7;
 /// Breaks ties between the two diagonals of a cell the same way whatever the rounding.
 const TIE: f64 = 1e-7;
 
-/// Fills the border if it is the whole window and every row has a vertex.
+/// Fills the border if it is the whole window, and either every row has a vertex or the face is one
+/// strip.
 pub fn fill(job: Job<'_>, screen: &Screen<'_>, rows: &Rows) -> Option<Facets> {
     let count = rows.us.len();
-    let has_empty_row = count == 0 || (0..count).any(|row| rows.row(row).is_empty());
-    if has_empty_row || job.survey.lattice.has_creases() {
+    let is_bare = rows.point_count() == 0;
+    let has_empty_row = !is_bare && (0..count).any(|row| rows.row(row).is_empty());
+    if has_empty_row || job.survey.is_flat() || job.survey.lattice.has_creases() {
         return None;
     }
     let [low_v, high_u, mut high_v, mut low_u] = sides(job)?;
@@ -28,6 +30,14 @@ pub fn fill(job: Job<'_>, screen: &Screen<'_>, rows: &Rows) -> Option<Facets> {
     let facets = Facets::on_boundary(job.boundary, rows.point_count());
     let tie = TIE * job.survey.widths();
     let mut zipper = Zipper { job, screen, facets, middles: Default::default(), tie };
+    if is_bare {
+        match [&low_u, &high_u, &low_v, &high_v].map(Vec::len) {
+            [2, 2, ..] => zipper.zip_chains(&high_v, &low_v, 0)?,
+            [.., 2, 2] => zipper.zip_chains(&low_u, &high_u, 1)?,
+            _ => return None,
+        }
+        return Some(zipper.facets);
+    }
     let mut ranges: Vec<Range<u32>> = Vec::with_capacity(count);
     for (index, &u) in rows.us.iter().enumerate() {
         ranges.push(zipper.add_row(u, rows.row(index)));

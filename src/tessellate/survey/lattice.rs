@@ -26,15 +26,14 @@ pub struct Node {
 
 impl Node {
     fn new(jet: &Jet) -> Option<Self> {
-        let speed = DVec2::from(jet.first.map(DVec3::length));
-        let product = jet.first[0].cross(jet.first[1]);
+        let ([du, dv], [uu, uv, vv]) = (jet.first, jet.second);
+        let (speed, product) = (DVec2::new(du.length(), dv.length()), du.cross(dv));
         let area = product.length();
         let normal = product * area.recip();
-        let sideways = |axis: usize| normal.cross(jet.first[axis]).dot(jet.second[2 * axis]).abs();
         (area > PARALLEL * speed.x * speed.y).then(|| Self {
             speed,
-            second_form: jet.second.map(|second| second.dot(normal)),
-            geodesic: DVec2::new(sideways(0), sideways(1)) / speed,
+            second_form: [uu.dot(normal), uv.dot(normal), vv.dot(normal)],
+            geodesic: DVec2::new(normal.cross(du).dot(uu), normal.cross(dv).dot(vv)).abs() / speed,
         })
     }
 }
@@ -59,19 +58,22 @@ impl Lattice {
         loops: Option<&[Vec<Trace>]>,
         extremes: &mut Extremes,
     ) -> Self {
-        let at @ [us, vs] = &stations.each_ref().map(inset);
-        let places = loops.map(|loops| places(&stations, loops));
+        let at @ [us, vs] = &[inset(&stations[0]), inset(&stations[1])];
+        // Along a straight axis all nodes are alike, and the border has the extremes.
+        let [slides_u, slides_v] = [stations[0].is_straight, stations[1].is_straight];
+        let places = loops.filter(|_| !slides_u && !slides_v).map(|loops| places(&stations, loops));
+        let elsewhere = if loops.is_some() { Place::Bordering } else { Place::Inside };
         let (nodes, second) = (
             vec![Node::default(); us.len() * vs.len()],
-            at.each_ref().map(|at| vec![0.0; at.len()]),
+            [vec![0.0; us.len()], vec![0.0; vs.len()]],
         );
         let mut lattice = Self { stations, nodes, second, third: [0.0; 4], is_finite: true };
         // The latest second derivatives in each column: this row's up to the node, then the last's.
         let mut latest: Vec<Option<[DVec3; 3]>> = vec![None; vs.len()];
-        for (i, &u) in us.iter().enumerate() {
-            for (j, &v) in vs.iter().enumerate() {
+        for (i, &u) in us.iter().enumerate().take(if slides_u { 1 } else { us.len() }) {
+            for (j, &v) in vs.iter().enumerate().take(if slides_v { 1 } else { vs.len() }) {
                 let (index, above) = (i * vs.len() + j, latest[j].take());
-                let place = places.as_ref().map_or(Place::Inside, |places| places[index]);
+                let place = places.as_ref().map_or(elsewhere, |places| places[index]);
                 if place == Place::Away {
                     continue;
                 }
@@ -88,6 +90,12 @@ impl Lattice {
                 lattice.widen_squares(at, [i, j], jet.second, before);
                 latest[j] = Some(jet.second);
             }
+        }
+        if slides_v {
+            lattice.nodes.chunks_mut(vs.len()).for_each(|row| row.fill(row[0]));
+        }
+        if slides_u {
+            lattice.nodes.copy_within(..vs.len(), vs.len());
         }
         let squares = lattice.second.iter_mut().flatten().chain(&mut lattice.third);
         squares.for_each(|square| *square = square.sqrt());
@@ -141,12 +149,15 @@ impl Lattice {
             let at = &self.stations[axis].at;
             (at[(i + 1).min(at.len() - 1)] - at[i.saturating_sub(1)]) / 2.0
         };
-        let term = |(index, node): (usize, &Node)| {
+        let term = |(j, node): (usize, &Node)| {
             let (DVec2 { x: u, y: v }, [l, _, n]) = (node.speed, node.second_form);
-            let share = reach(0, index / self.width()) * reach(1, index % self.width());
-            DVec2::new(u * v, l.abs() * (v / u) + n.abs() * (u / v)) * share
+            DVec2::new(u * v, l.abs() * (v / u) + n.abs() * (u / v)) * reach(1, j)
         };
-        self.nodes.iter().enumerate().filter(|(_, node)| node.speed.x > 0.0).map(term).sum()
+        let row = |(i, row): (usize, &[Node])| {
+            let on_face = row.iter().enumerate().filter(|(_, node)| node.speed.x > 0.0);
+            on_face.map(term).sum::<DVec2>() * reach(0, i)
+        };
+        self.nodes.chunks(self.width()).enumerate().map(row).sum()
     }
 
     /// Whether the line between two points runs along a crease.

@@ -45,9 +45,8 @@ impl Loops {
     ) -> Result<Self, Problem> {
         let domain = surface.domain_box();
         let follow = |trim: &Loop, is_outer: bool| {
-            let coedges = trim.edges().iter();
-            let mut all: Vec<_> =
-                coedges.flat_map(|coedge| stretches(coedge, probe, domain)).collect();
+            let mut all = Vec::with_capacity(trim.edges().len());
+            trim.edges().iter().for_each(|coedge| add_stretches(coedge, probe, domain, &mut all));
             if (area(&all) > 0.0) != is_outer {
                 all.reverse();
                 all.iter_mut().for_each(Stretch::reverse);
@@ -108,8 +107,9 @@ impl Stretch {
     fn reverse(&mut self) {
         self.shared = self.shared.map(EdgeUse::reverse);
         match &mut self.pcurve {
-            Pcurve::Line([start, end]) => {
-                *self = Self { shared: self.shared, ..Self::line([*end, *start]) }
+            Pcurve::Line(ends) => {
+                ends.reverse();
+                self.guides.copy_from_slice(&[(0.0, ends[0]), (1.0, ends[1])]);
             }
             Pcurve::Spline { direction, .. } => {
                 *direction = -*direction;
@@ -145,13 +145,14 @@ impl Stretch {
     }
 }
 
-/// A coedge, cut at its corners and jumps.
-fn stretches(coedge: &Edge, probe: &SurfaceProbe, domain: Aabb<DVec2>) -> Vec<Stretch> {
+/// Adds a coedge, cut at its corners and jumps.
+fn add_stretches(coedge: &Edge, probe: &SurfaceProbe, domain: Aabb<DVec2>, all: &mut Vec<Stretch>) {
     let (curve, shared) = (coedge.on_surface(), coedge.shared());
     let knots = &curve.knots()[0];
     if curve.point_count() == 2 && knots.degree() == 1 {
-        let ends = coedge.ends().map(|end| domain.clamp(end));
-        return vec![Stretch { shared, ..Stretch::line(ends) }];
+        let [start, end] = coedge.ends();
+        return all
+            .push(Stretch { shared, ..Stretch::line([domain.clamp(start), domain.clamp(end)]) });
     }
     let pcurve = Pcurve::Spline { curve: Arc::new(CurveProbe::new(curve)), direction: 1.0, domain };
     let breaks: Vec<f64> = knots.breaks().collect();
@@ -161,7 +162,7 @@ fn stretches(coedge: &Edge, probe: &SurfaceProbe, domain: Aabb<DVec2>) -> Vec<St
         0 | 1 => 1,
         degree => MIN_GUIDES.div_ceil(breaks.len() - 1).max(degree / 2),
     };
-    let (mut all, mut guides) = (Vec::new(), Vec::new());
+    let mut guides = Vec::with_capacity(steps * (breaks.len() - 1) + 1);
     for (span, (to, multiplicity)) in inner.chain([(end, 0)]).enumerate() {
         let from = breaks[span];
         let parameters = (0..steps).map(|step| from + (to - from) * (step as f64 / steps as f64));
@@ -180,7 +181,6 @@ fn stretches(coedge: &Edge, probe: &SurfaceProbe, domain: Aabb<DVec2>) -> Vec<St
             });
         }
     }
-    all
 }
 
 fn is_corner(pcurve: &Pcurve, probe: &SurfaceProbe, [before, at, after]: [f64; 3]) -> bool {
@@ -194,19 +194,27 @@ fn points(chain: &[Stretch]) -> impl Iterator<Item = DVec2> + Clone + '_ {
 }
 
 fn area(chain: &[Stretch]) -> f64 {
-    let first = chain[0].guides[0].1;
-    points(chain).zip(points(chain).skip(1)).map(|(a, b)| turn(first, a, b)).sum::<f64>() / 2.0
+    let (first, mut last) = (chain[0].guides[0].1, chain[0].guides[0].1);
+    points(chain).map(|next| turn(first, std::mem::replace(&mut last, next), next)).sum::<f64>()
+        / 2.0
 }
 
 /// Closes the gaps of a chain with straight lines.
 fn bridged(chain: Vec<Stretch>, same: DVec2) -> Vec<Stretch> {
-    let starts: Vec<DVec2> = chain.iter().map(|stretch| stretch.guides[0].1).collect();
-    let mut closed = Vec::with_capacity(chain.len());
-    for (stretch, [_, next]) in chain.into_iter().zip(around(&starts)) {
-        let end = stretch.guides[stretch.guides.len() - 1].1;
+    let gap = |index: usize| {
+        let (guides, next) = (&chain[index].guides, chain.get(index + 1).unwrap_or(&chain[0]));
+        let ends @ [end, start] = [guides[guides.len() - 1].1, next.guides[0].1];
+        (start - end).abs().cmpgt(same).any().then_some((index, ends))
+    };
+    let mut gaps = Vec::from_iter((0..chain.len()).filter_map(gap)).into_iter().peekable();
+    if gaps.peek().is_none() {
+        return chain;
+    }
+    let mut closed = Vec::with_capacity(chain.len() + gaps.len());
+    for (index, stretch) in chain.into_iter().enumerate() {
         closed.push(stretch);
-        if (next - end).abs().cmpgt(same).any() {
-            closed.push(Stretch { is_bridge: true, ..Stretch::line([end, next]) });
+        if let Some((_, ends)) = gaps.next_if(|gap| gap.0 == index) {
+            closed.push(Stretch { is_bridge: true, ..Stretch::line(ends) });
         }
     }
     closed

@@ -38,6 +38,8 @@ pub struct Sheet<'a> {
     /// Whether the model puts the front opposite to `du x dv`.
     pub is_reversed: bool,
     pub is_trimmed: bool,
+    /// Whether it is known to be part of a plane, cylinder, cone, sphere or torus.
+    is_analytic: bool,
     /// Whether it has its survey and its traces only while it is being meshed. They take fifteen
     /// times the memory of a Bezier patch.
     pub is_deferred: bool,
@@ -66,8 +68,9 @@ pub struct TracedCoedge {
 
 impl TracedCoedge {
     pub fn new(trace: Trace, is_deferred: bool) -> Self {
+        let [start, end] = trace.ends();
         Self {
-            uv: trace.ends().map(|end| end.uv),
+            uv: [start.uv, end.uv],
             is_offcut: trace.is_offcut,
             is_pole: trace.is_pole,
             shared: trace.shared,
@@ -106,7 +109,9 @@ impl<'a> Sheet<'a> {
         let probe = SurfaceProbe::new(&surface);
         let loops = Loops::new(&surface, &probe, trimmed)?;
         let window = loops.window;
-        let stations = Stations::of_surface(&surface, &probe, window);
+        let is_analytic = trimmed.is_some_and(|face| face.analytic.is_some())
+            && surface.degrees().iter().all(|&degree| degree <= 2);
+        let stations = Stations::of_surface(&surface, is_analytic, &probe, window);
         let mut loops = loops.trace(&probe, &stations);
         let samples = || loops.iter().flatten().flat_map(Trace::samples);
         if !samples().all(|sample| sample.position.is_finite()) {
@@ -135,6 +140,7 @@ impl<'a> Sheet<'a> {
             surface,
             is_reversed,
             is_trimmed,
+            is_analytic,
             is_deferred,
             face,
             window,
@@ -163,7 +169,7 @@ impl<'a> Sheet<'a> {
     /// The survey of a deferred sheet and, if it is trimmed, its traces as they first came.
     pub fn resurvey(&self) -> (Survey, Vec<Trace>) {
         let probe = SurfaceProbe::new(&self.surface);
-        let stations = Stations::of_surface(&self.surface, &probe, self.window);
+        let stations = self.stations(&probe);
         let loops = self.face.map(|_| self.retrace(&probe, &stations));
         let lattice =
             Lattice::new(&probe, stations, loops.as_deref(), &mut Extremes::EMPTY.clone());
@@ -171,6 +177,11 @@ impl<'a> Sheet<'a> {
         let survey =
             Survey { probe, lattice, window: self.window, size: self.size(), is_trimmed, is_plain };
         (survey, loops.into_iter().flatten().flatten().collect())
+    }
+
+    /// The stations of its survey.
+    pub fn stations(&self, probe: &SurfaceProbe) -> [Stations; 2] {
+        Stations::of_surface(&self.surface, self.is_analytic, probe, self.window)
     }
 
     /// The loops of a deferred sheet that is trimmed.

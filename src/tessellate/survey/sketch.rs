@@ -27,7 +27,13 @@ impl Sketch {
         let marks =
             [start.position, trace.point_at(MARKS[1]), trace.point_at(MARKS[2]), end.position];
         let squares = trace.samples().iter().map(|sample| square_to_marks(&marks, sample.position));
-        Self { marks, length: trace.length(), sag: squares.fold(0.0, f64::max).sqrt() }
+        let sag = match trace.shared {
+            _ if trace.is_straight => 0.0,
+            // It will seldom be sewn, so the most that it could be will do.
+            Some(_) => trace.length() * (MARKS[2] - MARKS[1]) / 2.0,
+            None => squares.fold(0.0, f64::max).sqrt(),
+        };
+        Self { marks, length: trace.length(), sag }
     }
 
     /// A box that holds everything within `gap` of the curve.

@@ -8,7 +8,9 @@ use crate::{Knots, Surface};
 
 /// The fewest cells along an axis of degree 1, and of a higher degree.
 const MIN_CELLS: [usize; 2] = [4, 8];
-/// The same for a first look.
+/// The cells in each piece of a cylinder, cone, sphere or torus, on which no feature can hide.
+const ANALYTIC_CELLS: usize = 2;
+/// The fewest cells for a first look.
 const SPARSE_CELLS: [usize; 2] = [1, 2];
 /// Where the denominator changes by more than this factor, a rational surface moves in a rush.
 const MAX_WEIGHT_STEP: f64 = 1.5;
@@ -33,8 +35,15 @@ pub struct Stations {
 }
 
 impl Stations {
-    pub fn of_surface(surface: &Surface, probe: &SurfaceProbe, window: Aabb<DVec2>) -> [Self; 2] {
-        let mut both = Self::with_cells(surface, window, MIN_CELLS);
+    pub fn of_surface(
+        surface: &Surface,
+        is_analytic: bool,
+        probe: &SurfaceProbe,
+        window: Aabb<DVec2>,
+    ) -> [Self; 2] {
+        let (fewest, per_piece) =
+            if is_analytic { ([1; 2], ANALYTIC_CELLS) } else { (MIN_CELLS, 1) };
+        let mut both = Self::with_cells(surface, window, fewest, per_piece);
         for axis in 0..2 {
             let uv = |t, other| if axis == 0 { DVec2::new(t, other) } else { DVec2::new(other, t) };
             let [this, other] = both.get_disjoint_mut([axis, 1 - axis]).expect("two axes");
@@ -59,29 +68,30 @@ impl Stations {
 
     /// Enough stations for a rough box and area, and no more.
     pub fn sparse(surface: &Surface, window: Aabb<DVec2>) -> [Self; 2] {
-        Self::with_cells(surface, window, SPARSE_CELLS)
+        Self::with_cells(surface, window, SPARSE_CELLS, 1)
     }
 
     fn with_cells(
         surface: &Surface,
         Aabb { low, high }: Aabb<DVec2>,
-        cells: [usize; 2],
+        fewest: [usize; 2],
+        per_piece: usize,
     ) -> [Self; 2] {
-        [0, 1].map(|axis| {
-            let is_straight = is_straight(surface, axis);
-            let cells = if is_straight { [1; 2] } else { cells };
-            Self {
-                is_straight,
-                ..Self::new(&surface.knots()[axis], [low[axis], high[axis]], cells)
-            }
-        })
+        let along = |axis: usize| {
+            let (knots, is_straight) = (&surface.knots()[axis], is_straight(surface, axis));
+            let fewest = fewest[usize::from(knots.degree() > 1)];
+            let cells = if is_straight { [1; 2] } else { [fewest, per_piece] };
+            Self { is_straight, ..Self::new(knots, [low[axis], high[axis]], cells) }
+        };
+        [along(0), along(1)]
     }
 
-    fn new(knots: &Knots, [start, end]: [f64; 2], fewest: [usize; 2]) -> Self {
+    fn new(knots: &Knots, [start, end]: [f64; 2], [fewest, per_piece]: [usize; 2]) -> Self {
         let inner = || knots.multiplicities().filter(|&(knot, _)| start < knot && knot < end);
-        let fewest = fewest[usize::from(knots.degree() > 1)];
-        let cells = fewest.div_ceil(inner().count() + 1).max(knots.degree().div_ceil(2));
-        let (mut at, mut joints, mut from) = (Vec::with_capacity(2 * fewest), Vec::new(), start);
+        let pieces = inner().count() + 1;
+        let cells = fewest.div_ceil(pieces).max(per_piece).max(knots.degree().div_ceil(2));
+        let (mut at, mut joints) = (Vec::with_capacity(pieces * (cells + 1)), Vec::new());
+        let mut from = start;
         for (to, multiplicity) in inner().chain([(end, 0)]) {
             at.extend((0..cells).map(|cell| from + (to - from) * (cell as f64 / cells as f64)));
             if to < end && multiplicity + 2 > knots.degree() {

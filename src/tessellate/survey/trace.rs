@@ -9,16 +9,16 @@ use crate::spatial::{distance_to_segment, locate};
 use crate::{SurfaceProbe, invert_curve};
 
 /// A step of the trace is halved while its middle lies further than this fraction of its length
-/// from its chord: a turn of about 14 degrees.
-const MAX_SAG: f64 = 0.03;
+/// from its chord: a turn of about 25 degrees. Its middle is kept too.
+const MAX_SAG: f64 = 0.055;
 /// It is also halved while the two halves differ in length by more than this factor.
 const MAX_UNEVENNESS: f64 = 1.5;
 /// Ends the halving at cusps and where the speed vanishes.
 const MAX_HALVINGS: usize = 6;
 /// Ends the halving towards stations that crowd together.
 const MAX_DEPTH: usize = 48;
-/// Enough room for the trace of a side that crosses a lattice of eight cells.
-const USUAL_SAMPLES: usize = 17;
+/// Enough room for the trace of a quarter circle, or of a side that crosses eight cells.
+const USUAL_SAMPLES: usize = 9;
 /// Points are found on a trace to this fraction of its length.
 const RESOLUTION: f64 = 1e-9;
 /// The foot of a point beside it is found to this fraction of their distance, which that changes
@@ -118,7 +118,7 @@ impl Trace {
 
     /// The parameters of its ends.
     pub fn range(&self) -> [f64; 2] {
-        self.ends().map(|end| end.t)
+        [self.samples[0].t, self.samples[self.samples.len() - 1].t]
     }
 
     pub fn length(&self) -> f64 {
@@ -162,7 +162,9 @@ impl Trace {
         let curvature = move |corner: usize| {
             let corner = corner.clamp(1, steps.max(2) - 1);
             let Some([a, b, c]) = self.samples[corner - 1..].first_chunk() else { return 0.0 };
-            let [before, at, after] = [corner - 1, corner, corner + 1].map(|i| self.lengths[i]);
+            let Some(&[before, at, after]) = self.lengths[corner - 1..].first_chunk() else {
+                return 0.0;
+            };
             let turn = (c.position - b.position) * (at - before)
                 - (b.position - a.position) * (after - at);
             let scale = (at - before) * (after - at) * (after - before);
@@ -218,10 +220,14 @@ impl Tracer<'_> {
             return self.samples.push(to);
         }
         let middle = self.pcurve.sample(self.probe, t);
-        let skips_cells = depth < MAX_DEPTH
-            && self.stations.iter().enumerate().any(|(axis, stations)| {
-                stations.cell(from.uv[axis]).abs_diff(stations.cell(to.uv[axis])) > 2
-            });
+        let skips = |stations: &Stations, from: f64, to: f64| {
+            from != to
+                && stations.at.len() > 4
+                && stations.cell(from).abs_diff(stations.cell(to)) > 2
+        };
+        let [us, vs] = self.stations;
+        let skips_cells =
+            depth < MAX_DEPTH && (skips(us, from.uv.x, to.uv.x) || skips(vs, from.uv.y, to.uv.y));
         if skips_cells || (halvings < MAX_HALVINGS && is_bent(from, middle, to)) {
             let halvings = halvings + usize::from(!skips_cells);
             self.reach(middle, depth + 1, halvings);
