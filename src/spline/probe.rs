@@ -191,6 +191,10 @@ impl CurveProbe {
         Self { order, spans, anchor: view.control_point_in_space(0), pieces }
     }
 
+    pub fn degree(&self) -> usize {
+        self.order - 1
+    }
+
     pub fn point(&self, t: f64) -> DVec3 {
         let (piece, span) = self.piece(t);
         let t = span.offset(t);

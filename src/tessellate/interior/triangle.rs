@@ -137,13 +137,14 @@ impl<'a> Triangle<'a> {
     /// The 13 samples that every triangle gets.
     pub fn sample_evenly(&self, samples: &mut Vec<Sample>) {
         for edge in self.free_edges() {
-            samples.extend(
-                [0.5, 0.25, 0.75].map(|fraction| self.sample(self.on_edge(edge, fraction))),
-            );
+            for fraction in [0.5, 0.25, 0.75] {
+                samples.push(self.sample(self.on_edge(edge, fraction)));
+            }
         }
         let [a, b, c] = self.uv;
         let uv = |weights: [f64; 3]| a + (b - a) * weights[1] + (c - a) * weights[2];
-        samples.extend(INSIDE.map(|weights| self.sample(self.inside(uv(weights), weights))));
+        samples
+            .extend(INSIDE.iter().map(|&weights| self.sample(self.inside(uv(weights), weights))));
     }
 
     /// Samples where parameter lines cross the edges and each other.

@@ -21,6 +21,10 @@ impl Pcurve {
         matches!(self, Self::Line(_))
     }
 
+    pub fn degree(&self) -> usize {
+        if let Self::Spline { curve, .. } = self { curve.degree() } else { 1 }
+    }
+
     #[inline]
     pub fn at(&self, t: f64) -> DVec2 {
         match self {

@@ -32,6 +32,8 @@ pub struct Stations {
     /// Whether the surface only slides along this axis, as a plane or a cylinder does. One cell then
     /// shows all of it.
     pub is_straight: bool,
+    /// Whether the surface is known to be a plane, cylinder, cone, sphere or torus.
+    pub is_analytic: bool,
 }
 
 impl Stations {
@@ -41,9 +43,7 @@ impl Stations {
         probe: &SurfaceProbe,
         window: Aabb<DVec2>,
     ) -> [Self; 2] {
-        let (fewest, per_piece) =
-            if is_analytic { ([1; 2], ANALYTIC_CELLS) } else { (MIN_CELLS, 1) };
-        let mut both = Self::with_cells(surface, window, fewest, per_piece);
+        let mut both = Self::with_cells(surface, window, MIN_CELLS, is_analytic);
         for axis in 0..2 {
             let uv = |t, other| if axis == 0 { DVec2::new(t, other) } else { DVec2::new(other, t) };
             let [this, other] = both.get_disjoint_mut([axis, 1 - axis]).expect("two axes");
@@ -68,24 +68,28 @@ impl Stations {
 
     /// Enough stations for a rough box and area, and no more.
     pub fn sparse(surface: &Surface, window: Aabb<DVec2>) -> [Self; 2] {
-        Self::with_cells(surface, window, SPARSE_CELLS, 1)
+        Self::with_cells(surface, window, SPARSE_CELLS, false)
     }
 
     fn with_cells(
         surface: &Surface,
         Aabb { low, high }: Aabb<DVec2>,
         fewest: [usize; 2],
-        per_piece: usize,
+        is_analytic: bool,
     ) -> [Self; 2] {
         let along = |axis: usize| {
             let (knots, is_straight) = (&surface.knots()[axis], is_straight(surface, axis));
-            let fewest = fewest[usize::from(knots.degree() > 1)];
-            let cells = if is_straight { [1; 2] } else { [fewest, per_piece] };
-            Self { is_straight, ..Self::new(knots, [low[axis], high[axis]], cells) }
+            let cells = match (is_straight, is_analytic) {
+                (true, _) => [1, 1],
+                (false, true) => [1, ANALYTIC_CELLS],
+                (false, false) => [fewest[usize::from(knots.degree() > 1)], 1],
+            };
+            Self { is_straight, is_analytic, ..Self::new(knots, [low[axis], high[axis]], cells) }
         };
         [along(0), along(1)]
     }
 
+    /// With at least `fewest` cells in all, and `per_piece` in each polynomial piece.
     fn new(knots: &Knots, [start, end]: [f64; 2], [fewest, per_piece]: [usize; 2]) -> Self {
         let inner = || knots.multiplicities().filter(|&(knot, _)| start < knot && knot < end);
         let pieces = inner().count() + 1;
@@ -102,7 +106,7 @@ impl Stations {
         }
         at.push(end);
         at.dedup_by(|next, kept| next <= kept);
-        Self { at, joints, creases: Vec::new(), is_straight: false }
+        Self { at, joints, creases: Vec::new(), is_straight: false, is_analytic: false }
     }
 
     fn halve_while(&mut self, is_too_wide: impl Fn(f64, f64) -> bool) {

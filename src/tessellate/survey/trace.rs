@@ -9,8 +9,10 @@ use crate::spatial::{distance_to_segment, locate};
 use crate::{SurfaceProbe, invert_curve};
 
 /// A step of the trace is halved while its middle lies further than this fraction of its length
-/// from its chord: a turn of about 25 degrees. Its middle is kept too.
-const MAX_SAG: f64 = 0.055;
+/// from its chord: a turn of about 14 degrees.
+const MAX_SAG: f64 = 0.03;
+/// The same for a conic, between whose samples nothing can hide: about 25 degrees.
+const MAX_CONIC_SAG: f64 = 0.055;
 /// It is also halved while the two halves differ in length by more than this factor.
 const MAX_UNEVENNESS: f64 = 1.5;
 /// Ends the halving at cusps and where the speed vanishes.
@@ -63,7 +65,9 @@ impl Trace {
         }
         let mut samples = Vec::with_capacity(USUAL_SAMPLES.max(2 * guides.len()));
         samples.push(guide(&guides[0]));
-        let mut tracer = Tracer { pcurve: &pcurve, probe, stations, samples };
+        let is_conic = stations[0].is_analytic && pcurve.degree() <= 2;
+        let max_sag = if is_conic { MAX_CONIC_SAG } else { MAX_SAG };
+        let mut tracer = Tracer { pcurve: &pcurve, probe, stations, max_sag, samples };
         for next in &guides[1..] {
             tracer.reach(guide(next), 0, 0);
         }
@@ -209,6 +213,7 @@ struct Tracer<'a> {
     pcurve: &'a Pcurve,
     probe: &'a SurfaceProbe,
     stations: &'a [Stations; 2],
+    max_sag: f64,
     samples: Vec<Sample>,
 }
 
@@ -221,14 +226,12 @@ impl Tracer<'_> {
         }
         let middle = self.pcurve.sample(self.probe, t);
         let skips = |stations: &Stations, from: f64, to: f64| {
-            from != to
-                && stations.at.len() > 4
-                && stations.cell(from).abs_diff(stations.cell(to)) > 2
+            from != to && stations.cell(from).abs_diff(stations.cell(to)) > 2
         };
         let [us, vs] = self.stations;
         let skips_cells =
             depth < MAX_DEPTH && (skips(us, from.uv.x, to.uv.x) || skips(vs, from.uv.y, to.uv.y));
-        if skips_cells || (halvings < MAX_HALVINGS && is_bent(from, middle, to)) {
+        if skips_cells || (halvings < MAX_HALVINGS && is_bent([from, middle, to], self.max_sag)) {
             let halvings = halvings + usize::from(!skips_cells);
             self.reach(middle, depth + 1, halvings);
             self.reach(to, depth + 1, halvings);
@@ -238,11 +241,11 @@ impl Tracer<'_> {
     }
 }
 
-fn is_bent(from: Sample, middle: Sample, to: Sample) -> bool {
+fn is_bent([from, middle, to]: [Sample; 3], max_sag: f64) -> bool {
     let [a, b, c] = [from.position, middle.position, to.position];
     let (first, second) = (a.distance(b), b.distance(c));
     let is_noise = first + second <= 1e-12 * a.abs().max_element();
     !is_noise
-        && (distance_to_segment(b, a, c) > MAX_SAG * (first + second)
+        && (distance_to_segment(b, a, c) > max_sag * (first + second)
             || first.max(second) > MAX_UNEVENNESS * first.min(second))
 }
