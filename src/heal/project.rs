@@ -1,6 +1,6 @@
 //! Finding the parameters of a curve that is given only in space.
 
-use glam::DVec2;
+use glam::{DVec2, DVec3};
 
 use super::accuracy::{ACCURACY, FITTED_DEGREE, NEGLIGIBLE};
 use super::border::EdgeCurve;
@@ -13,6 +13,12 @@ const STRAY_SHARE: f64 = 0.05;
 
 /// A point this many times farther from the surface than the last one means that the track is lost.
 const LOST: f64 = 10.0;
+
+/// A track keeps its course if it misses where its last step leads by less than this share of a step.
+const ON_COURSE: f64 = 0.5;
+
+/// A step over more than this fraction of the domain may have been a jump, and leads nowhere.
+const LONGEST_STEP: f64 = 0.25;
 
 /// A track that strays by more than this fraction of the surface is tried from other starts.
 const DOUBTFUL: f64 = 1e-3;
@@ -88,6 +94,13 @@ pub fn is_point(chart: &Chart<'_>, sampled: &SampledCurve<'_>) -> bool {
         || sampled.samples.iter().all(|&(_, point)| chart.is_at_pole(point))
 }
 
+/// The foot of a target, if it lies about one `step` on from `at`. A search from there is short.
+fn foot_ahead(chart: &Chart<'_>, target: DVec3, at: DVec2, step: DVec2) -> Option<Foot<DVec2>> {
+    let share = |offset: DVec2| (offset / chart.extent()).length();
+    let foot = (share(step) <= LONGEST_STEP).then(|| chart.foot(target, at + step))?;
+    (share(foot.at - at - step) <= ON_COURSE * share(step)).then_some(foot)
+}
+
 /// The parameters under each sample of a curve, running on across seams without a jump.
 struct Track<'a> {
     chart: &'a Chart<'a>,
@@ -135,8 +148,15 @@ impl<'a> Track<'a> {
             let beside_pole =
                 |_| sampled.probe.point(t + POLE_OFFSET * (sampled.samples[from].0 - t));
             let target = pole.map_or(target, beside_pole);
-            found[to] = chart.foot(target, last.at);
-            if found[to].distance > LOST * last.distance.max(ACCURACY * chart.size) {
+            let lost = LOST * last.distance.max(ACCURACY * chart.size);
+            let ahead = (from != middle && pole.is_none() && chart.is_searched()).then(|| {
+                let (before, latest) = (2 * from - to, sampled.samples[from].0);
+                let pace = (t - latest) / (latest - sampled.samples[before].0);
+                foot_ahead(chart, target, last.at, (last.at - found[before].at) * pace)
+            });
+            let ahead = ahead.flatten().filter(|foot| foot.distance <= lost);
+            found[to] = ahead.unwrap_or_else(|| chart.foot(target, last.at));
+            if found[to].distance > lost {
                 let foot = chart.locate(target);
                 if foot.distance < found[to].distance / 2.0 {
                     (found[to], was_lost) = (foot, true);
@@ -176,11 +196,17 @@ impl<'a> Track<'a> {
                 return Ok((Curve::line(flatten(first), flatten(last))?, self.stray));
             }
         }
-        let function = |t: f64| self.parameters(t).to_array();
+        let add_point =
+            |t: f64, values: &mut Vec<f64>| values.extend(self.parameters(t).to_array());
+        let fits = |t: f64, at: &[f64]| {
+            let (at, target) = (DVec2::from_slice(at), sampled.probe.point(t));
+            // Most curves lie on their surface, and then no foot need be found.
+            let point = chart.point(at);
+            point.distance(target) <= tolerance
+                || point.distance(chart.point(self.parameters(t))) <= tolerance
+        };
         let curve =
-            Curve::approximate(&sampled.curve.knots()[0], FITTED_DEGREE, function, |a, b| {
-                is_close(DVec2::from_slice(a), DVec2::from_slice(b))
-            })?;
+            Curve::approximate_until(&sampled.curve.knots()[0], FITTED_DEGREE, &add_point, &fits)?;
         Ok((curve, self.stray))
     }
 

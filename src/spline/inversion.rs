@@ -15,9 +15,6 @@ const MAX_STEPS: usize = 40;
 /// How often a step is halved before it is given up.
 const MAX_HALVINGS: usize = 8;
 
-/// A step of this fraction of the distance changes the distance by less than its rounding error.
-const UNSEEN_STEP: f64 = 1e-8;
-
 /// A sampled curve is searched to this fraction of the chord that the search starts from.
 const CHORD_RESOLUTION: f64 = 1e-12;
 
@@ -48,7 +45,9 @@ impl<P> Foot<P> {
         resolution: f64,
         visit: impl Fn(f64) -> (Self, D),
     ) -> Option<(Self, D)> {
-        let matters = travel > resolution.max(UNSEEN_STEP * self.distance);
+        // A step gains about its square over twice the distance, which rounding may hide.
+        let rounding = f64::EPSILON * (self.distance + self.point.abs().max_element());
+        let matters = travel > resolution && travel * travel > self.distance * rounding;
         let halvings = 0..if matters { MAX_HALVINGS } else { 0 };
         let mut tries = halvings.map(|halvings| visit(1.0 / f64::from(1 << halvings)));
         tries.find(|(next, _)| next.distance < self.distance)
@@ -209,12 +208,13 @@ impl SurfaceInversion<'_> {
         let both =
             DVec2::new(pull.x * squares.y - pull.y * mixed, pull.y * squares.x - pull.x * mixed)
                 / determinant;
-        let is_free = [0, 1].map(|axis| {
+        let is_free = |axis: usize| {
             let is_blocked = (at[axis] <= low[axis] && both[axis] < 0.0)
                 || (at[axis] >= high[axis] && both[axis] > 0.0);
             let moves = squares[axis].sqrt() * size[axis] > self.resolution;
             moves && (self.is_periodic[axis] || !is_blocked)
-        });
+        };
+        let is_free = [is_free(0), is_free(1)];
         let step = match is_free {
             [true, true] if both.is_finite() => both,
             [true, true] => pull / squares / 2.0,

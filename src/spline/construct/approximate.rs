@@ -20,13 +20,27 @@ const SHORTEST_PIECE: f64 = 1e-6;
 impl Curve {
     /// A curve with the domain of `like` that follows `function`, which is taken to be smooth
     /// wherever `like` is. `is_close` says whether a point of the curve may stand for the true one.
-    ///
-    /// Each piece interpolates at Chebyshev points, and is split until it fits between them too.
     pub(crate) fn approximate<P: AsRef<[f64]>>(
         like: &Knots,
         degree: usize,
         function: impl Fn(f64) -> P,
         is_close: impl Fn(&[f64], &[f64]) -> bool,
+    ) -> Result<Self, SplineError> {
+        let add_point = |t: f64, values: &mut Vec<f64>| values.extend(function(t).as_ref());
+        Self::approximate_until(like, degree, &add_point, &|t, own| {
+            is_close(own, function(t).as_ref())
+        })
+    }
+
+    /// [`approximate`](Self::approximate) where the curve's point at a parameter can be judged
+    /// without the true one. `add_point` appends the coordinates of that.
+    ///
+    /// Each piece interpolates at Chebyshev points, and is split until it `fits` between them too.
+    pub(crate) fn approximate_until(
+        like: &Knots,
+        degree: usize,
+        add_point: &dyn Fn(f64, &mut Vec<f64>),
+        fits: &dyn Fn(f64, &[f64]) -> bool,
     ) -> Result<Self, SplineError> {
         let (breaks, [start, end]) = (like.breaks().collect::<Vec<_>>(), like.domain());
         let is_corner = |&(t, times): &(f64, usize)| start < t && t < end && times >= like.degree();
@@ -37,20 +51,21 @@ impl Curve {
         let nodes: Vec<f64> = (0..=degree).map(|i| chebyshev(i as f64)).collect();
         let between: Vec<f64> = (0..degree).map(|i| chebyshev(i as f64 + 0.5)).collect();
         let (mut pieces, mut splits) = (Vec::new(), SPARE_SPLITS + SPLITS_PER_SPAN * breaks.len());
+        let (mut values, mut point) = (Vec::new(), Vec::new());
         while let Some(interval @ [from, to]) = pending.pop_front() {
-            let at = |fraction: f64| function(lerp(interval, fraction));
-            let values: Vec<P> = nodes.iter().map(|&node| at(node)).collect();
-            let mut point = values[0].as_ref().to_vec();
+            values.clear();
+            nodes.iter().for_each(|&node| add_point(lerp(interval, node), &mut values));
+            point.resize(values.len() / nodes.len(), 0.0);
             // The Bezier coefficients of one coordinate after another.
-            let mut piece = Vec::with_capacity(point.len() * nodes.len());
+            let mut piece = Vec::with_capacity(values.len());
             for c in 0..point.len() {
-                piece.extend(values.iter().map(|value| value.as_ref()[c]));
+                piece.extend(values[c..].iter().step_by(point.len()));
                 interpolate(&nodes, &mut piece[c * nodes.len()..]);
             }
             let fits = |fraction: f64| {
                 let rows = point.iter_mut().zip(piece.chunks(nodes.len()));
                 rows.for_each(|(x, coefficients)| *x = value(coefficients, fraction));
-                is_close(&point, at(fraction).as_ref())
+                fits(lerp(interval, fraction), &point)
             };
             let inside = &breaks[breaks.partition_point(|&t| t <= from)..];
             let inside = &inside[..inside.partition_point(|&t| t < to)];

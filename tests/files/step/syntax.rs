@@ -92,3 +92,23 @@ fn names_are_unescaped() {
         assert_eq!(model.shapes()[0].name.as_deref(), Some(name));
     }
 }
+
+#[test]
+fn what_only_looks_like_entities_is_passed_over_in_a_long_file() {
+    let (text, decoys) = (can(), ";#1=LINE($);#2=PLANE($)".repeat(9000));
+    let expected = read(&text);
+    let points = |first: usize| -> String {
+        (first..first + 9000)
+            .map(|number| format!("#{number}=CARTESIAN_POINT('',(0.,1.,2.));\n"))
+            .collect()
+    };
+    let (before, after) = text.split_at(text.rfind("\n#").unwrap());
+    for (index, filler) in
+        [format!("/*{decoys}*/"), format!("#99999=REMARK('{decoys}');")].iter().enumerate()
+    {
+        let long = format!("{before}\n{}{filler}{}{after}", points(100_000), points(200_000));
+        assert_eq!(read(&long), expected, "filler {index}");
+        assert_eq!(read(format!("{long}{decoys};{}", points(1))), expected, "filler {index}");
+        assert_says(refusal(&long[..long.len() / 2]), &["cut short"]);
+    }
+}
