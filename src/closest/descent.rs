@@ -2,7 +2,7 @@
 
 use glam::{DVec3, Vec4Swizzles};
 
-use super::piece::{BezierPiece, Local};
+use super::piece::{BezierPiece, Local, with_degrees};
 use crate::spatial::in_space;
 
 /// Newton's method settles in five or six steps, but only halves the error at a double root.
@@ -51,7 +51,8 @@ pub(super) fn descend(
     at: Local,
     limits: [[f64; 2]; 3],
 ) -> Foot {
-    let [low, high] = [0, 1].map(|end| DVec3::new(limits[0][end], limits[1][end], limits[2][end]));
+    let corner = |end: usize| DVec3::new(limits[0][end], limits[1][end], limits[2][end]);
+    let (low, high) = (corner(0), corner(1));
     let (mut at, mut objective) = (DVec3::from_array(at), Objective::new(piece, target, at));
     let mut is_settled = false;
     'steps: for _ in 0..MAX_STEPS {
@@ -93,16 +94,21 @@ pub(super) fn descend(
 impl Objective {
     #[inline(never)]
     fn new(piece: &BezierPiece, target: &[f64], at: Local) -> Self {
+        with_degrees!(piece.degrees, degrees => Self::of_degrees(piece, degrees, target, at))
+    }
+
+    #[inline(always)]
+    fn of_degrees(piece: &BezierPiece, degrees: [usize; 3], target: &[f64], at: Local) -> Self {
         let mut sum = Self::default();
         for (plane, target) in target.chunks(3).enumerate() {
-            let jet = piece.jet(plane, at);
+            let jet = piece.jet(degrees, plane, at);
             let inverse = jet.point.w.recip();
             let point = jet.point.xyz() * inverse;
             let (error, mut slopes) = (point - in_space(target), [DVec3::ZERO; 3]);
             sum.value += error.dot(error) / 2.0;
             sum.weight = jet.point.w;
             for a in 0..3 {
-                if piece.degrees[a] == 0 {
+                if degrees[a] == 0 {
                     continue;
                 }
                 slopes[a] = (jet.first[a].xyz() - point * jet.first[a].w) * inverse;

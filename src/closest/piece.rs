@@ -12,6 +12,28 @@ use crate::{NOTHING, SplineView};
 /// Fractions of a piece along each axis. Axes that it lacks stay at zero.
 pub(super) type Local = [f64; 3];
 
+/// Runs an expression with some degrees, which are constants that unroll its loops if they are usual.
+macro_rules! with_degrees {
+    ($given:expr, $degrees:ident => $work:expr) => {
+        match $given {
+            [2, 2, 0] => {
+                let $degrees = [2, 2, 0];
+                $work
+            }
+            [3, 3, 0] => {
+                let $degrees = [3, 3, 0];
+                $work
+            }
+            [3, 0, 0] => {
+                let $degrees = [3, 0, 0];
+                $work
+            }
+            $degrees => $work,
+        }
+    };
+}
+pub(super) use with_degrees;
+
 /// Three weighted coordinates and the weight, with their derivatives along the axes.
 pub(super) struct Jet {
     pub point: DVec4,
@@ -77,13 +99,14 @@ impl BezierPiece {
     }
 
     pub fn parameters(&self, at: Local) -> [f64; 3] {
-        [0, 1, 2].map(|axis| lerp(self.domain[axis], at[axis]))
+        let [u, v, w] = self.domain;
+        [lerp(u, at[0]), lerp(v, at[1]), lerp(w, at[2])]
     }
 
     pub fn point(&self, at: Local) -> Vec<f64> {
         let mut point = self.origin.clone();
         for (plane, coordinates) in point.chunks_mut(3).enumerate() {
-            let found = self.jet(plane, at).point;
+            let found = with_degrees!(self.degrees, degrees => self.jet(degrees, plane, at).point);
             coordinates.iter_mut().zip(found.to_array()).for_each(|(x, y)| *x += y / found.w);
         }
         point
@@ -92,6 +115,9 @@ impl BezierPiece {
     /// Whether a plane shows that the squared distance from `target`, which is measured from the
     /// origin, is at least `limit`. It is the first plane across the line to the piece's middle.
     pub fn is_beyond(&self, target: &[f64], limit: f64) -> bool {
+        if limit == f64::INFINITY {
+            return false;
+        }
         let target = in_space(target);
         let direction = self.middle - target;
         let depth = |point: &DVec4| (point.xyz() - target).dot(direction);
@@ -100,16 +126,10 @@ impl BezierPiece {
         least > 0.0 && least / direction.length_squared() * least >= limit
     }
 
+    /// `degrees` are the piece's own, from [`with_degrees`].
     #[inline(always)]
-    pub fn jet(&self, plane: usize, at: Local) -> Jet {
-        let points = self.plane(plane);
-        // Constant degrees unroll the loops.
-        match self.degrees {
-            [2, 2, 0] => jet(points, [2, 2, 0], at),
-            [3, 3, 0] => jet(points, [3, 3, 0], at),
-            [3, 0, 0] => jet(points, [3, 0, 0], at),
-            degrees => jet(points, degrees, at),
-        }
+    pub fn jet(&self, degrees: [usize; 3], plane: usize, at: Local) -> Jet {
+        jet(self.plane(plane), degrees, at)
     }
 }
 

@@ -4,9 +4,11 @@
 //! rises from a corner of each part, and then all its Bernstein coefficients are positive unless its
 //! Hessian has mixed terms. Those are first taken away as squares, which can only lower it.
 
+use glam::DVec2;
+
 use super::descent::Lower;
 use super::piece::Local;
-use super::square::{SquareTerms, range};
+use super::square::SquareTerms;
 use crate::MAX_DEGREE;
 
 const MAX_SIZE: usize = 2 * MAX_DEGREE + 1;
@@ -33,17 +35,20 @@ impl Proof {
         for (a, b) in [(1, 0), (2, 0), (2, 1)] {
             take_square(values, terms.sizes, (at, &curvature), [a, b]);
         }
-        for (&size, &at) in terms.sizes.iter().zip(&at).filter(|&(&size, _)| size > 1) {
-            parts.resize(2 * values.len(), 0.0);
-            // A constant size keeps a column in registers.
-            match size {
-                5 => cut(values, &mut [0.0; 5], at, parts),
-                7 => cut(values, &mut [0.0; 7], at, parts),
-                _ => cut(values, &mut [0.0; MAX_SIZE][..size], at, parts),
+        let mut axes = terms.sizes.iter().zip(&at).filter(|&(&size, _)| size > 1).peekable();
+        while let Some((&size, &at)) = axes.next() {
+            if axes.peek().is_none() {
+                let mut least = DVec2::ZERO;
+                cut(values, size, at, |_, _, pair| least = least.min(pair));
+                return least == DVec2::ZERO;
             }
+            parts.resize(2 * values.len(), 0.0);
+            cut(values, size, at, |[first, second], k, pair| {
+                (parts[2 * size * first + k], parts[2 * size * second + k]) = (pair.x, pair.y);
+            });
             std::mem::swap(values, parts);
         }
-        range(values)[0] >= 0.0
+        values[0] >= 0.0
     }
 }
 
@@ -80,18 +85,36 @@ fn take_square(
     }
 }
 
-/// Cuts at `t` along the first axis, which is as long as `column` and becomes the last.
+/// Cuts at `t` along the first axis, which has `size` coefficients. `put` takes two columns along
+/// it, a place in both parts together, and the coefficient there of each column.
 #[inline(always)]
-fn cut(values: &[f64], column: &mut [f64], t: f64, parts: &mut [f64]) {
-    let (size, stride) = (column.len(), values.len() / column.len());
-    for (first, parts) in parts.chunks_exact_mut(2 * size).enumerate() {
-        for (k, value) in column.iter_mut().enumerate() {
-            *value = values[first + k * stride];
+fn cut(values: &[f64], size: usize, t: f64, put: impl FnMut([usize; 2], usize, DVec2)) {
+    // A constant size keeps the columns in registers.
+    match size {
+        5 => cut_pairs(values, &mut [DVec2::ZERO; 5], t, put),
+        7 => cut_pairs(values, &mut [DVec2::ZERO; 7], t, put),
+        _ => cut_pairs(values, &mut [DVec2::ZERO; MAX_SIZE][..size], t, put),
+    }
+}
+
+#[inline(always)]
+fn cut_pairs(
+    values: &[f64],
+    pairs: &mut [DVec2],
+    t: f64,
+    mut put: impl FnMut([usize; 2], usize, DVec2),
+) {
+    let (size, stride) = (pairs.len(), values.len() / pairs.len());
+    for first in (0..stride).step_by(2) {
+        let columns @ [_, second] = [first, (first + 1).min(stride - 1)];
+        for (k, pair) in pairs.iter_mut().enumerate() {
+            *pair = DVec2::new(values[first + k * stride], values[second + k * stride]);
         }
         for level in 0..size {
-            (parts[level], parts[2 * size - 1 - level]) = (column[0], column[size - 1 - level]);
+            put(columns, level, pairs[0]);
+            put(columns, 2 * size - 1 - level, pairs[size - 1 - level]);
             for k in 0..size - 1 - level {
-                column[k] = (1.0 - t) * column[k] + t * column[k + 1];
+                pairs[k] = (1.0 - t) * pairs[k] + t * pairs[k + 1];
             }
         }
     }

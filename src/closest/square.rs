@@ -3,8 +3,9 @@
 //! It is `|w (S - query)|²` over `w²`. The ratio of each pair of their coefficients is quadratic in the
 //! query, and the terms of that depend on the piece alone.
 
-use glam::DVec4;
+use glam::{DVec3, DVec4};
 
+use crate::spatial::in_space;
 use crate::{binomial, multi_indices};
 
 #[derive(Clone, Debug)]
@@ -59,17 +60,18 @@ impl SquareTerms {
 
     /// The whole piece, as fractions along each axis.
     pub fn limits(&self) -> [[f64; 2]; 3] {
-        self.sizes.map(|size| [0.0, if size > 1 { 1.0 } else { 0.0 }])
+        let along = |axis: usize| [0.0, f64::from(self.sizes[axis] > 1)];
+        [along(0), along(1), along(2)]
     }
 
     /// The index of the least of `ratios` at a corner.
     pub fn nearest_corner(&self, ratios: &[f64]) -> usize {
-        let ([layers, rows, columns], mut nearest) = (self.sizes, 0);
+        let ([layers, rows, columns], mut nearest, mut least) = (self.sizes, 0, ratios[0]);
         for i in [0, (layers - 1) * rows * columns] {
             for j in [i, i + (rows - 1) * columns] {
                 for k in [j, j + columns - 1] {
-                    nearest =
-                        std::hint::select_unpredictable(ratios[k] < ratios[nearest], k, nearest);
+                    nearest = std::hint::select_unpredictable(ratios[k] < least, k, nearest);
+                    least = if ratios[k] < least { ratios[k] } else { least };
                 }
             }
         }
@@ -86,13 +88,19 @@ impl SquareTerms {
     /// the squared distance, and equal it at the corners.
     pub fn ratios(&self, target: &[f64], ratios: &mut Vec<f64>) {
         let count = self.sizes.iter().product();
-        let (squares, means) = self.arrays[count..].split_at(count);
-        let reach: f64 = target.iter().map(|x| x * x).sum();
-        ratios.clear();
-        ratios.extend(squares.iter().map(|square| square + reach));
-        for (c, x) in target.iter().enumerate() {
-            let means = &means[c * count..][..count];
-            ratios.iter_mut().zip(means).for_each(|(ratio, mean)| *ratio -= 2.0 * x * mean);
+        let array = |index: usize| &self.arrays[index * count..][..count];
+        ratios.resize(count, 0.0);
+        let (ratios, squares) = (&mut ratios[..count], array(1));
+        // One pass takes the first three coordinates. Any that the piece lacks count for nothing.
+        let (reach, DVec3 { x, y, z }) =
+            (target.iter().map(|x| x * x).sum::<f64>(), 2.0 * in_space(target));
+        let (xs, ys, zs) =
+            (array(2), array(2 + 1.min(target.len() - 1)), array(2 + 2.min(target.len() - 1)));
+        for i in 0..count {
+            ratios[i] = squares[i] + reach - x * xs[i] - y * ys[i] - z * zs[i];
+        }
+        for (c, x) in target.iter().enumerate().skip(3) {
+            ratios.iter_mut().zip(array(2 + c)).for_each(|(ratio, mean)| *ratio -= 2.0 * x * mean);
         }
     }
 }

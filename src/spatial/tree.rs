@@ -1,11 +1,11 @@
 //! A bounding volume hierarchy over numbered boxes or points.
 
+use std::hint::select_unpredictable;
 use std::ops::{ControlFlow, Range};
 
 use glam::DVec3;
 
 use super::aabb::Aabb;
-use crate::sort::Arrange;
 
 /// Scanning this many items is quicker than dividing them.
 const LEAF: usize = 8;
@@ -90,24 +90,43 @@ impl BoxTree {
 
     /// Visits the items that come within the squared distance `limit` of a point, the nearer
     /// branches first. `visit` returns the limit from then on.
-    pub fn visit_nearest(&self, point: DVec3, mut limit: f64, visit: &mut dyn FnMut(usize) -> f64) {
+    pub fn visit_nearest(&self, point: DVec3, limit: f64, visit: &mut dyn FnMut(usize) -> f64) {
+        self.approach((0, 0..self.items.len()), point, limit, visit);
+    }
+
+    /// Gives the limit after a node.
+    fn approach(
+        &self,
+        (node, range): (usize, Range<usize>),
+        point: DVec3,
+        mut limit: f64,
+        visit: &mut dyn FnMut(usize) -> f64,
+    ) -> f64 {
         let gap = |bounds: &Aabb| bounds.clamp(point).distance_squared(point);
-        // Each entry is a squared distance, a node or else a single item, and a range of items.
-        let mut waiting = Vec::with_capacity(usize::BITS as usize);
-        waiting.push((0.0, Some(0), 0..self.items.len()));
-        while let Some((distance, node, range)) = waiting.pop() {
-            let first = waiting.len();
-            match node {
-                _ if distance >= limit => {}
-                None => limit = visit(self.items[range.start].1),
-                Some(_) if range.len() <= LEAF => {
-                    waiting.extend(range.map(|i| (gap(&self.items[i].0), None, i..i + 1)));
-                }
-                Some(node) => waiting.extend(
-                    children(node, &range).map(|(i, half)| (gap(&self.nodes[i]), Some(i), half)),
-                ),
+        if range.len() > LEAF {
+            let [first, second] = children(node, &range);
+            let mut sides =
+                [(gap(&self.nodes[first.0]), first), (gap(&self.nodes[second.0]), second)];
+            if sides[1].0 < sides[0].0 {
+                sides.swap(0, 1);
             }
-            waiting[first..].hot_sort_by(|a, b| b.0.total_cmp(&a.0));
+            for (distance, side) in sides {
+                if distance < limit {
+                    limit = self.approach(side, point, limit, visit);
+                }
+            }
+            return limit;
+        }
+        let (items, mut gaps) = (&self.items[range], [f64::INFINITY; LEAF]);
+        gaps.iter_mut().zip(items).for_each(|(own, item)| *own = gap(&item.0));
+        loop {
+            let (mut least, mut nearest) = (limit, LEAF);
+            for (index, &gap) in gaps.iter().enumerate() {
+                nearest = select_unpredictable(gap < least, index, nearest);
+                least = if gap < least { gap } else { least };
+            }
+            let Some(&(_, number)) = items.get(nearest) else { return limit };
+            (gaps[nearest], limit) = (f64::INFINITY, visit(number));
         }
     }
 }
