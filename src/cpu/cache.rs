@@ -25,6 +25,13 @@ struct Entry {
     bezier: OnceLock<Option<Box<Tables>>>,
 }
 
+impl Entry {
+    #[inline]
+    fn locators(&self, spline: SplineView<'_>) -> &[Locator] {
+        self.locators.get_or_init(|| spline.knots.iter().map(Locator::new).collect())
+    }
+}
+
 /// The tables of a list of splines, each built on first use.
 ///
 /// Whether a job uses them depends on the job alone, never on what is built already, so the same
@@ -67,7 +74,7 @@ impl Cache {
         if !self.repays(job, || points_along_axes(spline) / KNOTS_PER_LOCATED_ROW) {
             return &[];
         }
-        self.entries[index].locators.get_or_init(|| spline.knots.iter().map(Locator::new).collect())
+        self.entries[index].locators(spline)
     }
 
     /// The tables with all derivatives up to `order`, or none.
@@ -123,8 +130,7 @@ impl Cache {
         };
         let entry =
             self.stack.get_or_init(|| splines().all(is_like).then(Box::default)).as_ref()?;
-        let locators =
-            entry.locators.get_or_init(|| spline.knots.iter().map(Locator::new).collect());
+        let locators = entry.locators(spline);
         let build = || Tables::new(&splines().collect::<Vec<_>>(), locators, order).map(Box::new);
         Some((locators, entry.tables.get(order)?.get_or_init(build).as_deref()?))
     }

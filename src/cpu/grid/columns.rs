@@ -23,7 +23,11 @@ pub(super) struct Columns<'a> {
 impl<'a> Columns<'a> {
     /// Each group with its part of the table, for pieces of so many points and that highest order.
     #[cfg_attr(optimized, inline(always))]
-    pub fn groups(&self, points: usize, order: usize) -> impl Iterator<Item = (&Group, &[Lanes])> {
+    pub fn groups(
+        &self,
+        points: usize,
+        order: usize,
+    ) -> impl Iterator<Item = (&Group, &[Lanes])> + Clone {
         self.groups.iter().zip(self.table.chunks_exact(entries(points, order)))
     }
 

@@ -2,14 +2,25 @@
 //!
 //! Lanes beyond a group of columns are spare, and the next group overwrites them.
 
-use fearless_simd::f64x8;
+use std::ops::Range;
+
 use fearless_simd::prelude::*;
 
 use super::columns::Columns;
 use super::sink::Sink;
 use crate::cpu::jets::{Jets, note_lanes};
-use crate::cpu::lanes::{Lanes, weighted_sum};
+use crate::cpu::lanes::{Lanes, Wide, weighted_sum};
 use crate::prepare::{Quad, QuadNet};
+
+/// Groups whose normals are worked out before any is stored.
+const STAGED_GROUPS: usize = 8;
+
+/// The points of a group, and its normals, each with one over its length in place of a weight.
+#[derive(Clone, Copy, Default)]
+struct Frames {
+    points: [Lanes; 4],
+    normals: [Lanes; 4],
+}
 
 pub(super) struct Line<'a> {
     pub columns: &'a Columns<'a>,
@@ -75,6 +86,9 @@ impl Line<'_> {
     }
 
     /// Positions and normals of a surface.
+    ///
+    /// A normal's length comes at the end of a long chain. It is used in a pass of its own, so that
+    /// the processor need not wait for it.
     #[cfg_attr(optimized, inline(always))]
     pub fn normals<S: Simd>(
         &self,
@@ -83,35 +97,58 @@ impl Line<'_> {
         sink: &mut impl Sink,
         doubtful: &mut Vec<usize>,
     ) {
-        let (polygon, across) = (&self.polygons[0][..], &self.polygons[1][..]);
-        let (noise, [gain, _], origin) =
-            (f64x8::splat(simd, self.noise), self.gains, self.net.origin);
-        for (group, table) in self.columns.groups(points, 1) {
-            let piece = group.first_point..group.first_point + points;
-            let mut point = weighted_sum(simd, &polygon[piece.clone()], &table[..points]);
-            let mut du = weighted_sum(simd, &across[piece.clone()], &table[..points]);
-            let mut dv = weighted_sum(simd, &polygon[piece], &table[points..2 * points]);
-            let noise = noise * point.weight();
-            if self.rational {
-                // Both derivatives stay multiplied by the weight, which the normal forgets.
-                point = point.scale(point.weight().recip());
-                du = du.add_scaled(point, -du.weight());
-                dv = dv.add_scaled(point, -dv.weight());
+        let mut staged = [Frames::default(); STAGED_GROUPS];
+        let mut groups = self.columns.groups(points, 1);
+        loop {
+            let (again, mut count) = (groups.clone(), 0);
+            for (frames, (group, table)) in staged.iter_mut().zip(groups.by_ref()) {
+                let sure =
+                    self.frames(simd, group.first_point..group.first_point + points, table, frames);
+                note_lanes(doubtful, !sure, group.columns.start, group.columns.len());
+                count += 1;
             }
-            let normal = du.cross(dv);
-            let square = normal.dot(normal);
-            sink.put(
-                simd,
-                group.columns.start,
-                point.moved(&origin),
-                normal.scale(square.sqrt().recip()),
-            );
-
-            let along = table[2 * points].load(simd);
-            let spread = du.dot(du).mul_add(along * along, dv.dot(dv) * (gain * gain));
-            let sure = square.simd_gt(spread * noise * noise) & square.is_finite();
-            note_lanes(doubtful, !sure.to_bitmask(), group.columns.start, group.columns.len());
+            for (Frames { points, normals }, (group, _)) in staged[..count].iter().zip(again) {
+                let (point, normal) = (Wide::load(simd, points), Wide::load(simd, normals));
+                sink.put(simd, group.columns.start, point, normal.scale(normal.weight()));
+            }
+            if count < STAGED_GROUPS {
+                return;
+            }
         }
+    }
+
+    /// Works out one group on a piece of the polygons, and gives a bit for each lane that is sure.
+    #[cfg_attr(optimized, inline(always))]
+    fn frames<S: Simd>(
+        &self,
+        simd: S,
+        piece: Range<usize>,
+        table: &[Lanes],
+        out: &mut Frames,
+    ) -> u64 {
+        let (points, [gain, _]) = (piece.len(), self.gains);
+        let (polygon, across) = (&self.polygons[0][piece.clone()], &self.polygons[1][piece]);
+        let mut point = weighted_sum(simd, polygon, &table[..points]);
+        let noise = point.weight() * self.noise;
+        if self.rational {
+            point = point.scale(point.weight().recip());
+        }
+        [out.points[0], out.points[1], out.points[2], _] = point.moved(&self.net.origin).store();
+        // Both derivatives stay multiplied by the weight, which the normal forgets.
+        let mut du = weighted_sum(simd, across, &table[..points]);
+        if self.rational {
+            du = du.add_scaled(point, -du.weight());
+        }
+        let mut dv = weighted_sum(simd, polygon, &table[points..2 * points]);
+        if self.rational {
+            dv = dv.add_scaled(point, -dv.weight());
+        }
+        let (mut normal, along) = (du.cross(dv), table[2 * points].load(simd));
+        let square = normal.dot(normal);
+        normal.0[3] = square.sqrt().recip();
+        out.normals = normal.store();
+        let spread = du.dot(du).mul_add(along * along, dv.dot(dv) * (gain * gain));
+        (square.simd_gt(spread * noise * noise) & square.simd_le(f64::MAX)).to_bitmask()
     }
 
     /// Whatever the job asks for, by way of all derivatives up to `order`.
