@@ -1,7 +1,7 @@
 //! STEP (ISO 10303): AP203, AP214 and AP242 in the clear text of part 21.
 //!
-//! `scan` and `index` find the entities, `links` and `products` make the product tree of them, and `items`
-//! goes from each product's representations down to shells, faces and curves.
+//! `scan` and `index` find the entities, `links` and `products` make the product tree of them, and
+//! `items` goes from each product's representations down to shells, faces and curves.
 
 mod assembly;
 mod body;
