@@ -1,5 +1,7 @@
 //! The squared distance over a part of a piece, in Bernstein form, and what its coefficients show.
 
+use glam::DVec2;
+
 use super::piece::Local;
 use super::square::{SquareTerms, lowest, range};
 use crate::Layout;
@@ -68,7 +70,8 @@ impl Cell {
                 values[i + first + second] - values[i + second] - values[i + first] + values[i]
             }
         };
-        let (mut low, mut high, top) = (f64::MAX, f64::MIN, self.greatest.min(ceiling));
+        let levels = DVec2::new(self.least, self.greatest.min(ceiling));
+        let (mut low, mut high) = (DVec2::MAX, DVec2::MIN);
         for i in 0..sizes[0] {
             for j in 0..sizes[1] {
                 for index in (0..sizes[2]).map(|k| (i * self.sizes[1] + j) * self.sizes[2] + k) {
@@ -78,12 +81,11 @@ impl Cell {
                     } else {
                         difference(&self.denominator, index)
                     };
-                    let (a, b) = (change - self.least * weight, change - top * weight);
-                    (low, high) = (low.min(a.min(b)), high.max(a.max(b)));
+                    (low, high) = (low.min(change - levels * weight), high.max(change - levels * weight));
                 }
             }
         }
-        [scale * low, scale * high]
+        [scale * low.min_element(), scale * high.max_element()]
     }
 
     /// An axis and an end of it, towards which the distance falls wherever it is below `ceiling`.

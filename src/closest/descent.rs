@@ -3,7 +3,6 @@
 use glam::{DVec3, Vec4Swizzles};
 
 use super::piece::{BezierPiece, Local, with_degrees};
-use crate::spatial::in_space;
 
 /// Newton's method settles in five or six steps, but only halves the error at a double root.
 const MAX_STEPS: usize = 60;
@@ -44,44 +43,50 @@ struct Objective {
     weight: f64,
 }
 
-/// Walks downhill from `at` inside a box. `target` is measured from the piece's origin.
+/// Walks downhill from `at` inside a box.
 pub(super) fn descend(
     piece: &BezierPiece,
-    target: &[f64],
+    query: &[DVec3],
+    at: Local,
+    limits: [[f64; 2]; 3],
+) -> Foot {
+    with_degrees!(piece.degrees, degrees => descend_with(degrees, piece, query, at, limits))
+}
+
+#[inline(always)]
+fn descend_with(
+    degrees: [usize; 3],
+    piece: &BezierPiece,
+    query: &[DVec3],
     at: Local,
     limits: [[f64; 2]; 3],
 ) -> Foot {
     let corner = |end: usize| DVec3::new(limits[0][end], limits[1][end], limits[2][end]);
-    let (low, high) = (corner(0), corner(1));
-    let (mut at, mut objective) = (DVec3::from_array(at), Objective::new(piece, target, at));
-    let mut is_settled = false;
-    'steps: for _ in 0..MAX_STEPS {
-        let step = objective.step(at, low, high);
-        let is_last = step.abs().max_element() <= SETTLED;
+    let (low, high, mut at) = (corner(0), corner(1), DVec3::from_array(at));
+    // The first step is none, and may lead to any value.
+    let mut objective = Objective { value: f64::INFINITY, ..Objective::default() };
+    let (mut step, mut allowed) = (DVec3::ZERO, f64::INFINITY);
+    let (mut is_last, mut is_settled, mut steps, mut shortenings) = (false, false, 0, 0);
+    while steps <= MAX_STEPS && shortenings < MAX_SHORTENINGS {
+        let next = (at + step).clamp(low, high);
+        let there = Objective::new(piece, degrees, query, next.to_array());
+        if there.value > allowed || there.value.is_nan() {
+            (step, shortenings) = (step / 2.0, shortenings + 1);
+            continue;
+        }
+        (at, objective, is_settled) = (next, there, is_last);
+        if is_settled {
+            break;
+        }
+        step = objective.step(at, low, high);
+        is_last = step.abs().max_element() <= SETTLED;
         if is_last && -step.dot(objective.gradient) <= f64::EPSILON * objective.value {
             (at, is_settled) = ((at + step).clamp(low, high), true);
             break;
         }
         let reach = (2.0 * objective.value).sqrt();
-        let allowed = objective.value + POINT_NOISE * reach * (reach + piece.size);
-        // The whole step is cut at the box, and not bent along it, so it stays downhill.
-        let mut length = 1.0;
-        for a in 0..3 {
-            let room = if step[a] > 0.0 { high[a] } else { low[a] } - at[a];
-            if (step[a] * length).abs() > room.abs() {
-                length = room / step[a] * (1.0 + POINT_NOISE);
-            }
-        }
-        for _ in 0..MAX_SHORTENINGS {
-            let next = (at + step * length).clamp(low, high);
-            let there = Objective::new(piece, target, next.to_array());
-            if there.value <= allowed {
-                (at, objective, is_settled) = (next, there, is_last);
-                if is_last { break 'steps } else { continue 'steps }
-            }
-            length /= 2.0;
-        }
-        break;
+        allowed = objective.value + POINT_NOISE * reach * (reach + piece.size);
+        (step, steps, shortenings) = (shortened(step, at, low, high), steps + 1, 0);
     }
     let mut curvature = objective.hessian;
     curvature
@@ -91,20 +96,27 @@ pub(super) fn descend(
     Foot { at: at.to_array(), square: 2.0 * objective.value, is_settled, curvature }
 }
 
-impl Objective {
-    #[inline(never)]
-    fn new(piece: &BezierPiece, target: &[f64], at: Local) -> Self {
-        with_degrees!(piece.degrees, degrees => Self::of_degrees(piece, degrees, target, at))
+/// The whole step is cut at the box, and not bent along it, so it stays downhill.
+#[inline(always)]
+fn shortened(mut step: DVec3, at: DVec3, low: DVec3, high: DVec3) -> DVec3 {
+    for a in 0..3 {
+        if at[a] + step[a] < low[a] || at[a] + step[a] > high[a] {
+            let room = if step[a] > 0.0 { high[a] } else { low[a] } - at[a];
+            step *= room / step[a] * (1.0 + POINT_NOISE);
+        }
     }
+    step
+}
 
+impl Objective {
     #[inline(always)]
-    fn of_degrees(piece: &BezierPiece, degrees: [usize; 3], target: &[f64], at: Local) -> Self {
+    fn new(piece: &BezierPiece, degrees: [usize; 3], query: &[DVec3], at: Local) -> Self {
         let mut sum = Self::default();
-        for (plane, target) in target.chunks(3).enumerate() {
+        for (plane, target) in piece.measure(query).enumerate() {
             let jet = piece.jet(degrees, plane, at);
             let inverse = jet.point.w.recip();
             let point = jet.point.xyz() * inverse;
-            let (error, mut slopes) = (point - in_space(target), [DVec3::ZERO; 3]);
+            let (error, mut slopes) = (point - target, [DVec3::ZERO; 3]);
             sum.value += error.dot(error) / 2.0;
             sum.weight = jet.point.w;
             for a in 0..3 {
@@ -128,7 +140,7 @@ impl Objective {
     }
 
     /// The Newton step along the axes that the box leaves free.
-    #[inline]
+    #[inline(always)]
     fn step(&self, at: DVec3, low: DVec3, high: DVec3) -> DVec3 {
         let leaves = |a: usize, step: f64| {
             (at[a] <= low[a] && step <= 0.0) || (at[a] >= high[a] && step >= 0.0)
@@ -136,9 +148,10 @@ impl Objective {
         let mut free: [bool; 3] =
             std::array::from_fn(|a| self.metric[a][a] > 0.0 && !leaves(a, -self.gradient[a]));
         loop {
-            let step = self.solve(&self.hessian, free, 0.0);
-            let step =
-                step.or_else(|| self.solve(&self.metric, free, DAMPING)).unwrap_or(DVec3::ZERO);
+            let step = match self.solve(&self.hessian, free, 0.0) {
+                Some(step) => step,
+                None => self.solve(&self.metric, free, DAMPING).unwrap_or(DVec3::ZERO),
+            };
             match (0..3).find(|&a| free[a] && leaves(a, step[a])) {
                 Some(axis) => free[axis] = false,
                 None => return step,

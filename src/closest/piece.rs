@@ -12,6 +12,11 @@ use crate::{NOTHING, SplineView};
 /// Fractions of a piece along each axis. Axes that it lacks stay at zero.
 pub(super) type Local = [f64; 3];
 
+/// A point's coordinates three at a time, with zeros after the last.
+pub(super) fn planes(point: &[f64]) -> impl Iterator<Item = DVec3> {
+    point.chunks(3).map(in_space)
+}
+
 /// Runs an expression with some degrees, which are constants that unroll its loops if they are usual.
 macro_rules! with_degrees {
     ($given:expr, $degrees:ident => $work:expr) => {
@@ -46,9 +51,11 @@ pub(super) struct Jet {
 pub(super) struct BezierPiece {
     pub degrees: [usize; 3],
     pub domain: [[f64; 2]; 3],
-    /// The first control point. Measuring from it keeps detail far from the origin.
-    pub origin: Vec<f64>,
-    /// For each plane of three coordinates, the control points less the origin. Each has its weight
+    dimension: usize,
+    /// The first control point, in planes of three coordinates. Measuring from it keeps detail far
+    /// from the origin.
+    origin: Vec<DVec3>,
+    /// For each plane, the control points less the origin. Each has its weight
     /// beside it, scaled so that the largest is one.
     points: Vec<DVec4>,
     is_rational: bool,
@@ -62,17 +69,17 @@ pub(super) struct BezierPiece {
 
 impl BezierPiece {
     pub fn new(piece: SplineView<'_>) -> Self {
-        let (origin, count) = (piece.control_point(0).to_vec(), piece.point_count());
+        let (origin, count) = (Vec::from_iter(planes(piece.control_point(0))), piece.point_count());
         let largest = piece.weights.unwrap_or(&[1.0]).iter().copied().fold(0.0, f64::max);
-        let mut points = Vec::with_capacity(count * origin.len().div_ceil(3));
-        for first in (0..origin.len()).step_by(3) {
-            let offset =
-                |i: usize| in_space(&piece.control_point(i)[first..]) - in_space(&origin[first..]);
+        let mut points = Vec::with_capacity(count * origin.len());
+        for (plane, origin) in origin.iter().enumerate() {
+            let offset = |i: usize| in_space(&piece.control_point(i)[3 * plane..]) - origin;
             points.extend((0..count).map(|i| offset(i).extend(piece.weight(i) / largest)));
         }
         Self {
             degrees: piece.degrees(),
             domain: [0, 1, 2].map(|axis| piece.knots.get(axis).map_or([0.0; 2], |k| k.domain())),
+            dimension: piece.dimension,
             is_rational: piece.weights.is_some(),
             middle: points[..count].iter().map(|point| point.xyz()).sum::<DVec3>() / count as f64,
             size: points.iter().fold(0.0, |size, point| point.xyz().abs().max_element().max(size)),
@@ -89,13 +96,17 @@ impl BezierPiece {
     }
 
     pub fn terms(&self) -> &SquareTerms {
-        self.terms.get_or_init(|| {
-            SquareTerms::new(self.degrees, &self.points, self.origin.len(), self.is_rational)
-        })
+        self.terms.get_or_init(|| SquareTerms::new(self.degrees, &self.points, self.is_rational))
+    }
+
+    /// The planes of a query, measured from the origin.
+    #[inline(always)]
+    pub fn measure(&self, query: &[DVec3]) -> impl Iterator<Item = DVec3> + Clone {
+        query.iter().zip(&self.origin).map(|(query, origin)| query - origin)
     }
 
     pub fn bounds(&self) -> Aabb {
-        self.plane(0).iter().map(|point| in_space(&self.origin) + point.xyz()).collect()
+        self.plane(0).iter().map(|point| self.origin[0] + point.xyz()).collect()
     }
 
     pub fn parameters(&self, at: Local) -> [f64; 3] {
@@ -103,22 +114,30 @@ impl BezierPiece {
         [lerp(u, at[0]), lerp(v, at[1]), lerp(w, at[2])]
     }
 
+    /// The fraction along an axis at which a parameter lies, if it lies inside.
+    pub fn fraction(&self, axis: usize, parameter: f64) -> Option<f64> {
+        let [start, end] = self.domain[axis];
+        (start < parameter && parameter < end).then(|| (parameter - start) / (end - start))
+    }
+
     pub fn point(&self, at: Local) -> Vec<f64> {
-        let mut point = self.origin.clone();
-        for (plane, coordinates) in point.chunks_mut(3).enumerate() {
+        let mut point = Vec::with_capacity(3 * self.origin.len());
+        for (plane, origin) in self.origin.iter().enumerate() {
             let found = with_degrees!(self.degrees, degrees => self.jet(degrees, plane, at).point);
-            coordinates.iter_mut().zip(found.to_array()).for_each(|(x, y)| *x += y / found.w);
+            point.extend((origin + found.xyz() / found.w).to_array());
         }
+        point.truncate(self.dimension);
         point
     }
 
-    /// Whether a plane shows that the squared distance from `target`, which is measured from the
-    /// origin, is at least `limit`. It is the first plane across the line to the piece's middle.
-    pub fn is_beyond(&self, target: &[f64], limit: f64) -> bool {
+    /// Whether a plane shows that the squared distance from a query is at least `limit`. It is the
+    /// first plane across the line to the piece's middle.
+    #[inline]
+    pub fn is_beyond(&self, query: DVec3, limit: f64) -> bool {
         if limit == f64::INFINITY {
             return false;
         }
-        let target = in_space(target);
+        let target = query - self.origin[0];
         let direction = self.middle - target;
         let depth = |point: &DVec4| (point.xyz() - target).dot(direction);
         let least =

@@ -8,8 +8,8 @@ use glam::DVec2;
 
 use super::descent::Lower;
 use super::piece::Local;
-use super::square::SquareTerms;
-use crate::MAX_DEGREE;
+use super::square::{SquareTerms, range};
+use crate::{Layout, MAX_DEGREE};
 
 const MAX_SIZE: usize = 2 * MAX_DEGREE + 1;
 
@@ -35,20 +35,25 @@ impl Proof {
         for (a, b) in [(1, 0), (2, 0), (2, 1)] {
             take_square(values, terms.sizes, (at, &curvature), [a, b]);
         }
-        let mut axes = terms.sizes.iter().zip(&at).filter(|&(&size, _)| size > 1).peekable();
-        while let Some((&size, &at)) = axes.next() {
-            if axes.peek().is_none() {
-                let mut least = DVec2::ZERO;
-                cut(values, size, at, |_, _, pair| least = least.min(pair));
-                return least == DVec2::ZERO;
-            }
+        // At its ends a cut changes nothing.
+        let mut axes = (0..3).filter(|&axis| 0.0 < at[axis] && at[axis] < 1.0);
+        let (Some(last), mut sizes) = (axes.next_back(), terms.sizes) else {
+            return range(values)[0] >= 0.0;
+        };
+        for axis in axes {
+            let layout @ Layout { count, inner, .. } = Layout::along(&sizes, axis, 1);
             parts.resize(2 * values.len(), 0.0);
-            cut(values, size, at, |[first, second], k, pair| {
-                (parts[2 * size * first + k], parts[2 * size * second + k]) = (pair.x, pair.y);
+            cut(values, layout, at[axis], |lines, k, pair| {
+                for ([slab, item], value) in lines.into_iter().zip(pair.to_array()) {
+                    parts[(2 * count * slab + k) * inner + item] = value;
+                }
             });
+            sizes[axis] *= 2;
             std::mem::swap(values, parts);
         }
-        values[0] >= 0.0
+        let (layout, mut least) = (Layout::along(&sizes, last, 1), DVec2::ZERO);
+        cut(values, layout, at[last], |_, _, pair| least = least.min(pair));
+        least == DVec2::ZERO
     }
 }
 
@@ -67,55 +72,64 @@ fn take_square(
         return;
     }
     // The coefficients of `x - at` and of its square.
-    let powers = |axis: usize, k: usize| {
-        let (k, degree, at) = (k as f64, (sizes[axis] - 1) as f64, foot[axis]);
-        (k / degree - at, k * (k - 1.0) / (degree * (degree - 1.0)) - (2.0 * k / degree - at) * at)
+    let powers = |axis: usize| {
+        let (degree, at) = ((sizes[axis] - 1) as f64, foot[axis]);
+        let (step, square_step) = (degree.recip(), (degree * (degree - 1.0)).recip());
+        (0..sizes[axis] as u32).map(move |k| {
+            let k = f64::from(k);
+            (k * step - at, k * (k - 1.0) * square_step - (2.0 * k * step - at) * at)
+        })
     };
     let (stretch, strides) = ((aa / bb).sqrt(), [sizes[1] * sizes[2], sizes[2], 1]);
-    let other = 3 - a - b;
-    for i in 0..sizes[a] {
-        let (x, xx) = powers(a, i);
-        for j in 0..sizes[b] {
-            let (y, yy) = powers(b, j);
-            let square = ab.abs() * (stretch * xx + yy / stretch) + 2.0 * ab * x * y;
-            for k in 0..sizes[other] {
-                values[i * strides[a] + j * strides[b] + k * strides[other]] -= square;
+    let (of_a, of_b, other) = (ab.abs() * stretch, ab.abs() / stretch, 3 - a - b);
+    for (j, (y, yy)) in powers(b).enumerate() {
+        for k in 0..sizes[other] {
+            let line = &mut values[j * strides[b] + k * strides[other]..];
+            for (i, (x, xx)) in powers(a).enumerate() {
+                line[i * strides[a]] -= of_a * xx + of_b * yy + 2.0 * ab * x * y;
             }
         }
     }
 }
 
-/// Cuts at `t` along the first axis, which has `size` coefficients. `put` takes two columns along
-/// it, a place in both parts together, and the coefficient there of each column.
+/// A line of coefficients along the axis of a [`Layout`]: its slab, and its item in each row.
+type Line = [usize; 2];
+
+/// Cuts at `t` along an axis. `put` takes two lines along it, a place in both parts together, and the
+/// coefficient there of each line.
 #[inline(always)]
-fn cut(values: &[f64], size: usize, t: f64, put: impl FnMut([usize; 2], usize, DVec2)) {
-    // A constant size keeps the columns in registers.
-    match size {
-        5 => cut_pairs(values, &mut [DVec2::ZERO; 5], t, put),
-        7 => cut_pairs(values, &mut [DVec2::ZERO; 7], t, put),
-        _ => cut_pairs(values, &mut [DVec2::ZERO; MAX_SIZE][..size], t, put),
+fn cut(values: &[f64], layout: Layout, t: f64, put: impl FnMut([Line; 2], usize, DVec2)) {
+    // A constant size keeps the lines in registers.
+    match layout.count {
+        5 => cut_pairs(values, layout, &mut [DVec2::ZERO; 5], t, put),
+        7 => cut_pairs(values, layout, &mut [DVec2::ZERO; 7], t, put),
+        count => cut_pairs(values, layout, &mut [DVec2::ZERO; MAX_SIZE][..count], t, put),
     }
 }
 
 #[inline(always)]
 fn cut_pairs(
     values: &[f64],
+    Layout { outer, inner, .. }: Layout,
     pairs: &mut [DVec2],
     t: f64,
-    mut put: impl FnMut([usize; 2], usize, DVec2),
+    mut put: impl FnMut([Line; 2], usize, DVec2),
 ) {
-    let (size, stride) = (pairs.len(), values.len() / pairs.len());
-    for first in (0..stride).step_by(2) {
-        let columns @ [_, second] = [first, (first + 1).min(stride - 1)];
+    let after = |[slab, item]: Line| if item + 1 < inner { [slab, item + 1] } else { [slab + 1, 0] };
+    let (count, mut first) = (pairs.len(), [0, 0]);
+    while first[0] < outer {
+        let second = if after(first)[0] < outer { after(first) } else { first };
+        let value = |[slab, item]: Line, k: usize| values[(slab * count + k) * inner + item];
         for (k, pair) in pairs.iter_mut().enumerate() {
-            *pair = DVec2::new(values[first + k * stride], values[second + k * stride]);
+            *pair = DVec2::new(value(first, k), value(second, k));
         }
-        for level in 0..size {
-            put(columns, level, pairs[0]);
-            put(columns, 2 * size - 1 - level, pairs[size - 1 - level]);
-            for k in 0..size - 1 - level {
+        for level in 0..count {
+            put([first, second], level, pairs[0]);
+            put([first, second], 2 * count - 1 - level, pairs[count - 1 - level]);
+            for k in 0..count - 1 - level {
                 pairs[k] = (1.0 - t) * pairs[k] + t * pairs[k + 1];
             }
         }
+        first = after(second);
     }
 }

@@ -4,12 +4,14 @@ use std::cell::RefCell;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use glam::DVec3;
+
 use super::cell::Cell;
 use super::descent::{Foot, Lower, descend};
-use super::piece::{BezierPiece, Local};
+use super::piece::{BezierPiece, Local, planes};
 use super::proof::Proof;
 use super::square::{lowest, place, range};
-use crate::spatial::{BoxTree, in_space};
+use crate::spatial::BoxTree;
 
 /// The rounding error of a squared distance, relative to the largest on its piece.
 const SQUARE_NOISE: f64 = 32.0 * f64::EPSILON;
@@ -34,8 +36,8 @@ pub(super) struct Hit {
 /// Working memory that each thread keeps.
 #[derive(Default)]
 struct Scratch {
-    /// The query, measured from the origin of the piece in hand.
-    target: Vec<f64>,
+    /// The planes of the query.
+    query: Vec<DVec3>,
     ratios: Vec<f64>,
     /// Pieces, each after a bound on its squared distance.
     candidates: Vec<(f64, usize)>,
@@ -58,23 +60,22 @@ impl PieceTree {
         accepts: &dyn Fn([f64; 3]) -> bool,
     ) -> Option<Hit> {
         SCRATCH.with_borrow_mut(|scratch| {
-            self.find_candidates(query, limit, accepts, scratch);
-            let Scratch { target, ratios, candidates, proof } = scratch;
-            let mut hit = None;
+            scratch.query.clear();
+            scratch.query.extend(planes(query));
+            self.find_candidates(limit, accepts, scratch);
+            let Scratch { query, ratios, candidates, proof } = scratch;
+            let mut hit: Option<Hit> = None;
             // The most promising piece goes first, so that what it finds rules out the others.
             for &(least, index) in &*candidates {
                 if least >= limit {
                     break;
                 }
                 let piece = &self.pieces[index];
-                measure(query, piece, target);
-                if !piece.is_beyond(target, limit) {
-                    piece.terms().ratios(target, ratios);
-                    let mut search = Search { piece, target, accepts, limit, best: None };
-                    search.run(ratios, hit.is_some(), proof);
-                    hit = search.best.map(|at| Hit { piece: index, at }).or(hit);
-                    limit = search.limit;
-                }
+                let mut search = Search { piece, query, accepts, limit, best: None };
+                piece.terms().ratios(piece.measure(query), ratios);
+                search.run(ratios, hit.map(|hit| self.pieces[hit.piece].parameters(hit.at)), proof);
+                hit = search.best.map(|at| Hit { piece: index, at }).or(hit);
+                limit = search.limit;
             }
             hit
         })
@@ -83,21 +84,19 @@ impl PieceTree {
     /// Lists the pieces that may come nearer than any corner of another, the least bound first.
     fn find_candidates(
         &self,
-        query: &[f64],
         mut limit: f64,
         accepts: &dyn Fn([f64; 3]) -> bool,
-        Scratch { target, ratios, candidates, .. }: &mut Scratch,
+        Scratch { query, ratios, candidates, .. }: &mut Scratch,
     ) {
         candidates.clear();
         // Coordinates beyond the third only add to distances, so the boxes leave them out.
-        self.tree.visit_nearest(in_space(query), limit, &mut |index| {
+        self.tree.visit_nearest(query[0], limit, &mut |index| {
             let piece = &self.pieces[index];
-            measure(query, piece, target);
-            if piece.is_beyond(target, limit) {
+            if piece.is_beyond(query[0], limit) {
                 return limit;
             }
             let terms = piece.terms();
-            terms.ratios(target, ratios);
+            terms.ratios(piece.measure(query), ratios);
             let ([least, greatest], corner) = (range(ratios), terms.nearest_corner(ratios));
             // The margins let the pieces at that corner pass whichever way they round.
             let noise = (SQUARE_NOISE * greatest).max(f64::MIN_POSITIVE);
@@ -116,21 +115,17 @@ impl PieceTree {
     }
 }
 
-fn measure(query: &[f64], piece: &BezierPiece, target: &mut Vec<f64>) {
-    target.clear();
-    target.extend(query.iter().zip(&piece.origin).map(|(x, origin)| x - origin));
-}
-
 struct Search<'a> {
     piece: &'a BezierPiece,
-    target: &'a [f64],
+    query: &'a [DVec3],
     accepts: &'a dyn Fn([f64; 3]) -> bool,
     limit: f64,
     best: Option<Local>,
 }
 
 impl Search<'_> {
-    fn run(&mut self, ratios: &[f64], has_rival: bool, proof: &mut Proof) {
+    /// `rival` has the parameters of the best point of other pieces.
+    fn run(&mut self, ratios: &[f64], rival: Option<[f64; 3]>, proof: &mut Proof) {
         let terms = self.piece.terms();
         let (noise, start) =
             (SQUARE_NOISE * range(ratios)[1].max(0.0), lowest(terms.sizes, ratios));
@@ -140,8 +135,12 @@ impl Search<'_> {
                 && (level <= 0.0 || proof.stays_above(terms, ratios, level, at, curvature))
         };
         // A piece that is clearly farther than the best needs no exact minimum to show it.
-        if has_rival && self.limit > 2.0 * noise && is_done(self, start, Lower::default()) {
-            return;
+        if let Some(rival) = rival.filter(|_| self.limit > 2.0 * noise) {
+            // Across a border from the best, the least is about level with it.
+            let beside = |axis: usize| self.piece.fraction(axis, rival[axis]).unwrap_or(start[axis]);
+            if is_done(self, [beside(0), beside(1), beside(2)], Lower::default()) {
+                return;
+            }
         }
         let foot = self.descend(start, terms.limits());
         if !is_done(self, foot.at, foot.curvature) {
@@ -204,7 +203,7 @@ impl Search<'_> {
 
     /// Descends within `limits`, and keeps what is found if it is the best so far.
     fn descend(&mut self, start: Local, limits: [[f64; 2]; 3]) -> Foot {
-        let foot = descend(self.piece, self.target, start, limits);
+        let foot = descend(self.piece, self.query, start, limits);
         if foot.square < self.limit && (self.accepts)(self.piece.parameters(foot.at)) {
             (self.limit, self.best) = (foot.square, Some(foot.at));
         }

@@ -5,7 +5,6 @@
 
 use glam::{DVec3, DVec4};
 
-use crate::spatial::in_space;
 use crate::{binomial, multi_indices};
 
 #[derive(Clone, Debug)]
@@ -20,7 +19,7 @@ pub(super) struct SquareTerms {
 
 impl SquareTerms {
     /// `points` are in planes of three coordinates and the weight.
-    pub fn new(degrees: [usize; 3], points: &[DVec4], dimension: usize, is_rational: bool) -> Self {
+    pub fn new(degrees: [usize; 3], points: &[DVec4], is_rational: bool) -> Self {
         let sizes = degrees.map(|degree| 2 * degree + 1);
         let ways = |degrees: [usize; 3]| {
             let ways = |[i, j, k]: [usize; 3]| {
@@ -31,7 +30,7 @@ impl SquareTerms {
             multi_indices(degrees).map(ways).collect::<Vec<_>>()
         };
         let (slots, count) = (ways(degrees), sizes.iter().product::<usize>());
-        let mut arrays = vec![0.0; (dimension + 2) * count].into_boxed_slice();
+        let mut arrays = vec![0.0; (2 + 3 * points.len() / slots.len()) * count].into_boxed_slice();
         let (weights, rest) = arrays.split_at_mut(count);
         let (squares, means) = rest.split_at_mut(count);
         // With their binomials taken in, Bernstein polynomials multiply as powers do.
@@ -84,23 +83,21 @@ impl SquareTerms {
         &self.arrays[..if self.is_rational { self.sizes.iter().product() } else { 0 }]
     }
 
-    /// The ratios of the coefficients for a `target` measured from the piece's origin. They bound
-    /// the squared distance, and equal it at the corners.
-    pub fn ratios(&self, target: &[f64], ratios: &mut Vec<f64>) {
+    /// The ratios of the coefficients for the planes of a query, measured from the piece's origin.
+    /// They bound the squared distance, and equal it at the corners.
+    #[inline]
+    pub fn ratios(&self, target: impl Iterator<Item = DVec3>, ratios: &mut Vec<f64>) {
         let count = self.sizes.iter().product();
         let array = |index: usize| &self.arrays[index * count..][..count];
         ratios.resize(count, 0.0);
         let (ratios, squares) = (&mut ratios[..count], array(1));
-        // One pass takes the first three coordinates. Any that the piece lacks count for nothing.
-        let (reach, DVec3 { x, y, z }) =
-            (target.iter().map(|x| x * x).sum::<f64>(), 2.0 * in_space(target));
-        let (xs, ys, zs) =
-            (array(2), array(2 + 1.min(target.len() - 1)), array(2 + 2.min(target.len() - 1)));
-        for i in 0..count {
-            ratios[i] = squares[i] + reach - x * xs[i] - y * ys[i] - z * zs[i];
-        }
-        for (c, x) in target.iter().enumerate().skip(3) {
-            ratios.iter_mut().zip(array(2 + c)).for_each(|(ratio, mean)| *ratio -= 2.0 * x * mean);
+        for (plane, target) in target.enumerate() {
+            let (reach, DVec3 { x, y, z }) = (target.length_squared(), 2.0 * target);
+            let (xs, ys, zs) = (array(3 * plane + 2), array(3 * plane + 3), array(3 * plane + 4));
+            for i in 0..count {
+                let before = if plane == 0 { squares[i] } else { ratios[i] };
+                ratios[i] = before + reach - x * xs[i] - y * ys[i] - z * zs[i];
+            }
         }
     }
 }
