@@ -25,10 +25,31 @@ struct Entry {
     bezier: OnceLock<Option<Box<Tables>>>,
 }
 
-impl Entry {
-    #[inline]
-    fn locators(&self, spline: SplineView<'_>) -> &[Locator] {
-        self.locators.get_or_init(|| spline.knots.iter().map(Locator::new).collect())
+#[derive(Clone, Debug)]
+struct Stack {
+    /// Whether all its splines have the same knots along each axis.
+    shares_knots: Vec<bool>,
+    entry: Entry,
+}
+
+impl Stack {
+    fn of(splines: &[SplineView<'_>]) -> Option<Box<Self>> {
+        let shape = |spline: &SplineView<'_>| {
+            (spline.degrees(), spline.strides(), spline.point_count(), spline.weights.is_some())
+        };
+        let shares = |axis: usize| splines.iter().all(|own| own.knots[axis] == splines[0].knots[axis]);
+        splines.iter().all(|spline| shape(spline) == shape(&splines[0])).then(|| {
+            let shares_knots = (0..splines[0].knots.len()).map(shares).collect();
+            Box::new(Self { shares_knots, entry: Entry::default() })
+        })
+    }
+
+    fn locators(&self, splines: &[SplineView<'_>]) -> Vec<Locator> {
+        let locator = |(axis, &is_shared): (usize, &bool)| match is_shared {
+            true => Locator::new(&splines[0].knots[axis]),
+            false => Locator::of_stack(&Vec::from_iter(splines.iter().map(|own| &own.knots[axis]))),
+        };
+        self.shares_knots.iter().enumerate().map(locator).collect()
     }
 }
 
@@ -40,7 +61,7 @@ impl Entry {
 pub(super) struct Cache {
     entries: Vec<Entry>,
     /// For all the splines together, if they make a stack.
-    stack: OnceLock<Option<Box<Entry>>>,
+    stack: OnceLock<Option<Box<Stack>>>,
     /// Whether later jobs will repay a table that this one does not.
     always: bool,
 }
@@ -74,7 +95,7 @@ impl Cache {
         if !self.repays(job, || points_along_axes(spline) / KNOTS_PER_LOCATED_ROW) {
             return &[];
         }
-        self.entries[index].locators(spline)
+        self.entries[index].locators.get_or_init(|| spline.knots.iter().map(Locator::new).collect())
     }
 
     /// The tables with all derivatives up to `order`, or none.
@@ -110,13 +131,15 @@ impl Cache {
         entry.tables.get(order)?.get_or_init(build).as_deref()
     }
 
-    /// The locators and tables of all the splines together, if they are as like `spline` as a stack needs.
+    /// The locators and tables of all the splines together, if they are as like `spline` as a stack
+    /// needs. Knots of their own repay a stack only if the rows in hand are on several.
     #[inline]
     pub fn stack(
         &self,
         job: &Job<'_>,
         spline: SplineView<'_>,
         order: usize,
+        is_mixed: bool,
     ) -> Option<(&[Locator], &Tables)> {
         let (count, axes) =
             (job.splines.count(), points_along_axes(spline) * ROWS_PER_TABULATED_POINT);
@@ -124,15 +147,14 @@ impl Cache {
         if count == 1 || !job.is_ordinary() || job.rows < MIN_ROWS.max(axes + count * each) {
             return None;
         }
-        let splines = || (0..count).map(|index| job.splines.view(index));
-        let is_like = |other: SplineView<'_>| {
-            other.knots == spline.knots && other.weights.is_some() == spline.weights.is_some()
-        };
-        let entry =
-            self.stack.get_or_init(|| splines().all(is_like).then(Box::default)).as_ref()?;
-        let locators = entry.locators(spline);
-        let build = || Tables::new(&splines().collect::<Vec<_>>(), locators, order).map(Box::new);
-        Some((locators, entry.tables.get(order)?.get_or_init(build).as_deref()?))
+        let splines = || Vec::from_iter((0..count).map(|index| job.splines.view(index)));
+        let stack = self.stack.get_or_init(|| Stack::of(&splines())).as_ref()?;
+        if stack.shares_knots.contains(&false) && (!is_mixed || job.rows < count * axes.max(each)) {
+            return None;
+        }
+        let locators = stack.entry.locators.get_or_init(|| stack.locators(&splines()));
+        let build = || Tables::new(&splines(), locators, order).map(Box::new);
+        Some((locators, stack.entry.tables.get(order)?.get_or_init(build).as_deref()?))
     }
 
     #[inline]

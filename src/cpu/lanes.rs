@@ -171,8 +171,8 @@ pub(super) fn weighted_sum<S: Simd>(simd: S, piece: &[Quad], basis: &[Lanes]) ->
 
 /// How far ahead of a stream its memory is asked for: more than one block of rows.
 const PREFETCH_BYTES: usize = 8192;
-/// Enough for the points of a bicubic patch.
-const START_BYTES: usize = 512;
+/// Enough for the points of a bicubic piece of a small net.
+const START_BYTES: usize = 1024;
 
 /// Starts loading the `bytes` that lie some way past the start of a stream. A block is worked on
 /// in passes, and the processor's own prefetcher rests during those that stay in the cache.

@@ -7,7 +7,7 @@ use fearless_simd::Simd;
 
 use super::direct;
 use super::general::{self, Rows, Source};
-use super::lanes::{BLOCK, prefetch_start, vectorized};
+use super::lanes::{BLOCK, prefetch_start, sized, vectorized};
 use super::orders::Orders;
 use super::tabulated::{self, Tabulated};
 use super::work::Work;
@@ -71,75 +71,70 @@ impl Scratch {
         let tables = if let Some(tables) = indices.is_empty().then(own).flatten() {
             Some(Tabulated { spline, locators: only[0].locators, tables, order, indices })
         } else {
+            let stack = work.cache.stack(job, spline, order, !indices.is_empty());
             let indices = if indices.is_empty() { &place } else { indices };
-            let stack = work.cache.stack(job, spline, order);
             stack.map(|(locators, tables)| Tabulated { spline, locators, tables, order, indices })
         };
-        // The splines of a stack have one domain, so any of them can stand for all.
-        let named = (tables.is_none() && !indices.is_empty()).then(|| gather(work, indices));
+        let Self { parameters: fetched, voids, general, tabulated: scratch } = self;
+        let mut parameters = match job.sites {
+            Sites::Points { parameters: Scalars::F64(given), .. } => {
+                &given[site * job.axes..][..count * job.axes]
+            }
+            _ => fetch(work, spline, site, sized(fetched, count * job.axes)),
+        };
+        let is_inside = match &tables {
+            Some(tables) if tables.has_own_knots() => tables.covers(parameters),
+            None if !indices.is_empty() => false,
+            _ => all_inside(work, spline, parameters),
+        };
+        let named = (!is_inside && !indices.is_empty()).then(|| gather(work, indices));
         let splines = named.as_deref().unwrap_or(&only);
-        self.voids.clear();
-
-        let given = match job.sites {
-            Sites::Points { parameters: Scalars::F64(given), .. } if named.is_none() => {
-                Some(&given[site * job.axes..][..count * job.axes])
-            }
-            _ => None,
-        };
-        let parameters = match given.filter(|given| all_inside(work, spline, given)) {
-            Some(given) => given,
-            None => {
-                self.settle_parameters(work, splines, first, count)?;
-                &self.parameters
-            }
-        };
+        voids.clear();
+        if !is_inside {
+            let fetched = fetch(work, spline, site, sized(fetched, count * job.axes));
+            settle(job, (first, splines), fetched, voids)?;
+            parameters = fetched;
+        }
 
         let rows = Rows { parameters, splines };
         if let Some(tabulated) = tables {
-            tabulated.evaluate(work, parameters, &mut self.tabulated, out);
-            redo(work, (rows, indices), &mut self.tabulated.jets.doubtful, &mut self.general, out);
+            tabulated.evaluate(work, parameters, scratch, out);
+            redo(work, (rows, indices), &mut scratch.jets.doubtful, general, out);
         } else if indices.is_empty() && direct::suits_curve(job, spline) {
             direct::curve(work.level, spline, only[0].locators.first(), parameters, out);
         } else {
-            general::evaluate(work, rows, &mut self.general, out);
+            general::evaluate(work, rows, general, out);
         }
-        for row in &self.voids {
+        for row in &*voids {
             out[row * job.columns..][..job.columns].fill(f64::NAN);
         }
         Ok(())
     }
+}
 
-    /// Makes the block's parameters f64, and applies the rule for the outside. There is one of
-    /// `splines` for each row, or one for them all.
-    fn settle_parameters(
-        &mut self,
-        work: &Work<'_>,
-        splines: &[Source<'_>],
-        first: usize,
-        count: usize,
-    ) -> Result<(), BatchError> {
-        let (job, site) = (&work.job, work.job.split_row(first).1);
-        self.parameters.resize(count * job.axes, 0.0);
-        vectorized!(work.level, _ => fetch(work, splines[0].spline, site, &mut self.parameters));
-        if splines.len() == 1 && all_inside(work, splines[0].spline, &self.parameters) {
-            return Ok(());
-        }
-        let rows = self.parameters.chunks_exact_mut(job.axes).zip(splines.iter().cycle());
-        for (row, (parameter, &Source { spline, .. })) in rows.enumerate() {
-            for (axis, (t, knots)) in parameter.iter_mut().zip(spline.knots).enumerate() {
-                let [start, end] = knots.domain();
-                if (start..=end).contains(t) {
-                    continue;
-                }
-                *t = job.resolve(spline, first + row, axis, *t)?;
-                if t.is_nan() {
-                    *t = start;
-                    self.voids.push(row);
-                }
+/// Applies the rule for the outside to the rows from `first` on, and adds those that are to be NaN to
+/// `voids`. There is one of `splines` for each row, or one for them all.
+fn settle(
+    job: &Job<'_>,
+    (first, splines): (usize, &[Source<'_>]),
+    parameters: &mut [f64],
+    voids: &mut Vec<usize>,
+) -> Result<(), BatchError> {
+    let rows = parameters.chunks_exact_mut(job.axes).zip(splines.iter().cycle());
+    for (row, (parameter, &Source { spline, .. })) in rows.enumerate() {
+        for (axis, (t, knots)) in parameter.iter_mut().zip(spline.knots).enumerate() {
+            let [start, end] = knots.domain();
+            if (start..=end).contains(t) {
+                continue;
+            }
+            *t = job.resolve(spline, first + row, axis, *t)?;
+            if t.is_nan() {
+                *t = start;
+                voids.push(row);
             }
         }
-        Ok(())
     }
+    Ok(())
 }
 
 /// The index of each row's spline, or none if they are all on one.
@@ -195,10 +190,9 @@ fn redo(
 }
 
 /// The parameters of consecutive sites, as they were given.
-#[cfg_attr(optimized, inline(always))]
-fn fetch(work: &Work<'_>, spline: SplineView<'_>, site: usize, parameters: &mut [f64]) {
+fn fetch<'p>(work: &Work<'_>, spline: SplineView<'_>, site: usize, parameters: &'p mut [f64]) -> &'p mut [f64] {
     let job = &work.job;
-    match job.sites {
+    vectorized!(work.level, _ => match job.sites {
         Sites::Points { parameters: Scalars::F32(given), .. } => {
             parameters.iter_mut().zip(&given[site * job.axes..]).for_each(|(t, &g)| *t = g.into());
         }
@@ -217,7 +211,8 @@ fn fetch(work: &Work<'_>, spline: SplineView<'_>, site: usize, parameters: &mut 
                 }
             }
         }
-    }
+    });
+    parameters
 }
 
 fn all_inside(work: &Work<'_>, spline: SplineView<'_>, parameters: &[f64]) -> bool {

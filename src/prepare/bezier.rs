@@ -19,39 +19,49 @@ pub struct BezierTable {
 }
 
 impl BezierTable {
-    /// For `functions` functions of `quads` quads each, with their derivatives up to `order`. Given a
-    /// function, a piece and a quad, `fill` gives the B-spline coefficients of the piece's span.
+    /// For one function on each of some knot vectors, of `quads` quads, with its derivatives up to
+    /// `order`. Given a function, a piece of it and a quad, `fill` gives the B-spline coefficients of
+    /// the piece's span.
     pub fn new(
-        (knots, locator): (&Knots, &Locator),
-        [functions, quads, order]: [usize; 3],
+        (functions, locator): (&[&Knots], &Locator),
+        [quads, order]: [usize; 2],
         fill: impl Fn([usize; 3], &mut [Quad]),
     ) -> Self {
-        let (degree, spans, planes) = (knots.degree(), locator.spans(), quads * (order + 1));
+        let (degree, planes) = (functions[0].degree(), quads * (order + 1));
         let mut binomials = [[0.0; MAX_DEGREE + 1]; 3];
         for (taken, row) in binomials.iter_mut().enumerate().take(order.min(degree) + 1) {
             (0..=degree - taken).for_each(|k| row[k] = binomial(degree - taken, k));
         }
-        let mut coefficients = Quads::default();
-        coefficients.resize(functions * spans.len() * planes * (degree + 1));
+        let (mut coefficients, mut gains) = (Quads::default(), Vec::new());
+        let count = locator.pieces_of(0).len();
+        coefficients.resize(functions.len() * count * planes * (degree + 1));
         let mut polygons = coefficients.chunks_exact_mut(degree + 1);
-        let pieces = (0..functions)
-            .flat_map(|function| (0..spans.len()).map(move |piece| (function, piece)));
-        for (function, piece) in pieces {
+        for index in 0..functions.len() * count {
+            let (function, piece) = (index / count, index % count);
+            let knots = functions[function];
+            let span = locator.spans()[locator.pieces_of(function)][piece] as usize;
+            gains.extend((order > 0).then(|| gain(knots, span)));
             for (taken, binomials) in binomials[..=order].iter().enumerate() {
                 for (quad, polygon) in polygons.by_ref().take(quads).enumerate() {
                     if taken <= degree {
                         fill([function, piece, quad], polygon);
-                        tabulate(knots, spans[piece] as usize, taken, binomials, polygon);
+                        tabulate(knots, span, taken, binomials, polygon);
                     }
-                    if piece + 1 == spans.len() {
+                    if piece + 1 == count {
                         // The piece that stands for the domain's end is the last one, backwards.
                         polygon.reverse();
                     }
                 }
             }
         }
-        let gains = spans.iter().filter(|_| order > 0).map(|&span| gain(knots, span as usize));
-        Self { degree, planes, gains: gains.collect::<Vec<_>>().repeat(functions), coefficients }
+        Self { degree, planes, gains, coefficients }
+    }
+
+    /// The planes of one piece.
+    #[inline(always)]
+    pub fn piece(&self, index: usize) -> &[Quad] {
+        let length = self.planes * (self.degree + 1);
+        &self.coefficients[index * length..][..length]
     }
 }
 

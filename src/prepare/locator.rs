@@ -1,5 +1,7 @@
 //! Finding a parameter's polynomial piece in constant time.
 
+use std::ops::Range;
+
 use crate::{Knots, Side};
 
 /// With this many buckets a piece, under 1% of them hold two of a set of random knots.
@@ -13,7 +15,8 @@ const ROUNDER: f64 = (1u64 << 52) as f64;
 
 /// Evenly spaced buckets over a domain, each naming the first piece that reaches into it.
 ///
-/// The end of the domain counts as one more piece, so that every piece is half-open.
+/// The end of the domain counts as one more piece, so that every piece is half-open. The locator of
+/// a [stack](Self::of_stack) has no buckets.
 #[derive(Clone, Debug)]
 pub struct Locator {
     /// The start and the inverse width of each piece, and then of one that starts at infinity.
@@ -23,6 +26,8 @@ pub struct Locator {
     buckets: Vec<u32>,
     start: f64,
     scale: f64,
+    /// The pieces of each knot vector, if there are several.
+    stride: Option<usize>,
 }
 
 impl Locator {
@@ -40,7 +45,7 @@ impl Locator {
 
         let count = (pieces * BUCKETS_PER_PIECE).min(ROOMY_BUCKET_LIMIT).max(2 * pieces);
         let scale = count as f64 / (end - start);
-        let mut locator = Self { ranges, spans, buckets: Vec::new(), start, scale };
+        let mut locator = Self { ranges, spans, buckets: Vec::new(), start, scale, stride: None };
         // Breaks go through the same rounding as parameters, so the two never disagree.
         let mut buckets = vec![0; count + 2];
         for &[value, _] in &locator.ranges[1..=pieces] {
@@ -54,6 +59,47 @@ impl Locator {
         }
         locator.buckets = buckets;
         locator
+    }
+
+    /// For knot vectors of one degree and length, whose pieces follow each other. Empty spans count,
+    /// so that each has as many.
+    pub fn of_stack(stack: &[&Knots]) -> Self {
+        let (degree, count) = (stack[0].degree(), stack[0].point_count());
+        let (mut ranges, mut spans) = (Vec::new(), Vec::new());
+        for knots in stack {
+            let starts = &knots.values()[degree..=count];
+            ranges.extend(starts.array_windows().map(|&[start, end]| [start, 1.0 / (end - start)]));
+            ranges.push([knots.domain()[1], 0.0]);
+            spans.extend(starts.iter().map(|&start| knots.span(start, Side::Right) as u32));
+        }
+        ranges.push([f64::INFINITY, 0.0]);
+        let stride = Some(count + 1 - degree);
+        Self { ranges, spans, buckets: Vec::new(), start: 0.0, scale: 0.0, stride }
+    }
+
+    #[inline(always)]
+    pub fn is_of_stack(&self) -> bool {
+        self.stride.is_some()
+    }
+
+    /// The pieces of one spline. Unless it is of a stack, every spline has them all.
+    #[inline(always)]
+    pub fn pieces_of(&self, spline: usize) -> Range<usize> {
+        self.stride.map_or(0..self.spans.len(), |stride| spline * stride..(spline + 1) * stride)
+    }
+
+    /// Whether the domain of one spline holds `t`.
+    #[inline(always)]
+    pub fn covers(&self, spline: usize, t: f64) -> bool {
+        let Range { start, end } = self.pieces_of(spline);
+        (self.ranges[start][0] <= t) & (t <= self.ranges[end - 1][0])
+    }
+
+    /// The piece of one spline that holds `t`, which must be in its domain.
+    #[inline(always)]
+    pub fn piece_in(&self, spline: usize, t: f64) -> usize {
+        let Range { start, end } = self.pieces_of(spline);
+        start + self.ranges[start + 1..end].partition_point(|&[value, _]| value <= t)
     }
 
     #[inline(always)]

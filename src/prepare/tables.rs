@@ -1,6 +1,7 @@
 //! What the CPU reads to evaluate a spline at many scattered parameters.
 //!
-//! Splines that differ only in their control points and weights make a stack, with one set of tables.
+//! Splines with the same degrees and sizes make a stack, with one set of tables. If they have the same
+//! knots too, they share their locators and their B-splines.
 
 use super::bezier::BezierTable;
 use super::locator::Locator;
@@ -31,7 +32,8 @@ pub struct Tables {
     /// Whether the net is in Bezier form, times the binomial coefficients, with points of its own
     /// for each piece. That spares a row its B-splines.
     pub is_bezier: bool,
-    /// From one spline of a stack to the next: in pieces for curves, and else in points of the net.
+    /// From one spline of a stack to the next: in points of the net or, for curves that share their
+    /// locator, in pieces.
     pub stride: u32,
 }
 
@@ -48,21 +50,26 @@ impl Tables {
         if !fits || (order > 0 && (tables.is_uneven || spline.dimension > 3)) {
             return None;
         }
-        if let ([knots], [locator]) = (spline.knots, locators) {
-            let (spans, nearest) = (locator.spans(), most_influential(knots, locator, order));
-            for &curve in splines {
-                tables.anchors.extend(nearest.iter().map(|&index| Quad::point(curve, index)));
+        let knots = |axis: usize| Vec::from_iter(splines.iter().map(|spline| &spline.knots[axis]));
+        if let [locator] = locators {
+            let span = |curve: usize, piece: usize| {
+                locator.spans()[locator.pieces_of(curve)][piece] as usize
+            };
+            for (index, &curve) in splines.iter().enumerate().take_while(|_| order > 0) {
+                let nearest = |piece| most_influential(&curve.knots[0], locator, piece);
+                tables.anchors.extend(locator.pieces_of(index).map(|p| Quad::point(curve, nearest(p))));
             }
+            let count = locator.pieces_of(0).len();
             let fill = |[curve, piece, _]: [usize; 3], points: &mut [Quad]| {
-                let first = spans[piece] as usize - knots.degree();
-                let anchor = tables.anchors.get(curve * spans.len() + piece).copied();
+                let first = span(curve, piece) - spline.knots[0].degree();
+                let anchor = tables.anchors.get(curve * count + piece).copied();
                 for (j, point) in points.iter_mut().enumerate() {
                     *point =
                         Quad::homogeneous(splines[curve], first + j, anchor.unwrap_or_default());
                 }
             };
-            tables.axes.push(BezierTable::new((knots, locator), [splines.len(), 1, order], fill));
-            tables.stride = spans.len() as u32;
+            tables.axes.push(BezierTable::new((&knots(0), locator), [1, order], fill));
+            tables.stride = if locator.is_of_stack() { 0 } else { count as u32 };
             return Some(tables);
         }
         let unit_vectors = |[.., quad]: [usize; 3], points: &mut [Quad]| {
@@ -70,12 +77,10 @@ impl Tables {
                 point[lane] = 1.0;
             }
         };
-        for axis in spline.knots.iter().zip(locators) {
-            tables.axes.push(BezierTable::new(
-                axis,
-                [1, axis.0.degree() / 4 + 1, order],
-                unit_vectors,
-            ));
+        for (axis, locator) in locators.iter().enumerate() {
+            let (knots, quads) = (knots(axis), spline.knots[axis].degree() / 4 + 1);
+            let knots = if locator.is_of_stack() { &knots } else { &knots[..1] };
+            tables.axes.push(BezierTable::new((knots, locator), [quads, order], unit_vectors));
         }
         tables.net.load(splines, order > 0);
         tables.stride = spline.point_count() as u32;
@@ -127,12 +132,9 @@ impl Tables {
     }
 }
 
-/// The index of the largest B-spline at the start of each piece, if there are to be derivatives.
-fn most_influential(knots: &Knots, locator: &Locator, order: usize) -> Vec<usize> {
-    let largest = |(&span, &[start, _]): (&u32, &[f64; 2])| {
-        let basis = knots.basis_in_span(span as usize, start, 0);
-        let largest = (basis.first()..).zip(basis.values()).max_by(|a, b| a.1.total_cmp(b.1));
-        largest.map_or(0, |(index, _)| index)
-    };
-    locator.spans().iter().zip(locator.ranges()).take_while(|_| order > 0).map(largest).collect()
+/// The index of the largest B-spline at the start of a piece.
+fn most_influential(knots: &Knots, locator: &Locator, piece: usize) -> usize {
+    let basis = knots.basis_in_span(locator.spans()[piece] as usize, locator.ranges()[piece][0], 0);
+    let largest = (basis.first()..).zip(basis.values()).max_by(|a, b| a.1.total_cmp(b.1));
+    largest.map_or(0, |(index, _)| index)
 }

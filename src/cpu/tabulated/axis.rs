@@ -4,7 +4,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{f64x4, f64x8};
 
 use crate::cpu::lanes::{
-    BLOCK, LANES, Lanes, bernstein, load_quad, prefetch_ahead, sized, store_columns,
+    BLOCK, LANES, Lanes, bernstein, load_quad, prefetch_ahead, prefetch_start, sized, store_columns,
 };
 use crate::prepare::{BezierTable, Locator, Quad};
 
@@ -15,6 +15,8 @@ pub(super) struct Axis<'a> {
     pub table: &'a BezierTable,
     /// Whether the distance to a piece's end must be measured.
     pub is_uneven: bool,
+    /// In a stack, the place of each row's spline, or of their only one.
+    pub indices: &'a [u32],
 }
 
 pub(super) struct Scratch {
@@ -43,7 +45,14 @@ impl Scratch {
         simd.vectorize(
             #[inline(always)]
             || {
-                axis.locator.pieces(parameters, pieces);
+                if axis.locator.is_of_stack() {
+                    for ((piece, &index), &t) in pieces.iter_mut().zip(axis.indices).zip(parameters) {
+                        *piece = axis.locator.piece_in(index as usize, t) as u32;
+                        prefetch_start(simd, bytemuck::cast_slice(axis.table.piece(*piece as usize)));
+                    }
+                } else {
+                    axis.locator.pieces(parameters, pieces);
+                }
                 for ((local, &piece), &t) in local.iter_mut().zip(&*pieces).zip(parameters) {
                     let [start, inverse_width] = ranges[piece as usize];
                     *local = (t - start) * inverse_width;
@@ -52,10 +61,10 @@ impl Scratch {
         );
         if axis.is_uneven {
             for ((rest, &piece), &t) in self.rest.iter_mut().zip(&*pieces).zip(parameters) {
-                // The piece for the domain's end reaches to infinity, and `min` passes over NaN.
                 let (end, inverse_width) =
                     (ranges[piece as usize + 1][0], ranges[piece as usize][1]);
-                *rest = ((end - t) * inverse_width).min(1.0);
+                let is_at_end = inverse_width == 0.0;
+                *rest = if is_at_end { 1.0 } else { ((end - t) * inverse_width).min(1.0) };
             }
         }
         self.pieces[count..count.next_multiple_of(LANES)].fill(0);

@@ -93,8 +93,11 @@ impl Bases {
     pub fn move_to_splines(&mut self, level: Level, tables: &Tables, indices: &[u32], rows: usize) {
         vectorized!(level, simd => {
             move_along_stack(&mut self.corners[..rows], indices, tables.stride);
+            let steps = tables.axes.iter().zip(tables.net.strides);
+            let last: usize = steps.map(|(table, stride)| table.degree * stride).sum();
             for &corner in &self.corners[..indices.len()] {
-                prefetch_start(simd, bytemuck::cast_slice(&tables.net.points[corner as usize..]));
+                let piece = &tables.net.points[corner as usize..][..=last];
+                prefetch_start(simd, bytemuck::cast_slice(piece));
             }
         });
     }

@@ -17,8 +17,7 @@ pub(super) struct Curve<'a> {
     pub spline: SplineView<'a>,
     pub axis: Axis<'a>,
     pub anchors: &'a [Quad],
-    /// For a stack, the curve of each row or of all; and the pieces from one curve to the next.
-    pub indices: &'a [u32],
+    /// As [`Tables::stride`](crate::prepare::Tables::stride).
     pub stride: u32,
 }
 
@@ -31,7 +30,7 @@ impl Curve<'_> {
         out: &mut [f64],
     ) {
         let (degree, dimension, mut done) = (self.axis.table.degree, self.spline.dimension, 0);
-        if self.indices.len() <= 1 && runs::are_likely(self.axis, parameters) {
+        if runs::are_likely(self.axis, parameters) {
             done = vectorized!(level, simd => if for_unrolling((degree, dimension)) == Some((3, 3)) {
                 self.runs::<_, 3>(simd, &mut [Lanes::default(); 4], parameters, out)
             } else {
@@ -61,12 +60,12 @@ impl Curve<'_> {
     #[cfg_attr(optimized, inline(always))]
     fn locate<S: Simd>(&self, simd: S, scratch: &mut Scratch, parameters: &[f64]) {
         scratch.locate(simd, self.axis, parameters);
-        move_along_stack(&mut scratch.pieces[..parameters.len()], self.indices, self.stride);
+        move_along_stack(&mut scratch.pieces[..parameters.len()], self.axis.indices, self.stride);
     }
 
     #[cfg_attr(optimized, inline(always))]
     fn first_piece(&self) -> usize {
-        self.indices.first().map_or(0, |index| (index * self.stride) as usize)
+        self.axis.indices.first().map_or(0, |index| (index * self.stride) as usize)
     }
 
     #[cfg_attr(optimized, inline(always))]
@@ -130,7 +129,7 @@ impl Curve<'_> {
         out: &mut [f64],
     ) {
         let (table, mut done) = (self.axis.table, 0);
-        if self.indices.len() <= 1 && runs::are_likely(self.axis, parameters) {
+        if runs::are_likely(self.axis, parameters) {
             let weights = &mut [Lanes::default(); MAX_DEGREE + 1][..=table.degree];
             done = vectorized!(level, simd => runs::evaluate(simd, self.axis, self.first_piece(), weights, parameters, #[inline(always)] |group| {
                 self.write_run(simd, group, jets, out)

@@ -37,6 +37,22 @@ pub(super) struct Tabulated<'a> {
 }
 
 impl Tabulated<'_> {
+    /// Whether its splines have knots of their own, and so domains of their own.
+    pub fn has_own_knots(&self) -> bool {
+        self.locators.iter().any(Locator::is_of_stack)
+    }
+
+    /// Whether each row's parameters lie in the domain of its own spline.
+    pub fn covers(&self, parameters: &[f64]) -> bool {
+        let (axes, mut is_inside) = (self.locators.len(), true);
+        for (axis, locator) in self.locators.iter().enumerate() {
+            for (&index, at) in self.indices.iter().zip(parameters.chunks_exact(axes)) {
+                is_inside &= locator.covers(index as usize, at[axis]);
+            }
+        }
+        is_inside
+    }
+
     /// Evaluates a block of parameters that lie in the domain, but for the rows that it leaves in
     /// [`Jets::doubtful`].
     pub fn evaluate(
@@ -52,6 +68,7 @@ impl Tabulated<'_> {
             locator: &locators[axis],
             table: &tables.axes[axis],
             is_uneven: tables.is_uneven,
+indices,
         };
         if order > 0 {
             jets.prepare(&work.job, spline);
@@ -61,7 +78,6 @@ impl Tabulated<'_> {
                 spline,
                 axis: axis(0),
                 anchors: &tables.anchors,
-                indices,
                 stride: tables.stride,
             };
             return match order {

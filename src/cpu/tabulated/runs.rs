@@ -24,14 +24,17 @@ pub(super) struct Group<'a> {
 }
 
 /// A guess from a few samples. A wrong one costs time only.
-pub(super) fn are_likely(Axis { locator, is_uneven, .. }: Axis<'_>, parameters: &[f64]) -> bool {
-    let (last, piece) = (parameters.len() - 1, locator.piece(parameters[0]));
+pub(super) fn are_likely(Axis { locator, is_uneven, indices, .. }: Axis<'_>, parameters: &[f64]) -> bool {
+    if is_uneven || indices.len() > 1 {
+ return false;
+}
+let (last, piece) = (parameters.len() - 1, locator.piece(parameters[0]));
     let [t, u, v] = [0, 1, 2].map(|row| parameters[row.min(last)]);
     let widths = ((t - u).abs() + (u - v).abs()) * locator.ranges()[piece][1];
     let is_one_piece = locator.spans().len() == 2;
     let are_close =
         || widths < 2.0 && piece.abs_diff(locator.piece(parameters[last])) * MIN_RUN <= last;
-    !is_uneven && (is_one_piece || are_close())
+    is_one_piece || are_close()
 }
 
 /// Hands parameters to `put` for as long as they come in runs, and says how many. The curve's pieces
