@@ -5,7 +5,7 @@ mod paths;
 
 use common::Random;
 use deboor::glam::{DAffine3, DVec3};
-use deboor::{Batch, Curve, Knots, Spline, Surface};
+use deboor::{Batch, BatchError, Curve, Knots, Outside, Spline, Surface};
 use paths::{Path, grid, reference};
 
 /// Every derivative up to the second in all.
@@ -147,6 +147,34 @@ fn an_indexed_batch_may_have_long_runs_and_splines_of_any_size() {
     }
 }
 
+/// Positions, and the first two derivatives along each axis.
+fn check_indexed<const N: usize>(splines: &[Spline<N>], indices: &[u32], at: &[[f64; N]]) {
+    for (along, order) in (0..N).flat_map(|axis| [(axis, 1), (axis, 2)]).chain([(0, 0)]) {
+        let orders = std::array::from_fn(|axis| if axis == along { order } else { 0 });
+        let row = |(&index, &at): (&u32, &[f64; N])| {
+            splines[index as usize].derivative(at, orders).unwrap()
+        };
+        let expected: Vec<f64> = indices.iter().zip(at).flat_map(row).collect();
+        let batch = Batch::indexed(indices, at).derivative(orders);
+        for path in Path::CPU {
+            path.check(splines, &batch, &expected, path.bounds(3)[order.min(1)]);
+        }
+    }
+}
+
+/// Rows in random order, then a long run on one spline. Many are on knots and at the ends.
+fn indexed_sites<const N: usize>(
+    random: &mut Random,
+    splines: &[Spline<N>],
+) -> (Vec<u32>, Vec<[f64; N]>) {
+    let index = |row: usize| if row < 1500 { random.below(splines.len()) as u32 } else { 1 };
+    let indices: Vec<u32> = (0..2053).map(index).collect();
+    let site =
+        |(row, &index): (usize, &u32)| random.parameters(&splines[index as usize], 7)[row % 7];
+    let at = indices.iter().enumerate().map(site).collect();
+    (indices, at)
+}
+
 fn check_stack<const N: usize>(random: &mut Random, like: Spline<N>) {
     let vary = |index: usize| {
         // Every fifth has collapsed, so that its rows are doubtful.
@@ -161,21 +189,9 @@ fn check_stack<const N: usize>(random: &mut Random, like: Spline<N>) {
     let splines: Vec<Spline<N>> = (0..13).map(vary).collect();
     let at = random.parameters(&like, 1003);
     let indices: Vec<u32> = at.iter().map(|_| random.below(13) as u32).collect();
+    check_indexed(&splines, &indices, &at);
     for order in 0..3 {
         let orders = std::array::from_fn(|axis| if axis == N - 1 { order } else { 0 });
-        let row = |(&index, &at): (&u32, &[f64; N])| {
-            splines[index as usize].derivative(at, orders).unwrap()
-        };
-        let expected: Vec<f64> = indices.iter().zip(&at).flat_map(row).collect();
-        for path in Path::CPU {
-            let bound = path.bounds(3)[order.min(1)];
-            path.check(
-                &splines,
-                &Batch::indexed(&indices, &at).derivative(orders),
-                &expected,
-                bound,
-            );
-        }
         let mut few = at[..71].to_vec();
         few[..50].sort_by(|a, b| a[0].total_cmp(&b[0]));
         let expected: Vec<f64> =
@@ -202,6 +218,45 @@ fn splines_with_the_same_knots_share_their_tables() {
         check_stack(random, surface);
         check_stack(random, volume);
     }
+}
+
+#[test]
+fn splines_of_one_size_may_each_have_their_own_knots() {
+    fn check<const N: usize>(random: &mut Random, make: impl Fn(&mut Random) -> Spline<N>) {
+        let splines: Vec<Spline<N>> = (0..13).map(|_| make(random)).collect();
+        let (indices, at) = indexed_sites(random, &splines);
+        check_indexed(&splines, &indices, &at);
+    }
+    let random = &mut Random(26);
+    for rational in [false, true] {
+        check(random, |random| random.spline([0], [3], 2, rational));
+        check(random, |random| random.spline([3], [11], 3, rational));
+        check(random, |random| random.spline([3, 2], [4, 9], 3, rational));
+        check(random, |random| random.spline([1, 2, 5], [3, 3, 6], 3, rational));
+    }
+    check(random, |random| random.spline([3], [11], 3, true).extrude(DVec3::Z).unwrap());
+    check(random, |random| {
+        let weights = random.values(36, 0.0, 6.0).into_iter().map(|power| 10f64.powf(power));
+        random.spline([2, 3], [9, 4], 3, false).with_weights(Vec::from_iter(weights)).unwrap()
+    });
+}
+
+#[test]
+fn each_row_keeps_to_the_domain_of_its_own_patch() {
+    let random = &mut Random(27);
+    let surface = random.spline([3, 3], [7, 6], 3, true);
+    let patches = surface.bezier_pieces();
+    let (indices, mut at) = indexed_sites(random, &patches);
+    let [_, [_, end]] = patches[indices[700] as usize].domain();
+    at[700][1] = end;
+    let mut expected = reference(&surface, &at, [0; 2]);
+    at[700][1] = end.next_up();
+    let batch = Batch::indexed(&indices, &at);
+    let error = Path::CpuOnce.evaluate(&patches, &batch).unwrap_err();
+    assert!(matches!(error, BatchError::OutsideDomain { row: 700, axis: 1, .. }), "{error}");
+    Path::CpuOnce.check(&patches, &batch.outside(Outside::Clamp), &expected, 1e-13);
+    expected[3 * 700..][..3].fill(f64::NAN);
+    Path::CpuOnce.check(&patches, &batch.outside(Outside::Nan), &expected, 1e-13);
 }
 
 #[test]
