@@ -1,8 +1,12 @@
 //! A degree with its knot vector: the B-spline basis along one axis.
 
+use std::borrow::Cow;
 use std::iter::repeat_n;
 
 use super::{MAX_DEGREE, MAX_MAGNITUDE, SplineError};
+
+/// The knots of a line. Most curves of a CAD model are lines, and they all share these.
+const LINE: &[f64] = &[0.0, 0.0, 1.0, 1.0];
 
 /// Which polynomial piece answers for a parameter that lies exactly on a knot.
 ///
@@ -33,7 +37,7 @@ pub enum Side {
 #[doc(alias("KnotVector", "knot vector"))]
 pub struct Knots {
     degree: usize,
-    values: Vec<f64>,
+    values: Cow<'static, [f64]>,
 }
 
 impl Knots {
@@ -91,7 +95,8 @@ impl Knots {
     /// The knots of a single Bezier piece on `[0, 1]`.
     pub fn bezier(degree: usize) -> Result<Self, SplineError> {
         check_degree(degree)?;
-        Ok(Self { degree, values: (0..2 * degree + 2).map(|i| f64::from(i > degree)).collect() })
+        let values = (0..2 * degree + 2).map(|i| f64::from(i > degree));
+        Ok(Self { degree, values: if degree == 1 { LINE.into() } else { values.collect() } })
     }
 
     /// One period of knots, both ends included, continued periodically on either side.
@@ -127,7 +132,8 @@ impl Knots {
         }
         // Turns -0 into 0, so that equal knots have equal bits.
         values.iter_mut().for_each(|value| *value += 0.0);
-        let knots = Self { degree, values };
+        let knots =
+            Self { degree, values: if values == LINE { LINE.into() } else { values.into() } };
         let [start, end] = knots.domain();
         if start == end {
             return Err(SplineError::EmptyDomain { value: start });

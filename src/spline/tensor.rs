@@ -32,8 +32,8 @@ pub type Volume = Spline<3>;
 pub struct Spline<const N: usize> {
     knots: [Knots; N],
     dimension: usize,
-    coordinates: Vec<f64>,
-    weights: Option<Vec<f64>>,
+    coordinates: Box<[f64]>,
+    weights: Option<Box<[f64]>>,
 }
 
 impl<const N: usize> Spline<N> {
@@ -61,7 +61,7 @@ impl<const N: usize> Spline<N> {
         }
         check_count("coordinates", count.saturating_mul(dimension), coordinates.len())?;
         check_coordinates(&coordinates, 0, dimension)?;
-        Ok(Self { knots, dimension, coordinates, weights: None })
+        Ok(Self { knots, dimension, coordinates: coordinates.into(), weights: None })
     }
 
     /// Makes the spline rational, with one positive weight for each control point.
@@ -75,7 +75,7 @@ impl<const N: usize> Spline<N> {
         if let Some(index) = weights.iter().position(|weight| !allowed.contains(weight)) {
             return Err(SplineError::InvalidWeight { index, value: weights[index] });
         }
-        self.weights = weights.iter().any(|&weight| weight != weights[0]).then_some(weights);
+        self.weights = weights.iter().any(|&weight| weight != weights[0]).then(|| weights.into());
         Ok(self)
     }
 

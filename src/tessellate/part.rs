@@ -347,6 +347,7 @@ impl<'a> Measured<'a> {
             let problem = mesh.as_ref().map_or_else(|&problem| Some(problem), |mesh| mesh.problem);
             problems.extend(problem.map(|problem| (shape, problem)));
             let (solid, is_flipped) = (solids[index], flips[index]);
+            let mesh = mesh.map(|mesh| FaceMesh { segments: Box::default(), ..mesh });
             faces.extend(mesh.map(|mesh| PlannedFace { shape, solid, surface, mesh, is_flipped }));
         }
         problems.arrange_by_key(|&(shape, _)| shape);

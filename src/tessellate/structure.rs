@@ -86,6 +86,10 @@ impl Structure {
             }
             first_vertex += mesh.uv.len() as u32;
         }
+        self.edges.shrink_to_fit();
+        self.edge_vertices.shrink_to_fit();
+        self.ends.shrink_to_fit();
+        self.vertices.shrink_to_fit();
     }
 
     /// Adds the part's own solids under their own numbers, and gives each sheet's.

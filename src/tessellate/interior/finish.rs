@@ -30,7 +30,8 @@ pub struct FaceMesh {
     pub shared: Box<[(u32, Vec3)]>,
     /// The vertices at poles, and their normals.
     pub poles: Box<[(u32, Vec3)]>,
-    /// The segments of the boundary in order: the coedge of each, and its two vertices.
+    /// The segments of the boundary in order: the coedge of each, and its two vertices. They go
+    /// once the part's structure has its edges.
     pub segments: Box<[(u32, [u32; 2])]>,
     /// Six times the volume between the triangles and the origin, if the shell is closed.
     pub volume: f64,
