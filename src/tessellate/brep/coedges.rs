@@ -56,7 +56,7 @@ impl Coedge {
     /// The trace of a coedge of an untrimmed sheet, which is straight in the parameter plane.
     pub fn retrace(&self, probe: &SurfaceProbe, stations: &[Stations; 2]) -> Trace {
         let guides = [(0.0, self.uv[0]), (1.0, self.uv[1])];
-        let mut trace = Trace::new(Pcurve::Line(self.uv), &guides, probe, stations);
+        let mut trace = Trace::new(Pcurve::Line(self.uv), &guides, probe, stations, false);
         (trace.is_offcut, trace.is_pole) = (self.is_offcut, self.is_pole);
         trace
     }

@@ -26,26 +26,26 @@ struct Step {
 
 /// One face's way along an edge, from its start to its end. Seams, poles, corners and creases
 /// divide it, differently on each side.
-type Side = VecDeque<Step>;
+#[derive(Default)]
+struct Side {
+    steps: VecDeque<Step>,
+    /// The edge's parameter at the end of the last step.
+    reached: f64,
+}
 
 pub fn join(brep: &mut Brep, sheets: &[Sheet<'_>], topology: &Topology, size: f64) {
+    let mut pool = Vec::new();
     for runs in runs(brep).chunk_by(|a, b| a.0.edge == b.0.edge) {
-        // Nearly every edge is one coedge on each of two sides.
-        if let [(a, one), (b, other)] = runs
-            && (one.len(), other.len(), range(a)) == (1, 1, range(b))
-        {
-            brep.pair(one.start, other.start, a.interval != b.interval);
-            continue;
-        }
-        let sides = sides(brep, runs);
-        let is_undivided = sides.iter().all(|side| side.len() == 1);
-        for [a, b] in sides.as_chunks().0 {
-            zip(brep, sheets, [a.clone(), b.clone()]);
-        }
+        let sides = sides(brep, runs, &mut pool);
         // Where more than two faces meet, the edge is still cut once.
-        for side in sides.iter().skip(2).step_by(2).filter(|_| is_undivided) {
-            let (a, b) = (sides[0][0], side[0]);
-            brep.bundle(a.coedge, b.coedge, a.is_backwards != b.is_backwards);
+        let is_bundle = sides.len() > 2 && sides.iter().all(|side| side.steps.len() == 1);
+        let leaders = sides.iter().step_by(2).filter(|_| is_bundle).map(|side| side.steps[0]);
+        let leaders: Vec<Step> = leaders.collect();
+        for [a, b] in sides.as_chunks_mut().0 {
+            zip(brep, sheets, [&mut a.steps, &mut b.steps]);
+        }
+        for b in leaders.iter().skip(1) {
+            brep.bundle(leaders[0].coedge, b.coedge, leaders[0].is_backwards != b.is_backwards);
         }
     }
     let shells = brep.given_shells.clone();
@@ -87,32 +87,38 @@ fn range(&EdgeUse { interval: [from, to], .. }: &EdgeUse) -> [f64; 2] {
     [from.min(to), from.max(to)]
 }
 
-/// Puts the runs along one edge end to end.
-fn sides(brep: &Brep, runs: &[(EdgeUse, Range<usize>)]) -> Vec<Side> {
-    // How far each side has come, and its steps.
-    let mut sides: Vec<(f64, Side)> = Vec::new();
+/// Puts the runs along one edge end to end, in memory that serves one edge after another.
+fn sides<'p>(
+    brep: &Brep,
+    runs: &[(EdgeUse, Range<usize>)],
+    pool: &'p mut Vec<Side>,
+) -> &'p mut [Side] {
+    pool.resize_with(pool.len().max(runs.len()), Side::default);
+    let mut count = 0;
     for (shared, run) in runs {
         let ([from, to], is_backwards) = (range(shared), shared.interval[0] > shared.interval[1]);
+        let behind = (0..count).filter(|&side| pool[side].reached <= from);
+        let own = behind.min_by_key(|&side| pool[side].steps[0].is_backwards != is_backwards);
+        let side = &mut pool[own.unwrap_or(count)];
+        if own.is_none() {
+            side.steps.clear();
+            count += 1;
+        }
         let coedges = run.clone().filter(|&coedge| brep.coedges[coedge].shared().is_some());
-        let mut steps: Vec<_> = coedges.map(|coedge| Step { coedge, is_backwards }).collect();
+        let steps = coedges.map(|coedge| Step { coedge, is_backwards });
         if is_backwards {
-            steps.reverse();
+            side.steps.extend(steps.rev())
+        } else {
+            side.steps.extend(steps)
         }
-        let behind = sides.iter_mut().filter(|(reached, _)| *reached <= from);
-        match behind.min_by_key(|(_, side)| side[0].is_backwards != is_backwards) {
-            Some((reached, side)) => {
-                *reached = to;
-                side.extend(steps);
-            }
-            None => sides.push((to, steps.into())),
-        }
+        side.reached = to;
     }
-    sides.into_iter().map(|(_, side)| side).collect()
+    &mut pool[..count]
 }
 
 /// Pairs two sides of an edge step by step, dividing each where the other has a corner.
-fn zip(brep: &mut Brep, sheets: &[Sheet<'_>], mut sides: [Side; 2]) {
-    while let [Some(&a), Some(&b)] = sides.each_ref().map(Side::front) {
+fn zip(brep: &mut Brep, sheets: &[Sheet<'_>], mut sides: [&mut VecDeque<Step>; 2]) {
+    while let [Some(&a), Some(&b)] = [sides[0].front(), sides[1].front()] {
         let (mut steps, mut is_speck) = ([a, b], false);
         // The step that ends first ends on the other, which is then the nearer of the two misses.
         let inner = (0..2).filter(|&side| sides[side].len() > 1);

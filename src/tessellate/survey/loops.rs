@@ -68,7 +68,12 @@ impl Loops {
     }
 
     /// Traces each loop, with a corner wherever it crosses a crease.
-    pub fn trace(self, probe: &SurfaceProbe, stations: &[Stations; 2]) -> Vec<Vec<Trace>> {
+    pub fn trace(
+        self,
+        probe: &SurfaceProbe,
+        stations: &[Stations; 2],
+        is_analytic: bool,
+    ) -> Vec<Vec<Trace>> {
         let same = SAME * self.window.size();
         let trace_loop = |chain: Vec<Stretch>| {
             let mut traces = Vec::with_capacity(chain.len());
@@ -85,7 +90,8 @@ impl Loops {
                     };
                     if end + 1 == guides.len() || changes(0) || changes(1) {
                         let pcurve = stretch.pcurve.clone();
-                        let mut trace = Trace::new(pcurve, &guides[start..=end], probe, stations);
+                        let mut trace =
+                            Trace::new(pcurve, &guides[start..=end], probe, stations, is_analytic);
                         (trace.is_offcut, trace.shared) = (stretch.is_bridge, stretch.shared);
                         traces.push(trace);
                         start = end;
@@ -194,28 +200,24 @@ fn points(chain: &[Stretch]) -> impl Iterator<Item = DVec2> + Clone + '_ {
 }
 
 fn area(chain: &[Stretch]) -> f64 {
-    let (first, mut last) = (chain[0].guides[0].1, chain[0].guides[0].1);
-    points(chain).map(|next| turn(first, std::mem::replace(&mut last, next), next)).sum::<f64>()
-        / 2.0
+    let first = chain[0].guides[0].1;
+    let add = |(sum, last), next| (sum + turn(first, last, next), next);
+    points(chain).fold((0.0, first), add).0 / 2.0
 }
 
 /// Closes the gaps of a chain with straight lines.
-fn bridged(chain: Vec<Stretch>, same: DVec2) -> Vec<Stretch> {
-    let gap = |index: usize| {
-        let (guides, next) = (&chain[index].guides, chain.get(index + 1).unwrap_or(&chain[0]));
-        let ends @ [end, start] = [guides[guides.len() - 1].1, next.guides[0].1];
-        (start - end).abs().cmpgt(same).any().then_some((index, ends))
+fn bridged(mut chain: Vec<Stretch>, same: DVec2) -> Vec<Stretch> {
+    let bridge = |before: &Stretch, after: &Stretch| {
+        let ends @ [end, start] = [before.guides[before.guides.len() - 1].1, after.guides[0].1];
+        let is_gap = (start - end).abs().cmpgt(same).any();
+        is_gap.then(|| Stretch { is_bridge: true, ..Stretch::line(ends) })
     };
-    let mut gaps = Vec::from_iter((0..chain.len()).filter_map(gap)).into_iter().peekable();
-    if gaps.peek().is_none() {
-        return chain;
-    }
-    let mut closed = Vec::with_capacity(chain.len() + gaps.len());
-    for (index, stretch) in chain.into_iter().enumerate() {
-        closed.push(stretch);
-        if let Some((_, ends)) = gaps.next_if(|gap| gap.0 == index) {
-            closed.push(Stretch { is_bridge: true, ..Stretch::line(ends) });
+    if chain.array_windows().any(|[before, after]| bridge(before, after).is_some()) {
+        for stretch in std::mem::take(&mut chain) {
+            chain.extend(chain.last().and_then(|last| bridge(last, &stretch)));
+            chain.push(stretch);
         }
     }
-    closed
+    chain.extend(bridge(&chain[chain.len() - 1], &chain[0]));
+    chain
 }

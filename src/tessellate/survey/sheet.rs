@@ -112,7 +112,7 @@ impl<'a> Sheet<'a> {
         let is_analytic = trimmed.is_some_and(|face| face.analytic.is_some())
             && surface.degrees().iter().all(|&degree| degree <= 2);
         let stations = Stations::of_surface(&surface, is_analytic, &probe, window);
-        let mut loops = loops.trace(&probe, &stations);
+        let mut loops = loops.trace(&probe, &stations, is_analytic);
         let samples = || loops.iter().flatten().flat_map(Trace::samples);
         if !samples().all(|sample| sample.position.is_finite()) {
             return Err(Problem::IllConditioned);
@@ -186,9 +186,11 @@ impl<'a> Sheet<'a> {
 
     /// The loops of a deferred sheet that is trimmed.
     pub fn retrace(&self, probe: &SurfaceProbe, stations: &[Stations; 2]) -> Vec<Vec<Trace>> {
-        Loops::new(&self.surface, probe, self.face)
-            .expect("it was traced once")
-            .trace(probe, stations)
+        Loops::new(&self.surface, probe, self.face).expect("it was traced once").trace(
+            probe,
+            stations,
+            self.is_analytic,
+        )
     }
 
     /// The survey's evaluator, or a new one.

@@ -17,7 +17,7 @@ const BULGE: f64 = 2.5;
 pub struct Sketch {
     marks: [DVec3; 4],
     pub length: f64,
-    /// How far its samples stray from the lines between the marks.
+    /// Its samples stray no farther than this from the lines between the marks.
     sag: f64,
 }
 

@@ -32,8 +32,6 @@ pub struct Stations {
     /// Whether the surface only slides along this axis, as a plane or a cylinder does. One cell then
     /// shows all of it.
     pub is_straight: bool,
-    /// Whether the surface is known to be a plane, cylinder, cone, sphere or torus.
-    pub is_analytic: bool,
 }
 
 impl Stations {
@@ -84,7 +82,7 @@ impl Stations {
                 (false, true) => [1, ANALYTIC_CELLS],
                 (false, false) => [fewest[usize::from(knots.degree() > 1)], 1],
             };
-            Self { is_straight, is_analytic, ..Self::new(knots, [low[axis], high[axis]], cells) }
+            Self { is_straight, ..Self::new(knots, [low[axis], high[axis]], cells) }
         };
         [along(0), along(1)]
     }
@@ -106,7 +104,7 @@ impl Stations {
         }
         at.push(end);
         at.dedup_by(|next, kept| next <= kept);
-        Self { at, joints, creases: Vec::new(), is_straight: false, is_analytic: false }
+        Self { at, joints, creases: Vec::new(), is_straight: false }
     }
 
     fn halve_while(&mut self, is_too_wide: impl Fn(f64, f64) -> bool) {

@@ -47,12 +47,14 @@ pub struct Trace {
 }
 
 impl Trace {
-    /// Traces the pcurve through `guides`: two or more pairs of `t` and its point.
+    /// Traces the pcurve through `guides`: two or more pairs of `t` and its point. `is_analytic` is
+    /// as in a [`Sheet`](super::Sheet).
     pub fn new(
         pcurve: Pcurve,
         guides: &[(f64, DVec2)],
         probe: &SurfaceProbe,
         stations: &[Stations; 2],
+        is_analytic: bool,
     ) -> Self {
         let guide = |&(t, uv): &(f64, DVec2)| Sample::new(probe, t, uv);
         if let Pcurve::Line([start, end]) = pcurve
@@ -65,7 +67,7 @@ impl Trace {
         }
         let mut samples = Vec::with_capacity(USUAL_SAMPLES.max(2 * guides.len()));
         samples.push(guide(&guides[0]));
-        let is_conic = stations[0].is_analytic && pcurve.degree() <= 2;
+        let is_conic = is_analytic && pcurve.degree() <= 2;
         let max_sag = if is_conic { MAX_CONIC_SAG } else { MAX_SAG };
         let mut tracer = Tracer { pcurve: &pcurve, probe, stations, max_sag, samples };
         for next in &guides[1..] {
