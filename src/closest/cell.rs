@@ -81,7 +81,8 @@ impl Cell {
                     } else {
                         difference(&self.denominator, index)
                     };
-                    (low, high) = (low.min(change - levels * weight), high.max(change - levels * weight));
+                    (low, high) =
+                        (low.min(change - levels * weight), high.max(change - levels * weight));
                 }
             }
         }

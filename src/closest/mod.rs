@@ -13,7 +13,8 @@
 //! A hierarchy of boxes hands over the Bezier pieces that may be nearest. On each, the squared
 //! distance is a quotient of polynomials, whose Bernstein coefficients bound it. Newton's method
 //! starts from the least, and cutting the piece at the minimum that it finds mostly proves that there
-//! is no better one. Where that fails, the piece is searched in parts. A part is dropped when its
+//! is no better one. Other pieces are cut level with that minimum, which mostly rules them out with no
+//! descent. Where a proof fails, the piece is searched in parts. A part is dropped when its
 //! coefficients show that it is too far or that it slopes one way throughout; it is left to Newton's
 //! method when they show that it is convex; otherwise it is halved.
 //!

@@ -115,7 +115,8 @@ fn cut_pairs(
     t: f64,
     mut put: impl FnMut([Line; 2], usize, DVec2),
 ) {
-    let after = |[slab, item]: Line| if item + 1 < inner { [slab, item + 1] } else { [slab + 1, 0] };
+    let after =
+        |[slab, item]: Line| if item + 1 < inner { [slab, item + 1] } else { [slab + 1, 0] };
     let (count, mut first) = (pairs.len(), [0, 0]);
     while first[0] < outer {
         let second = if after(first)[0] < outer { after(first) } else { first };

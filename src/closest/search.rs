@@ -137,7 +137,8 @@ impl Search<'_> {
         // A piece that is clearly farther than the best needs no exact minimum to show it.
         if let Some(rival) = rival.filter(|_| self.limit > 2.0 * noise) {
             // Across a border from the best, the least is about level with it.
-            let beside = |axis: usize| self.piece.fraction(axis, rival[axis]).unwrap_or(start[axis]);
+            let beside =
+                |axis: usize| self.piece.fraction(axis, rival[axis]).unwrap_or(start[axis]);
             if is_done(self, [beside(0), beside(1), beside(2)], Lower::default()) {
                 return;
             }

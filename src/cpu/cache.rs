@@ -37,7 +37,8 @@ impl Stack {
         let shape = |spline: &SplineView<'_>| {
             (spline.degrees(), spline.strides(), spline.point_count(), spline.weights.is_some())
         };
-        let shares = |axis: usize| splines.iter().all(|own| own.knots[axis] == splines[0].knots[axis]);
+        let shares =
+            |axis: usize| splines.iter().all(|own| own.knots[axis] == splines[0].knots[axis]);
         splines.iter().all(|spline| shape(spline) == shape(&splines[0])).then(|| {
             let shares_knots = (0..splines[0].knots.len()).map(shares).collect();
             Box::new(Self { shares_knots, entry: Entry::default() })

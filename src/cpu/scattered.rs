@@ -190,7 +190,12 @@ fn redo(
 }
 
 /// The parameters of consecutive sites, as they were given.
-fn fetch<'p>(work: &Work<'_>, spline: SplineView<'_>, site: usize, parameters: &'p mut [f64]) -> &'p mut [f64] {
+fn fetch<'p>(
+    work: &Work<'_>,
+    spline: SplineView<'_>,
+    site: usize,
+    parameters: &'p mut [f64],
+) -> &'p mut [f64] {
     let job = &work.job;
     vectorized!(work.level, _ => match job.sites {
         Sites::Points { parameters: Scalars::F32(given), .. } => {

@@ -57,7 +57,9 @@ impl Tables {
             };
             for (index, &curve) in splines.iter().enumerate().take_while(|_| order > 0) {
                 let nearest = |piece| most_influential(&curve.knots[0], locator, piece);
-                tables.anchors.extend(locator.pieces_of(index).map(|p| Quad::point(curve, nearest(p))));
+                tables
+                    .anchors
+                    .extend(locator.pieces_of(index).map(|p| Quad::point(curve, nearest(p))));
             }
             let count = locator.pieces_of(0).len();
             let fill = |[curve, piece, _]: [usize; 3], points: &mut [Quad]| {

@@ -46,9 +46,13 @@ impl Scratch {
             #[inline(always)]
             || {
                 if axis.locator.is_of_stack() {
-                    for ((piece, &index), &t) in pieces.iter_mut().zip(axis.indices).zip(parameters) {
+                    for ((piece, &index), &t) in pieces.iter_mut().zip(axis.indices).zip(parameters)
+                    {
                         *piece = axis.locator.piece_in(index as usize, t) as u32;
-                        prefetch_start(simd, bytemuck::cast_slice(axis.table.piece(*piece as usize)));
+                        prefetch_start(
+                            simd,
+                            bytemuck::cast_slice(axis.table.piece(*piece as usize)),
+                        );
                     }
                 } else {
                     axis.locator.pieces(parameters, pieces);

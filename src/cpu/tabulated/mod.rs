@@ -68,18 +68,14 @@ impl Tabulated<'_> {
             locator: &locators[axis],
             table: &tables.axes[axis],
             is_uneven: tables.is_uneven,
-indices,
+            indices,
         };
         if order > 0 {
             jets.prepare(&work.job, spline);
         }
         if work.job.axes == 1 {
-            let curve = Curve {
-                spline,
-                axis: axis(0),
-                anchors: &tables.anchors,
-                stride: tables.stride,
-            };
+            let curve =
+                Curve { spline, axis: axis(0), anchors: &tables.anchors, stride: tables.stride };
             return match order {
                 0 => curve.positions(work.level, parameters, scratch, out),
                 _ => curve.derivatives(work.level, parameters, scratch, jets, out),

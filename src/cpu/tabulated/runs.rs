@@ -24,11 +24,14 @@ pub(super) struct Group<'a> {
 }
 
 /// A guess from a few samples. A wrong one costs time only.
-pub(super) fn are_likely(Axis { locator, is_uneven, indices, .. }: Axis<'_>, parameters: &[f64]) -> bool {
+pub(super) fn are_likely(
+    Axis { locator, is_uneven, indices, .. }: Axis<'_>,
+    parameters: &[f64],
+) -> bool {
     if is_uneven || indices.len() > 1 {
- return false;
-}
-let (last, piece) = (parameters.len() - 1, locator.piece(parameters[0]));
+        return false;
+    }
+    let (last, piece) = (parameters.len() - 1, locator.piece(parameters[0]));
     let [t, u, v] = [0, 1, 2].map(|row| parameters[row.min(last)]);
     let widths = ((t - u).abs() + (u - v).abs()) * locator.ranges()[piece][1];
     let is_one_piece = locator.spans().len() == 2;
