@@ -61,7 +61,13 @@ impl Model {
         shapes: impl IntoIterator<Item = impl Into<Shape>>,
     ) -> usize {
         let first = self.shapes.len();
-        self.shapes.extend(shapes.into_iter().map(Into::into));
+        let shapes = shapes.into_iter().map(Into::into);
+        if self.shapes.capacity() == 0 {
+            // A list of shapes is taken over as it is.
+            self.shapes = shapes.collect();
+        } else {
+            self.shapes.extend(shapes);
+        }
         self.parts.push(Part { name, shapes: first..self.shapes.len(), topology: Topology::new() });
         self.parts.len() - 1
     }
@@ -102,8 +108,11 @@ impl Model {
         if is_valid { Ok(()) } else { Err(ModelError::InvalidTransform) }
     }
 
-    pub(crate) fn reserve_shapes(&mut self, count: usize) {
-        self.shapes.reserve_exact(count);
+    /// Makes room for parts of these sizes. An only part needs none, as its list is taken over.
+    pub(crate) fn reserve_shapes(&mut self, counts: impl Iterator<Item = usize> + Clone) {
+        if counts.clone().filter(|&count| count > 0).count() > 1 {
+            self.shapes.reserve_exact(counts.sum());
+        }
     }
 
     /// The shapes of all parts, each in its part's coordinates.

@@ -154,6 +154,10 @@ impl Topology {
             let edge = &mut self.edges[edge];
             // Where a face's way along an edge is in pieces, the first stands for all.
             if edge.curve.as_ref().is_some_and(|curve| interval.contains(&curve.domain()[0][0])) {
+                if edge.faces.is_empty() {
+                    // Nearly every edge has two, and a push would make room for four.
+                    edge.faces.reserve_exact(2);
+                }
                 edge.faces.push(index);
             }
         }

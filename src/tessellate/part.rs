@@ -113,6 +113,13 @@ impl Planned<'_> {
     }
 }
 
+/// Enough for nearly any shape, with a few more for corners and seams. Room that is never used costs
+/// no memory, whereas a list that grows leaves its copies behind.
+fn room_for_coedges(geometry: &Geometry) -> usize {
+    let Geometry::Face(face) = geometry else { return 0 };
+    4 + face.loops().map(|border| border.edges().len()).sum::<usize>()
+}
+
 fn look_over<'a>(
     shape: usize,
     geometry: &'a Geometry,
@@ -189,19 +196,17 @@ impl<'a> Surveyed<'a> {
             shell.faces.iter().for_each(|&face| shells[face] = Some(index));
         }
         let may_defer = model.shapes().len() > MAX_UNDEFERRED;
-        for first in part.shapes.clone().step_by(CHUNK).filter(|_| is_placed) {
-            let shapes = first..part.shapes.end.min(first + CHUNK);
+        let wanted = if is_placed { part.shapes.clone() } else { 0..0 };
+        let shapes = model.shapes()[wanted.clone()].iter();
+        surveyed.brep.reserve(shapes.map(|shape| room_for_coedges(&shape.geometry)).sum());
+        surveyed.sheets.reserve(wanted.len());
+        for first in wanted.clone().step_by(CHUNK) {
+            let shapes = first..wanted.end.min(first + CHUNK);
             let look = |shape: usize| -> Result<_, TessellateError> {
                 monitor.advance(1)?;
                 Ok(look_over(shape, &model.shapes()[shape].geometry, may_defer)?)
             };
             let found = parallel::map(shapes.clone(), 1, look);
-            let coedges = |found: &Found<'_>| match found {
-                Found::Sheet(_, findings) => findings.loops.iter().map(Vec::len).sum(),
-                _ => 0,
-            };
-            surveyed.brep.reserve(found.iter().flatten().flatten().map(coedges).sum());
-            surveyed.sheets.reserve(found.len());
             for (shape, found) in shapes.zip(found) {
                 let shell = shells[shape - part.shapes.start];
                 found?.into_iter().for_each(|found| surveyed.add(shape, shell, found));

@@ -47,7 +47,7 @@ impl<'a> Reader<'a> {
         let bodies: Vec<Result<Body>> = parallel::map(contents.iter().zip(is_shown), 1, read);
 
         let mut model = Model::new();
-        model.reserve_shapes(bodies.iter().flatten().map(|body| body.shapes.len()).sum());
+        model.reserve_shapes(bodies.iter().flatten().map(|body| body.shapes.len()));
         let mut parts = Vec::with_capacity(contents.len());
         for (content, body) in contents.into_iter().zip(bodies) {
             let Body { shapes, topology, mut items, notes: own } = body?;

@@ -28,6 +28,12 @@ impl Body {
         members: Vec<(Option<Entity<'_>>, Result<Self>)>,
     ) -> Result<Self> {
         let mut all = Self::default();
+        let bodies = || members.iter().filter_map(|(_, body)| body.as_ref().ok());
+        if bodies().filter(|body| !body.shapes.is_empty()).count() > 1 {
+            // Growing step by step would hold two copies of a large part at once.
+            all.shapes.reserve_exact(bodies().map(|body| body.shapes.len()).sum());
+            all.topology.edges.reserve_exact(bodies().map(|body| body.topology.edges.len()).sum());
+        }
         for (member, body) in members {
             match body {
                 Ok(body) => all.append(body),
@@ -40,7 +46,7 @@ impl Body {
     pub fn append(&mut self, mut other: Self) {
         self.notes.append(std::mem::take(&mut other.notes));
         let first = self.shapes.len();
-        if first == 0 && self.topology.shells.is_empty() {
+        if self.shapes.capacity() == 0 && self.topology.shells.is_empty() {
             *self = Self { notes: std::mem::take(&mut self.notes), ..other };
             return;
         }
