@@ -12,6 +12,8 @@ const MIN_ROWS: usize = 128;
 const ROWS_PER_TABULATED_POINT: usize = 4;
 /// A point of a Bezier net costs about as much as this many rows save.
 const ROWS_PER_BEZIER_POINT: usize = 4;
+/// Where a stack's splines have their own knots a row saves less: this many pay for a control point.
+const ROWS_PER_STACKED_POINT: usize = 2;
 /// One row saves about what copying this many control points costs.
 const POINTS_PER_ROW: usize = 8;
 /// One search that the buckets save pays for bucketing about this many knots.
@@ -150,7 +152,9 @@ impl Cache {
         }
         let splines = || Vec::from_iter((0..count).map(|index| job.splines.view(index)));
         let stack = self.stack.get_or_init(|| Stack::of(&splines())).as_ref()?;
-        if stack.shares_knots.contains(&false) && (!is_mixed || job.rows < count * axes.max(each)) {
+        let each = axes + spline.point_count() * ROWS_PER_STACKED_POINT;
+        let repays_own_knots = is_mixed && job.rows >= count * each;
+        if stack.shares_knots.contains(&false) && !repays_own_knots {
             return None;
         }
         let locators = stack.entry.locators.get_or_init(|| stack.locators(&splines()));

@@ -172,7 +172,7 @@ pub(super) fn weighted_sum<S: Simd>(simd: S, piece: &[Quad], basis: &[Lanes]) ->
 /// How far ahead of a stream its memory is asked for: more than one block of rows.
 const PREFETCH_BYTES: usize = 8192;
 /// Enough for the points of a bicubic piece of a small net.
-const START_BYTES: usize = 1024;
+const SHORT_BYTES: usize = 1024;
 
 /// Starts loading the `bytes` that lie some way past the start of a stream. A block is worked on
 /// in passes, and the processor's own prefetcher rests during those that stay in the cache.
@@ -181,11 +181,13 @@ pub(super) fn prefetch_ahead<T>(simd: impl Simd, stream: &[T], bytes: usize) {
     prefetch(simd, stream.as_ptr().cast::<i8>().wrapping_add(PREFETCH_BYTES), bytes);
 }
 
-/// Starts loading some numbers, or the first few cache lines of many.
+/// Starts loading some numbers, unless they are so many that a row will read few of them.
 #[cfg_attr(optimized, inline(always))]
-pub(super) fn prefetch_start(simd: impl Simd, values: &[f64]) {
+pub(super) fn prefetch_short(simd: impl Simd, values: &[f64]) {
     let start = values.as_ptr().cast::<i8>();
-    prefetch(simd, start, (start.addr() % 64 + size_of_val(values)).min(START_BYTES));
+    if size_of_val(values) <= SHORT_BYTES {
+        prefetch(simd, start, start.addr() % 64 + size_of_val(values));
+    }
 }
 
 #[cfg_attr(optimized, inline(always))]

@@ -7,7 +7,7 @@ use fearless_simd::Simd;
 
 use super::direct;
 use super::general::{self, Rows, Source};
-use super::lanes::{BLOCK, prefetch_start, sized, vectorized};
+use super::lanes::{BLOCK, prefetch_short, sized, vectorized};
 use super::orders::Orders;
 use super::tabulated::{self, Tabulated};
 use super::work::Work;
@@ -157,10 +157,10 @@ fn gather<'a>(work: &Work<'a>, indices: &[u32]) -> Vec<Source<'a>> {
     let splines: Vec<_> = indices.iter().map(source).collect();
     vectorized!(work.level, simd => for Source { spline, .. } in &splines {
         for knots in spline.knots {
-            prefetch_start(simd, knots.values());
+            prefetch_short(simd, knots.values());
         }
-        prefetch_start(simd, spline.coordinates);
-        prefetch_start(simd, spline.weights.unwrap_or(&[]));
+        prefetch_short(simd, spline.coordinates);
+        prefetch_short(simd, spline.weights.unwrap_or(&[]));
     });
     splines
 }

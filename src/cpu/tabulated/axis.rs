@@ -4,7 +4,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{f64x4, f64x8};
 
 use crate::cpu::lanes::{
-    BLOCK, LANES, Lanes, bernstein, load_quad, prefetch_ahead, prefetch_start, sized, store_columns,
+    BLOCK, LANES, Lanes, bernstein, load_quad, prefetch_ahead, prefetch_short, sized, store_columns,
 };
 use crate::prepare::{BezierTable, Locator, Quad};
 
@@ -46,13 +46,11 @@ impl Scratch {
             #[inline(always)]
             || {
                 if axis.locator.is_of_stack() {
-                    for ((piece, &index), &t) in pieces.iter_mut().zip(axis.indices).zip(parameters)
-                    {
-                        *piece = axis.locator.piece_in(index as usize, t) as u32;
-                        prefetch_start(
-                            simd,
-                            bytemuck::cast_slice(axis.table.piece(*piece as usize)),
-                        );
+                    let rows = axis.indices.iter().zip(parameters);
+                    for (piece, (&index, &t)) in pieces.iter_mut().zip(rows) {
+                        let own = axis.locator.piece_in(index as usize, t);
+                        prefetch_short(simd, bytemuck::cast_slice(axis.table.piece(own)));
+                        *piece = own as u32;
                     }
                 } else {
                     axis.locator.pieces(parameters, pieces);

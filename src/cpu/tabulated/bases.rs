@@ -5,7 +5,7 @@ use fearless_simd::prelude::*;
 
 use super::axis::{Axis, Scratch, move_along_stack};
 use crate::MAX_DEGREE;
-use crate::cpu::lanes::{BLOCK, LANES, Lanes, prefetch_start, sized, vectorized};
+use crate::cpu::lanes::{BLOCK, LANES, Lanes, prefetch_short, sized, vectorized};
 use crate::prepare::{Quad, Tables};
 
 /// What each axis gives to the rows of a block.
@@ -97,7 +97,7 @@ impl Bases {
             let last: usize = steps.map(|(table, stride)| table.degree * stride).sum();
             for &corner in &self.corners[..indices.len()] {
                 let piece = &tables.net.points[corner as usize..][..=last];
-                prefetch_start(simd, bytemuck::cast_slice(piece));
+                prefetch_short(simd, bytemuck::cast_slice(piece));
             }
         });
     }
