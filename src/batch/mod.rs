@@ -106,6 +106,8 @@ impl<'a, const N: usize> Batch<'a, N> {
     }
 
     /// Scattered parameters on many splines: row `i` is spline `splines[i]` at `parameters[i]`.
+    ///
+    /// On the CPU it is quickest if they all have the same degrees and sizes.
     pub fn indexed<P: Point>(splines: &'a [u32], parameters: &'a [P]) -> Self {
         Self::at(Sites::Points {
             parameters: Scalars::stored(parameters),
