@@ -50,6 +50,7 @@ mod parallel;
 mod prepare;
 #[cfg(feature = "gpu")]
 pub mod render;
+mod simd;
 mod sort;
 mod spatial;
 mod spline;

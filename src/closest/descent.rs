@@ -1,5 +1,6 @@
 //! Newton's method on the squared distance from a query to a piece.
 
+use fearless_simd::Simd;
 use glam::{DVec3, Vec4Swizzles};
 
 use super::piece::{BezierPiece, Local, with_degrees};
@@ -50,11 +51,12 @@ pub(super) fn descend(
     at: Local,
     limits: [[f64; 2]; 3],
 ) -> Foot {
-    with_degrees!(piece.degrees, degrees => descend_with(degrees, piece, query, at, limits))
+    with_degrees!(piece.degrees, simd, degrees => descend_with(simd, degrees, piece, query, at, limits))
 }
 
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn descend_with(
+    simd: impl Simd,
     degrees: [usize; 3],
     piece: &BezierPiece,
     query: &[DVec3],
@@ -69,7 +71,7 @@ fn descend_with(
     let (mut is_last, mut is_settled, mut steps, mut shortenings) = (false, false, 0, 0);
     while steps <= MAX_STEPS && shortenings < MAX_SHORTENINGS {
         let next = (at + step).clamp(low, high);
-        let there = Objective::new(piece, degrees, query, next.to_array());
+        let there = Objective::new(simd, piece, degrees, query, next.to_array());
         if there.value > allowed || there.value.is_nan() {
             (step, shortenings) = (step / 2.0, shortenings + 1);
             continue;
@@ -109,11 +111,17 @@ fn shortened(mut step: DVec3, at: DVec3, low: DVec3, high: DVec3) -> DVec3 {
 }
 
 impl Objective {
-    #[inline(always)]
-    fn new(piece: &BezierPiece, degrees: [usize; 3], query: &[DVec3], at: Local) -> Self {
+    #[cfg_attr(optimized, inline(always))]
+    fn new(
+        simd: impl Simd,
+        piece: &BezierPiece,
+        degrees: [usize; 3],
+        query: &[DVec3],
+        at: Local,
+    ) -> Self {
         let mut sum = Self::default();
         for (plane, target) in piece.measure(query).enumerate() {
-            let jet = piece.jet(degrees, plane, at);
+            let jet = piece.jet(simd, degrees, plane, at);
             let inverse = jet.point.w.recip();
             let point = jet.point.xyz() * inverse;
             let (error, mut slopes) = (point - target, [DVec3::ZERO; 3]);

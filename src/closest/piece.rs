@@ -2,12 +2,15 @@
 
 use std::sync::OnceLock;
 
+use fearless_simd::f64x4;
+use fearless_simd::prelude::*;
 use glam::{DVec3, DVec4, Vec4Swizzles};
 
 use super::square::SquareTerms;
+use crate::SplineView;
 use crate::polynomial::{bernstein, lerp};
+use crate::simd::{nothing, to_quad};
 use crate::spatial::{Aabb, in_space};
-use crate::{NOTHING, SplineView};
 
 /// Fractions of a piece along each axis. Axes that it lacks stay at zero.
 pub(super) type Local = [f64; 3];
@@ -17,24 +20,16 @@ pub(super) fn planes(point: &[f64]) -> impl Iterator<Item = DVec3> {
     point.chunks(3).map(in_space)
 }
 
-/// Runs an expression with some degrees, which are constants that unroll its loops if they are usual.
+/// Runs an expression with an instruction set and some degrees, which are constants that unroll its
+/// loops if they are usual.
 macro_rules! with_degrees {
-    ($given:expr, $degrees:ident => $work:expr) => {
-        match $given {
-            [2, 2, 0] => {
-                let $degrees = [2, 2, 0];
-                $work
-            }
-            [3, 3, 0] => {
-                let $degrees = [3, 3, 0];
-                $work
-            }
-            [3, 0, 0] => {
-                let $degrees = [3, 0, 0];
-                $work
-            }
-            $degrees => $work,
-        }
+    ($given:expr, $simd:ident, $degrees:ident => $work:expr) => {
+        $crate::simd::with_quads!($simd => match ($crate::simd::is_usual($simd), $given) {
+            (true, [2, 2, 0]) => { let $degrees = [2, 2, 0]; $work }
+            (true, [3, 3, 0]) => { let $degrees = [3, 3, 0]; $work }
+            (true, [3, 0, 0]) => { let $degrees = [3, 0, 0]; $work }
+            (_, $degrees) => $work,
+        })
     };
 }
 pub(super) use with_degrees;
@@ -123,7 +118,7 @@ impl BezierPiece {
     pub fn point(&self, at: Local) -> Vec<f64> {
         let mut point = Vec::with_capacity(3 * self.origin.len());
         for (plane, origin) in self.origin.iter().enumerate() {
-            let found = with_degrees!(self.degrees, degrees => self.jet(degrees, plane, at).point);
+            let found = with_degrees!(self.degrees, simd, degrees => self.jet(simd, degrees, plane, at).point);
             point.extend((origin + found.xyz() / found.w).to_array());
         }
         point.truncate(self.dimension);
@@ -132,7 +127,7 @@ impl BezierPiece {
 
     /// Whether a plane shows that the squared distance from a query is at least `limit`. It is the
     /// first plane across the line to the piece's middle.
-    #[inline]
+    #[inline(always)]
     pub fn is_beyond(&self, query: DVec3, limit: f64) -> bool {
         if limit == f64::INFINITY {
             return false;
@@ -146,48 +141,46 @@ impl BezierPiece {
     }
 
     /// `degrees` are the piece's own, from [`with_degrees`].
-    #[inline(always)]
-    pub fn jet(&self, degrees: [usize; 3], plane: usize, at: Local) -> Jet {
-        jet(self.plane(plane), degrees, at)
-    }
-}
-
-#[inline(always)]
-fn jet(points: &[DVec4], [p, q, r]: [usize; 3], at: Local) -> Jet {
-    let (u, v, w) = (bernstein(p, at[0]), bernstein(q, at[1]), bernstein(r, at[2]));
-    let (points, mut jet) = (
-        &points[..(p + 1) * (q + 1) * (r + 1)],
-        Jet { point: NOTHING, first: [NOTHING; 3], second: [[NOTHING; 3]; 3] },
-    );
-    for k in 0..r + 1 {
-        let [mut plain, mut du, mut dv, mut duu, mut duv, mut dvv] = [NOTHING; 6];
-        for j in 0..q + 1 {
-            let [mut value, mut slope, mut bend] = [NOTHING; 3];
-            for i in 0..p + 1 {
-                let point = points[(i * (q + 1) + j) * (r + 1) + k];
-                let point = (point.xyz() * point.w).extend(point.w);
-                (value, slope, bend) =
-                    (value + point * u[0][i], slope + point * u[1][i], bend + point * u[2][i]);
+    #[cfg_attr(optimized, inline(always))]
+    pub fn jet<S: Simd>(&self, simd: S, [p, q, r]: [usize; 3], plane: usize, at: Local) -> Jet {
+        let (u, v, w) = (bernstein(p, at[0]), bernstein(q, at[1]), bernstein(r, at[2]));
+        let points = &self.plane(plane)[..(p + 1) * (q + 1) * (r + 1)];
+        let is_coordinate = f64x4::load_array(simd, [0.0, 0.0, 0.0, 1.0]).simd_eq(0.0);
+        let one = f64x4::splat(simd, 1.0);
+        // By the order along the last axis; then plain, along u, v, uu, uv and vv.
+        let mut sums = [[nothing(simd); 6]; 3];
+        for k in 0..r + 1 {
+            let [mut plain, mut du, mut dv, mut duu, mut duv, mut dvv] = [nothing(simd); 6];
+            for j in 0..q + 1 {
+                let [mut value, mut slope, mut bend] = [nothing(simd); 3];
+                for i in 0..p + 1 {
+                    let point = &points[(i * (q + 1) + j) * (r + 1) + k];
+                    let point = is_coordinate.select(to_quad(simd, point), one) * point.w;
+                    (value, slope, bend) =
+                        (value + point * u[0][i], slope + point * u[1][i], bend + point * u[2][i]);
+                }
+                (plain, du, duu) =
+                    (plain + value * v[0][j], du + slope * v[0][j], duu + bend * v[0][j]);
+                if q > 0 {
+                    (dv, duv, dvv) =
+                        (dv + value * v[1][j], duv + slope * v[1][j], dvv + value * v[2][j]);
+                }
             }
-            (plain, du, duu) =
-                (plain + value * v[0][j], du + slope * v[0][j], duu + bend * v[0][j]);
-            if q > 0 {
-                (dv, duv, dvv) =
-                    (dv + value * v[1][j], duv + slope * v[1][j], dvv + value * v[2][j]);
+            for (sums, w) in sums.iter_mut().zip(&w).take(if r > 0 { 3 } else { 1 }) {
+                for (sum, &term) in sums.iter_mut().zip(&[plain, du, dv, duu, duv, dvv]) {
+                    *sum += term * w[k];
+                }
             }
         }
-        let Jet { point, first, second } = &mut jet;
-        (*point, first[0], first[1]) =
-            (*point + plain * w[0][k], first[0] + du * w[0][k], first[1] + dv * w[0][k]);
-        second[0][0] += duu * w[0][k];
-        second[1][0] += duv * w[0][k];
-        second[1][1] += dvv * w[0][k];
-        if r > 0 {
-            first[2] += plain * w[1][k];
-            second[2][0] += du * w[1][k];
-            second[2][1] += dv * w[1][k];
-            second[2][2] += plain * w[2][k];
+        let get = |order: usize, term: usize| DVec4::from_array(*sums[order][term]);
+        Jet {
+            point: get(0, 0),
+            first: [get(0, 1), get(0, 2), get(1, 0)],
+            second: [
+                [get(0, 3), DVec4::ZERO, DVec4::ZERO],
+                [get(0, 4), get(0, 5), DVec4::ZERO],
+                [get(1, 1), get(1, 2), get(2, 0)],
+            ],
         }
     }
-    jet
 }

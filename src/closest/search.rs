@@ -11,6 +11,7 @@ use super::descent::{Foot, Lower, descend};
 use super::piece::{BezierPiece, Local, planes};
 use super::proof::Proof;
 use super::square::{lowest, place, range};
+use crate::simd::with_quads;
 use crate::spatial::BoxTree;
 
 /// The rounding error of a squared distance, relative to the largest on its piece.
@@ -72,7 +73,7 @@ impl PieceTree {
                 }
                 let piece = &self.pieces[index];
                 let mut search = Search { piece, query, accepts, limit, best: None };
-                piece.terms().ratios(piece.measure(query), ratios);
+                with_quads!(_ => piece.terms().ratios(piece.measure(query), ratios));
                 search.run(ratios, hit.map(|hit| self.pieces[hit.piece].parameters(hit.at)), proof);
                 hit = search.best.map(|at| Hit { piece: index, at }).or(hit);
                 limit = search.limit;
@@ -91,24 +92,26 @@ impl PieceTree {
         candidates.clear();
         // Coordinates beyond the third only add to distances, so the boxes leave them out.
         self.tree.visit_nearest(query[0], limit, &mut |index| {
-            let piece = &self.pieces[index];
-            if piece.is_beyond(query[0], limit) {
-                return limit;
-            }
-            let terms = piece.terms();
-            terms.ratios(piece.measure(query), ratios);
-            let ([least, greatest], corner) = (range(ratios), terms.nearest_corner(ratios));
-            // The margins let the pieces at that corner pass whichever way they round.
-            let noise = (SQUARE_NOISE * greatest).max(f64::MIN_POSITIVE);
-            let beyond_corner = ratios[corner] + 2.0 * noise;
-            if least - noise < limit {
-                // The bits of numbers that are not negative sort as the numbers do.
-                candidates.push(((least - noise).max(0.0).abs(), index));
-            }
-            if beyond_corner < limit && accepts(piece.parameters(place(terms.sizes, corner))) {
-                limit = beyond_corner;
-            }
-            limit
+            with_quads!(_ => {
+                let piece = &self.pieces[index];
+                if piece.is_beyond(query[0], limit) {
+                    return limit;
+                }
+                let terms = piece.terms();
+                terms.ratios(piece.measure(query), ratios);
+                let ([least, greatest], corner) = (range(ratios), terms.nearest_corner(ratios));
+                // The margins let the pieces at that corner pass whichever way they round.
+                let noise = (SQUARE_NOISE * greatest).max(f64::MIN_POSITIVE);
+                let beyond_corner = ratios[corner] + 2.0 * noise;
+                if least - noise < limit {
+                    // The bits of numbers that are not negative sort as the numbers do.
+                    candidates.push(((least - noise).max(0.0).abs(), index));
+                }
+                if beyond_corner < limit && accepts(piece.parameters(place(terms.sizes, corner))) {
+                    limit = beyond_corner;
+                }
+                limit
+            })
         });
         candidates.retain(|&(least, _)| least < limit);
         candidates.sort_unstable_by_key(|&(least, index)| (least.to_bits(), index));

@@ -85,7 +85,7 @@ impl SquareTerms {
 
     /// The ratios of the coefficients for the planes of a query, measured from the piece's origin.
     /// They bound the squared distance, and equal it at the corners.
-    #[inline]
+    #[inline(always)]
     pub fn ratios(&self, target: impl Iterator<Item = DVec3>, ratios: &mut Vec<f64>) {
         let count = self.sizes.iter().product();
         let array = |index: usize| &self.arrays[index * count..][..count];
@@ -103,17 +103,23 @@ impl SquareTerms {
 }
 
 /// The least and the greatest of some numbers, of which none is NaN.
-#[inline]
+#[inline(always)]
 pub(super) fn range(values: &[f64]) -> [f64; 2] {
-    // Two chains of plain comparisons become vector code.
-    let (mut low, mut high) = ([values[values.len() - 1]; 2], [values[values.len() - 1]; 2]);
-    for pair in values.as_chunks::<2>().0 {
-        for c in 0..2 {
-            low[c] = if pair[c] < low[c] { pair[c] } else { low[c] };
-            high[c] = if pair[c] > high[c] { pair[c] } else { high[c] };
+    // Four chains of plain comparisons become vector code.
+    let last = |back: usize| values[(values.len() - 1).saturating_sub(back)];
+    let (mut low, mut high) =
+        ([last(0), last(1), last(2), last(0)], [last(0), last(1), last(2), last(0)]);
+    let lesser = |a: f64, b: f64| if a < b { a } else { b };
+    let greater = |a: f64, b: f64| if a > b { a } else { b };
+    for quad in values.as_chunks::<4>().0 {
+        for c in 0..4 {
+            (low[c], high[c]) = (lesser(quad[c], low[c]), greater(quad[c], high[c]));
         }
     }
-    [low[0].min(low[1]), high[0].max(high[1])]
+    [
+        lesser(lesser(low[0], low[2]), lesser(low[1], low[3])),
+        greater(greater(high[0], high[2]), greater(high[1], high[3])),
+    ]
 }
 
 /// About where the polynomial with these coefficients is least, as fractions along the axes.

@@ -7,10 +7,9 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, f64x4};
 
 use super::lanes::{BLOCK, load_quad, store_point, vectorized};
-use super::level;
 use crate::batch::{Job, Quantities};
 use crate::prepare::{Locator, Quad};
-use crate::{Knots, MAX_DEGREE, ScalarsMut, Side, SplineView};
+use crate::{Knots, MAX_DEGREE, ScalarsMut, Side, SplineView, simd};
 
 /// Up to this many rows, setting up a job costs more than they do.
 const FEW_ROWS: usize = 4;
@@ -44,7 +43,7 @@ pub(super) fn try_few(spline: SplineView<'_>, parameters: &[f64], out: ScalarsMu
 
 fn few(spline: SplineView<'_>, parameters: &[f64], out: &mut [f64]) {
     let (rational, dimension) = (spline.weights.is_some(), spline.dimension);
-    vectorized!(level::best(), simd => {
+    vectorized!(simd::best(), simd => {
         for (row, at) in parameters.chunks(spline.knots.len()).enumerate() {
             let point = match spline.knots {
                 [knots] if knots.degree() == 3 => {
@@ -93,7 +92,7 @@ pub(super) fn curve(
 #[cfg_attr(optimized, inline(always))]
 fn find_spans(knots: &Knots, locator: Option<&Locator>, parameters: &[f64], spans: &mut [u32]) {
     if let Some(locator) = locator {
-        locator.pieces(parameters, spans);
+        locator.pieces(parameters, spans, &mut [0.0; BLOCK]);
         return spans.iter_mut().for_each(|piece| *piece = locator.spans()[*piece as usize]);
     }
     // All rows halve their ranges together, so that no comparison waits for the one before.

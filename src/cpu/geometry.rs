@@ -1,9 +1,10 @@
-//! From the derivatives of eight rows to their columns: tangents, normals and curvature.
+//! From the derivatives of some rows to their columns: tangents, normals and curvature.
+//!
+//! Whether a row can be trusted is told from squares, since roots and divisions are what takes time.
 
-use fearless_simd::f64x8;
 use fearless_simd::prelude::*;
 
-use super::lanes::{Lanes, Wide};
+use super::lanes::{Lanes, Part, Register, Wide};
 use super::orders::{FIRST, Orders};
 use crate::batch::Quantities;
 
@@ -15,179 +16,199 @@ pub(super) const SINGULAR: f64 = 1e-12;
 const MAX_CANCELLATION: f64 = 3e3;
 
 /// The derivatives of each plane of three coordinates.
+///
+/// A plane always fills three columns, so columns are written in order and have two to spare.
 pub(super) struct Derivatives<'a, S: Simd> {
-    pub simd: S,
+    pub part: Part<S>,
     pub axes: usize,
     pub dimension: usize,
     pub orders: Orders,
     pub values: &'a [[Lanes; 4]],
     /// For each plane, the point from which positions are measured.
     pub anchors: &'a [[Lanes; 4]],
+    /// How much differentiating along each axis magnifies an error in the control points.
+    pub gains: &'a [Lanes; 3],
 }
 
 impl<S: Simd> Derivatives<'_, S> {
     #[cfg_attr(optimized, inline(always))]
-    fn get(&self, plane: usize, orders: [usize; 3]) -> Wide<S> {
-        Wide::load(self.simd, &self.values[plane * self.orders.slots() + self.orders.slot(orders)])
+    fn get(&self, plane: usize, orders: [usize; 3]) -> Wide<Register<S>> {
+        self.part.load_point(&self.values[plane * self.orders.slots() + self.orders.slot(orders)])
     }
 
     #[cfg_attr(optimized, inline(always))]
-    fn dot(&self, a: [usize; 3], b: [usize; 3]) -> f64x8<S> {
-        let mut sum = f64x8::splat(self.simd, 0.0);
-        for plane in 0..self.anchors.len() {
+    fn dot(&self, a: [usize; 3], b: [usize; 3]) -> Register<S> {
+        let mut sum = self.get(0, a).dot(self.get(0, b));
+        for plane in 1..self.anchors.len() {
             sum += self.get(plane, a).dot(self.get(plane, b));
         }
         sum
     }
 
-    /// Stores the coordinates of one plane of a vector whose columns start `columns`.
     #[cfg_attr(optimized, inline(always))]
-    fn put(&self, vector: Wide<S>, plane: usize, columns: &mut [Lanes]) {
-        for c in 0..3 {
-            if 3 * plane + c < self.dimension {
-                columns[3 * plane + c] = Lanes::of(vector.0[c]);
-            }
-        }
+    fn squared_speed(&self, axis: usize) -> Register<S> {
+        self.dot(FIRST[axis], FIRST[axis])
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn squared_gain(&self, axis: usize) -> Register<S> {
+        let gain = self.part.load(&self.gains[axis]);
+        gain * gain
     }
 
     #[cfg_attr(optimized, inline(always))]
     pub fn write_derivative(&self, orders: [usize; 3], columns: &mut [Lanes]) {
-        let anchor_share = f64x8::splat(self.simd, if orders == [0; 3] { 1.0 } else { 0.0 });
+        let anchor_share = self.part.splat(if orders == [0; 3] { 1.0 } else { 0.0 });
         for (plane, anchor) in self.anchors.iter().enumerate() {
-            let anchor = Wide::load(self.simd, anchor);
-            self.put(self.get(plane, orders).add_scaled(anchor, anchor_share), plane, columns);
+            let value =
+                self.get(plane, orders).add_scaled(self.part.load_point(anchor), anchor_share);
+            self.part.store_coordinates(value, &mut columns[3 * plane..]);
         }
     }
 
-    /// A bit for each lane in which the slope along an axis is no more than `least`.
+    /// A bit for each lane whose slope along an axis could come of noise in the coordinates, given
+    /// the square of that.
     #[cfg_attr(optimized, inline(always))]
-    pub fn slower_than(&self, axis: usize, least: f64x8<S>) -> u64 {
-        !self.dot(FIRST[axis], FIRST[axis]).simd_gt(least * least).to_bitmask()
+    pub fn is_noise(&self, axis: usize, noise: Register<S>) -> u64 {
+        self.fails_to_exceed(self.squared_speed(axis), noise, self.squared_gain(axis))
+    }
+
+    /// A bit for each lane in which a square is not above a product, or is beyond the range in which
+    /// it keeps its digits.
+    #[cfg_attr(optimized, inline(always))]
+    fn fails_to_exceed(&self, square: Register<S>, a: Register<S>, b: Register<S>) -> u64 {
+        let least = a.mul_add(b, f64::MIN_POSITIVE);
+        self.part.failures(square.simd_gt(least) & square.simd_le(f64::MAX))
     }
 
     /// A bit for each lane whose spans are so much shorter along `axis` than along another, that the
     /// piece's extent along that other swamps the slope.
     #[cfg_attr(optimized, inline(always))]
-    pub fn is_swamped(&self, axis: usize, gains: [f64x8<S>; 3]) -> u64 {
-        let (mut squares, mut bits) = ([f64x8::splat(self.simd, 0.0); 3], 0);
-        for (square, &first) in squares.iter_mut().zip(&FIRST[..self.axes]) {
-            *square = self.dot(first, first);
-        }
-        let largest = squares[0].max(squares[1]).max(squares[2]);
+    pub fn is_swamped(&self, axis: usize) -> u64 {
+        let (mut largest, mut bits) = (self.part.splat(0.0), 0);
         for other in 0..self.axes {
-            let ratio = gains[axis] / (gains[other] * MAX_CANCELLATION);
-            bits |= (squares[other] * ratio * ratio).simd_gt(largest).to_bitmask();
+            largest = largest.max(self.squared_speed(other));
+        }
+        for other in 0..self.axes {
+            let gain = self.part.load(&self.gains[other]);
+            let ratio = self.part.load(&self.gains[axis]) / (gain * MAX_CANCELLATION);
+            bits |=
+                self.part.failures(!(self.squared_speed(other) * ratio * ratio).simd_gt(largest));
         }
         bits
     }
 
-    /// Gives a bit for each lane whose columns cannot be trusted. Coordinates are taken to be
-    /// uncertain by `least_noise` at least.
+    /// The square of the noise in coordinates that are measured from a control point near the row.
+    #[cfg_attr(optimized, inline(always))]
+    pub fn noise_beside_anchor(&self) -> Register<S> {
+        let mut size = self.part.splat(0.0);
+        for anchor in self.anchors {
+            let anchor = self.part.load_point(anchor);
+            size += anchor.dot(anchor);
+        }
+        for axis in 0..self.axes {
+            size += self.squared_speed(axis) / self.squared_gain(axis);
+        }
+        // The square of a sum is at most the sum of the squares, times their number.
+        size * ((self.axes + 1) as f64 * SINGULAR * SINGULAR)
+    }
+
+    /// Gives a bit for each lane whose columns cannot be trusted. `starts` is the
+    /// [`layout`](Quantities::layout), and `noise` the square of that in the coordinates.
     #[cfg_attr(optimized, inline(always))]
     pub fn write_geometry(
         &self,
         wanted: Quantities,
-        gains: [f64x8<S>; 3],
-        least_noise: f64x8<S>,
+        starts @ [tangents, ..]: [usize; 4],
+        noise: Register<S>,
         columns: &mut [Lanes],
     ) -> u64 {
-        let [tangents, normal, curvature, end] = wanted.layout(self.axes, self.dimension);
-        let mut size = f64x8::splat(self.simd, 0.0);
-        for anchor in self.anchors {
-            let [x, y, z, _] = Wide::load(self.simd, anchor).0;
-            size = size.max(x.abs()).max(y.abs()).max(z.abs());
-        }
-        let mut speeds = gains;
+        let mut doubtful = 0;
         for axis in 0..self.axes {
-            speeds[axis] = self.dot(FIRST[axis], FIRST[axis]).sqrt();
-            size += speeds[axis] / gains[axis];
+            doubtful |= self.is_noise(axis, noise);
         }
-
-        let (noise, mut regular) = ((size * SINGULAR).max(least_noise), u64::MAX);
-        for axis in 0..self.axes {
-            regular &=
-                (speeds[axis].simd_gt(noise * gains[axis]) & speeds[axis].is_finite()).to_bitmask();
-            for plane in (0..self.anchors.len()).filter(|_| wanted.tangents) {
-                let tangent = self.get(plane, FIRST[axis]).scale(speeds[axis].recip());
-                self.put(tangent, plane, &mut columns[tangents + axis * self.dimension..]);
+        if wanted.tangents {
+            for axis in 0..self.axes {
+                let inverse = self.squared_speed(axis).sqrt().recip();
+                for plane in 0..self.anchors.len() {
+                    let columns = &mut columns[tangents + axis * self.dimension + 3 * plane..];
+                    self.part
+                        .store_coordinates(self.get(plane, FIRST[axis]).scale(inverse), columns);
+                }
             }
         }
-        if wanted.normals || wanted.curvature {
-            let (normal, curvature) = columns[normal..end].split_at_mut(curvature - normal);
-            regular &= if self.axes == 1 {
-                self.write_curve_bend(speeds[0], noise * gains[0] * gains[0], normal, curvature)
-            } else {
-                let noise = noise * (speeds[0] * gains[1] + speeds[1] * gains[0]);
-                self.write_surface_bend(noise, normal, curvature)
-            };
+        match self.axes {
+            _ if !wanted.normals && !wanted.curvature => doubtful,
+            1 => doubtful | self.write_curve_bend(wanted, starts, noise, columns),
+            _ => doubtful | self.write_surface_bend(wanted, starts, noise, columns),
         }
-        !regular
     }
 
-    /// Writes whichever of `normal` and `curvature` is not empty, and gives the regular lanes.
     #[cfg_attr(optimized, inline(always))]
     fn write_curve_bend(
         &self,
-        speed: f64x8<S>,
-        noise: f64x8<S>,
-        normal: &mut [Lanes],
-        curvature: &mut [Lanes],
+        wanted: Quantities,
+        [_, normal, curvature, _]: [usize; 4],
+        noise: Register<S>,
+        columns: &mut [Lanes],
     ) -> u64 {
-        let (first, second, zero) = ([1, 0, 0], [2, 0, 0], f64x8::splat(self.simd, 0.0));
-        let mut regular = u64::MAX;
-        if self.dimension == 2 && !normal.is_empty() {
-            let [x, y, ..] = self.get(0, first).scale(speed.recip()).0;
-            (normal[0], normal[1]) = (Lanes::of(zero - y), Lanes::of(x));
-            if curvature.is_empty() {
-                return regular;
+        let (first, second, zero) = ([1, 0, 0], [2, 0, 0], self.part.splat(0.0));
+        if self.dimension == 2 && wanted.normals {
+            let [x, y, ..] = self.get(0, first).scale(self.squared_speed(0).sqrt().recip()).0;
+            self.part.store_coordinates(Wide([zero - y, x, zero, zero]), &mut columns[normal..]);
+            if !wanted.curvature {
+                return 0;
             }
         }
         // The part of the second derivative that is across the tangent.
-        let along = -self.dot(first, second) / (speed * speed);
-        let mut square = zero;
+        let inverse = self.squared_speed(0).recip();
+        let (along, mut square) = (-self.dot(first, second) * inverse, zero);
         for plane in 0..self.anchors.len() {
             let across = self.get(plane, second).add_scaled(self.get(plane, first), along);
             square += across.dot(across);
         }
-        let bend = square.sqrt();
-        if let [curvature] = curvature {
-            *curvature = Lanes::of(bend / (speed * speed));
-        }
-        if self.dimension > 2 && !normal.is_empty() {
-            regular = bend.simd_gt(noise).to_bitmask();
+        let (bend, mut doubtful) = (square.sqrt(), 0);
+        if self.dimension > 2 && wanted.normals {
+            let gain = self.squared_gain(0);
+            doubtful = self.fails_to_exceed(square, noise * gain, gain);
             for plane in 0..self.anchors.len() {
                 let across = self.get(plane, second).add_scaled(self.get(plane, first), along);
-                self.put(across.scale(bend.recip()), plane, normal);
+                let columns = &mut columns[normal + 3 * plane..];
+                self.part.store_coordinates(across.scale(bend.recip()), columns);
             }
         }
-        regular
+        if wanted.curvature {
+            self.part.store(bend * inverse, &mut columns[curvature]);
+        }
+        doubtful
     }
 
-    /// Writes whichever of `normal` and `curvature` is not empty, and gives the regular lanes.
     #[cfg_attr(optimized, inline(always))]
     fn write_surface_bend(
         &self,
-        noise: f64x8<S>,
-        normal: &mut [Lanes],
-        curvature: &mut [Lanes],
+        wanted: Quantities,
+        [_, normal, curvature, _]: [usize; 4],
+        noise: Register<S>,
+        columns: &mut [Lanes],
     ) -> u64 {
         let (du, dv) = (self.get(0, [1, 0, 0]), self.get(0, [0, 1, 0]));
-        let product = du.cross(dv);
+        let (e, g, product) = (du.dot(du), dv.dot(dv), du.cross(dv));
         let square = product.dot(product);
-        let area = square.sqrt();
-        let inverse = area.recip();
+        let spread = e.mul_add(self.squared_gain(1), g * self.squared_gain(0));
+        let doubtful = self.fails_to_exceed(square, noise + noise, spread);
+        let inverse = square.sqrt().recip();
         let unit = product.scale(inverse);
-        if let [x, y, z] = normal {
-            [*x, *y, *z, _] = unit.store();
+        if wanted.normals {
+            self.part.store_coordinates(unit, &mut columns[normal..]);
         }
-        if let [gaussian, mean] = curvature {
-            let (e, f, g) = (du.dot(du), du.dot(dv), dv.dot(dv));
+        if self.orders.total > 1 && wanted.curvature {
+            let (f, columns) = (du.dot(dv), &mut columns[curvature..][..2]);
             let l = self.get(0, [2, 0, 0]).dot(unit);
             let m = self.get(0, [1, 1, 0]).dot(unit);
             let n = self.get(0, [0, 2, 0]).dot(unit);
-            *gaussian = Lanes::of((l * n - m * m) * inverse * inverse);
-            *mean = Lanes::of(((e * n + g * l) * 0.5 - f * m) * inverse * inverse);
+            self.part.store((l * n - m * m) * inverse * inverse, &mut columns[0]);
+            self.part.store(((e * n + g * l) * 0.5 - f * m) * inverse * inverse, &mut columns[1]);
         }
-        (area.simd_gt(noise) & area.is_finite()).to_bitmask()
+        doubtful
     }
 }

@@ -1,11 +1,13 @@
-//! The stage that every kernel ends in: from the homogeneous derivatives of eight rows to whatever
-//! the job asks for.
+//! The stage that every kernel ends in: from the homogeneous derivatives of groups of eight rows to
+//! whatever the job asks for.
+//!
+//! A row ends in a long chain of divisions and roots. So a few groups wait for each other, and then go
+//! through short loops, in which the processor overlaps their chains.
 
-use fearless_simd::f64x8;
 use fearless_simd::prelude::*;
 
 use super::geometry::{Derivatives, SINGULAR};
-use super::lanes::{Lanes, Wide, for_unrolling, prefetch_ahead, sized, store_columns};
+use super::lanes::{Lanes, Part, for_unrolling, sized, store_columns};
 use super::orders::Orders;
 use super::quotient::{QuotientRule, up_to_second};
 use crate::SplineView;
@@ -19,18 +21,37 @@ pub(super) const MIN_RELATIVE_SLOPE_F32: f64 = 1e-10;
 /// Each order of derivative asks this much more of a slope than a normal does.
 const CAUTION_PER_ORDER: f64 = 10.0;
 
+/// So many groups wait at most, and only if each has no more values than a volume's curvature takes.
+const GROUPS: usize = 4;
+const MAX_WAITING_VALUES: usize = 27;
+
+/// What a kernel fills in for eight rows.
+pub(super) struct Group<'a> {
+    /// By plane of three coordinates and a weight, then by slot.
+    pub values: &'a mut [[Lanes; 4]],
+    /// For each plane, the point from which it is measured.
+    pub anchors: &'a mut [[Lanes; 4]],
+    /// How much differentiating along each axis magnifies an error in the control points.
+    pub gains: &'a mut [Lanes; 3],
+}
+
 #[derive(Default)]
 pub(super) struct Jets {
-    /// By plane of three coordinates and a weight, then by slot.
-    pub values: Vec<[Lanes; 4]>,
-    /// For each plane, the point from which it is measured.
-    pub anchors: Vec<[Lanes; 4]>,
-    /// How much differentiating along each axis magnifies an error in the control points.
-    pub gains: [Lanes; 3],
     /// The rows that need more care than their kernel took. It is the kernel's to empty.
     pub doubtful: Vec<usize>,
+    /// The fields of one [`Group`] after another, and the columns that come of each.
+    values: Vec<[Lanes; 4]>,
+    anchors: Vec<[Lanes; 4]>,
+    gains: [[Lanes; 3]; GROUPS],
+    columns: Vec<Lanes>,
+    /// The first row of each group that waits, and how many it has.
+    rows: [[usize; 2]; GROUPS],
+    waiting: usize,
+    capacity: usize,
     axes: usize,
     dimension: usize,
+    planes: usize,
+    slots: usize,
     orders: Orders,
     wanted: Quantities,
     /// The degrees that the quotient rule is for, if the spline is rational.
@@ -39,7 +60,6 @@ pub(super) struct Jets {
     /// The least change of a homogeneous coordinate that counts, if there is a limit.
     noise: f64,
     width: usize,
-    columns: Vec<Lanes>,
 }
 
 impl Jets {
@@ -55,90 +75,127 @@ impl Jets {
         }
         (self.axes, self.dimension, self.width) = (job.axes, job.dimension, job.columns);
         (self.orders, self.degrees, self.wanted) = (orders, degrees, job.query.quantities);
-        self.noise = 0.0;
-        sized(&mut self.values, planes * orders.slots());
-        sized(&mut self.anchors, planes);
-        sized(&mut self.columns, job.columns.next_multiple_of(4));
+        (self.planes, self.slots, self.waiting, self.noise) = (planes, orders.slots(), 0, 0.0);
+        self.capacity = if planes * self.slots <= MAX_WAITING_VALUES { GROUPS } else { 1 };
+        sized(&mut self.values, self.capacity * planes * self.slots);
+        sized(&mut self.anchors, self.capacity * planes);
+        sized(&mut self.columns, self.capacity * padded(job.columns));
     }
 
     /// Has every row measured from a net's origin instead.
     pub fn measure_from(&mut self, net: &QuadNet, min_relative_slope: f64) {
         self.noise = noise(net, min_relative_slope, self.orders.total) * net.largest_weight;
-        self.anchors[0] = net.origin.map(Lanes::splat);
+        self.anchors[..self.capacity].fill(net.origin.map(Lanes::splat));
     }
 
-    /// Writes eight rows from `row` on, or as many as `out` has room for. Only the first `count`
-    /// are meant: the others, and what lies just past them, must be written afterwards.
+    /// Gives every row from now on the same gain along an axis.
+    pub fn share_gain(&mut self, axis: usize, gain: f64) {
+        self.gains.iter_mut().for_each(|gains| gains[axis] = Lanes::splat(gain));
+    }
+
+    /// The group that is to be [pushed](Self::push) next.
+    #[cfg_attr(optimized, inline(always))]
+    pub fn group(&mut self) -> Group<'_> {
+        let (index, length) = (self.waiting, self.planes * self.slots);
+        Group {
+            values: &mut self.values[index * length..][..length],
+            anchors: &mut self.anchors[index * self.planes..][..self.planes],
+            gains: &mut self.gains[index],
+        }
+    }
+
+    /// Takes the group as `count` rows from `row` on. They are in `out` after the next
+    /// [`flush`](Self::flush) at the latest.
+    #[cfg_attr(optimized, inline(always))]
+    pub fn push<S: Simd>(&mut self, simd: S, row: usize, count: usize, out: &mut [f64]) {
+        self.rows[self.waiting] = [row, count];
+        self.waiting += 1;
+        if self.waiting == self.capacity {
+            self.flush(simd, out);
+        }
+    }
+
+    /// Writes eight rows for each group that waits, or as many as `out` has room for. Those that are
+    /// not meant must be written again afterwards.
     #[inline(never)]
-    pub fn write<S: Simd>(&mut self, simd: S, row: usize, count: usize, out: &mut [f64]) {
-        let out = &mut out[row * self.width..];
-        let doubtful = simd.vectorize(
+    pub fn flush<S: Simd>(&mut self, simd: S, out: &mut [f64]) {
+        simd.vectorize(
             #[inline(always)]
             || {
                 // A constant shape unrolls every loop, so the usual ones have their own copies.
-                let doubtful = match for_unrolling((self.axes, self.orders.total, self.dimension)) {
-                    Some((_, 0, ..=3)) => self.fill_columns(simd, 0, Orders::default(), 1),
-                    Some((1, 1, ..=3)) => self.fill_columns(simd, 1, Orders::all(1, 1), 1),
-                    Some((1, 2, ..=3)) => self.fill_columns(simd, 1, Orders::all(1, 2), 1),
-                    Some((2, 1, ..=3)) => self.fill_columns(simd, 2, Orders::all(2, 1), 1),
-                    Some((2, 2, ..=3)) => self.fill_columns(simd, 2, Orders::all(2, 2), 1),
-                    _ => {
-                        self.fill_columns(simd, self.axes, self.orders, self.dimension.div_ceil(3))
+                match for_unrolling((self.axes, self.orders.total, self.planes)) {
+                    Some((_, 0, 1)) => self.fill_columns(simd, 0, Orders::default(), 1),
+                    Some((1, 1, 1)) => self.fill_columns(simd, 1, Orders::all(1, 1), 1),
+                    Some((1, 2, 1)) => self.fill_columns(simd, 1, Orders::all(1, 2), 1),
+                    Some((2, 1, 1)) => self.fill_columns(simd, 2, Orders::all(2, 1), 1),
+                    Some((2, 2, 1)) => self.fill_columns(simd, 2, Orders::all(2, 2), 1),
+                    _ => self.fill_columns(simd, self.axes, self.orders, self.planes),
+                }
+                let (width, waiting) = (self.width, std::mem::take(&mut self.waiting));
+                for (group, &[row, _]) in self.rows[..waiting].iter().enumerate() {
+                    let columns = &self.columns[group * padded(width)..];
+                    let out = &mut out[row * width..];
+                    match for_unrolling(width) {
+                        Some(3) => store_columns(simd, &columns[..3], out),
+                        Some(4) => store_columns(simd, &columns[..4], out),
+                        Some(5) => store_columns(simd, &columns[..5], out),
+                        Some(6) => store_columns(simd, &columns[..6], out),
+                        _ => store_columns(simd, &columns[..width], out),
                     }
-                };
-                prefetch_ahead(simd, out, size_of::<Lanes>() * self.width);
-                store_columns(
-                    simd,
-                    &self.columns[..self.width.next_multiple_of(4)],
-                    self.width,
-                    out,
-                );
-                doubtful
+                }
             },
         );
-        note_lanes(&mut self.doubtful, doubtful, row, count);
     }
 
-    /// Gives a bit for each doubtful lane.
     #[cfg_attr(optimized, inline(always))]
-    fn fill_columns<S: Simd>(
-        &mut self,
-        simd: S,
-        axes: usize,
-        orders: Orders,
-        planes: usize,
-    ) -> u64 {
-        let values = &mut self.values[..planes * orders.slots()];
-        let mut noise = f64x8::splat(simd, self.noise);
-        if self.degrees.is_some() {
-            let inverse = Wide::load(simd, &values[0]).weight().recip();
-            noise *= inverse;
-            for plane in values.chunks_exact_mut(orders.slots()) {
-                if orders.total <= 2 {
-                    up_to_second(simd, (axes, orders), inverse, plane);
-                } else {
-                    self.quotient.apply(simd, inverse, plane);
+    fn fill_columns<S: Simd>(&mut self, simd: S, axes: usize, orders: Orders, planes: usize) {
+        let Self { dimension, wanted, noise: least, width, .. } = *self;
+        let (is_rational, has_geometry) = (self.degrees.is_some(), wanted.has_geometry());
+        let (starts, length) = (wanted.layout(self.axes, dimension), planes * orders.slots());
+        for (group, &[row, count]) in self.rows[..self.waiting].iter().enumerate() {
+            let values = &mut self.values[group * length..][..length];
+            let (anchors, gains) = (&self.anchors[group * planes..][..planes], &self.gains[group]);
+            let columns = &mut self.columns[group * padded(width)..][..padded(width)];
+            let mut doubtful = 0;
+            for part in Part::all(simd) {
+                let mut noise = part.splat(least);
+                if is_rational {
+                    let inverse = part.load(&values[0][3]).recip();
+                    noise *= inverse;
+                    for plane in 0..planes {
+                        let plane = &mut values[plane * orders.slots()..][..orders.slots()];
+                        if orders.total <= 2 {
+                            up_to_second(part, (axes, orders), inverse, plane);
+                        } else {
+                            self.quotient.apply(part, inverse, plane);
+                        }
+                    }
+                }
+                let jets = Derivatives { part, axes, dimension, orders, values, anchors, gains };
+                jets.write_derivative(wanted.orders, columns);
+                if orders.total > 0 && has_geometry {
+                    let noise =
+                        if least > 0.0 { noise * noise } else { jets.noise_beside_anchor() };
+                    doubtful |= jets.write_geometry(wanted, starts, noise, columns);
+                    continue;
+                }
+                for axis in (0..axes).filter(|&axis| wanted.orders[axis] > 0) {
+                    if least > 0.0 {
+                        doubtful |= jets.is_noise(axis, noise * noise);
+                    } else if axes > 1 && orders.total == 1 {
+                        doubtful |= jets.is_swamped(axis);
+                    }
                 }
             }
+            note_lanes(&mut self.doubtful, doubtful, row, count);
         }
-        let anchors = &self.anchors[..planes];
-        let jets = Derivatives { simd, axes, dimension: self.dimension, orders, values, anchors };
-        jets.write_derivative(self.wanted.orders, &mut self.columns);
-        let [u, v, w] = &self.gains;
-        let (gains, mut doubtful) = ([u.load(simd), v.load(simd), w.load(simd)], 0);
-        if orders.total > 0 && self.wanted.has_geometry() {
-            doubtful = jets.write_geometry(self.wanted, gains, noise, &mut self.columns);
-        } else if self.noise > 0.0 {
-            for axis in (0..axes).filter(|&axis| self.wanted.orders[axis] > 0) {
-                doubtful |= jets.slower_than(axis, noise * gains[axis]);
-            }
-        } else if axes > 1 && orders.total == 1 {
-            for axis in (0..axes).filter(|&axis| self.wanted.orders[axis] > 0) {
-                doubtful |= jets.is_swamped(axis, gains);
-            }
-        }
-        doubtful
     }
+}
+
+/// The columns that a row of some width is given: enough for a last plane to run over.
+#[cfg_attr(optimized, inline(always))]
+fn padded(width: usize) -> usize {
+    width + 2
 }
 
 /// The least change of a net's coordinates that counts for a derivative; with order 0, for a normal.

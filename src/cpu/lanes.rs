@@ -6,7 +6,7 @@
 use std::ops::{Deref, DerefMut};
 
 use fearless_simd::prelude::*;
-use fearless_simd::{f64x4, f64x8};
+use fearless_simd::{ExtractToken, f64x2, f64x4, f64x8};
 
 use crate::prepare::Quad;
 use crate::{Scalar, narrow};
@@ -85,26 +85,81 @@ impl DerefMut for Lanes {
     }
 }
 
-/// Three coordinates and a weight for each lane, in registers.
-#[derive(Clone, Copy)]
-pub(super) struct Wide<S: Simd>(pub [f64x8<S>; 4]);
+/// The vector that fills one register.
+pub(super) type Register<S> = <S as Simd>::f64s;
 
-impl<S: Simd> Wide<S> {
+/// As many of the lanes as one register holds. A long formula takes them part by part, since it has
+/// no registers to spare for all eight.
+#[derive(Clone, Copy)]
+pub(super) struct Part<S> {
+    simd: S,
+    first: usize,
+}
+
+impl<S: Simd> Part<S> {
     #[cfg_attr(optimized, inline(always))]
-    pub fn zero(simd: S) -> Self {
-        Self([f64x8::splat(simd, 0.0); 4])
+    pub fn all(simd: S) -> impl Iterator<Item = Self> {
+        let length = Register::<S>::LEN;
+        (0..LANES / length).map(move |index| Self { simd, first: index * length })
     }
 
+    #[cfg_attr(optimized, inline(always))]
+    pub fn splat(self, value: f64) -> Register<S> {
+        Register::<S>::splat(self.simd, value)
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    pub fn load(self, lanes: &Lanes) -> Register<S> {
+        Register::<S>::from_slice(self.simd, &lanes[self.first..][..Register::<S>::LEN])
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    pub fn store(self, vector: Register<S>, lanes: &mut Lanes) {
+        vector.store_slice(&mut lanes[self.first..][..Register::<S>::LEN]);
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    pub fn load_point(self, [x, y, z, w]: &[Lanes; 4]) -> Wide<Register<S>> {
+        Wide([self.load(x), self.load(y), self.load(z), self.load(w)])
+    }
+
+    /// Stores the coordinates, and leaves what follows them.
+    #[cfg_attr(optimized, inline(always))]
+    pub fn store_coordinates(self, Wide([x, y, z, _]): Wide<Register<S>>, lanes: &mut [Lanes]) {
+        let lanes = &mut lanes[..3];
+        self.store(x, &mut lanes[0]);
+        self.store(y, &mut lanes[1]);
+        self.store(z, &mut lanes[2]);
+    }
+
+    /// [`weighted_sum`] for these lanes.
+    #[cfg_attr(optimized, inline(always))]
+    pub fn weighted_sum(self, piece: &[Quad], basis: &[Lanes]) -> Wide<Register<S>> {
+        let mut sum = Wide::splat(self.simd, &piece[0]).scale(self.load(&basis[0]));
+        for j in 1..basis.len() {
+            sum = sum.add_scaled(Wide::splat(self.simd, &piece[j]), self.load(&basis[j]));
+        }
+        sum
+    }
+
+    /// A bit for each of these lanes in which a condition fails, at its place among all eight.
+    #[cfg_attr(optimized, inline(always))]
+    pub fn failures(self, holds: S::mask64s) -> u64 {
+        (!holds).to_bitmask() << self.first
+    }
+}
+
+/// Three coordinates and a weight for each lane of a vector, in registers.
+#[derive(Clone, Copy)]
+pub(super) struct Wide<V>(pub [V; 4]);
+
+/// A point in each of the eight lanes.
+pub(super) type Points<S> = Wide<f64x8<S>>;
+
+impl<S: Simd> Points<S> {
     #[cfg_attr(optimized, inline(always))]
     pub fn load(simd: S, [x, y, z, w]: &[Lanes; 4]) -> Self {
         Self([x.load(simd), y.load(simd), z.load(simd), w.load(simd)])
-    }
-
-    /// The same point in every lane.
-    #[cfg_attr(optimized, inline(always))]
-    pub fn splat(simd: S, quad: &Quad) -> Self {
-        let [x, y, z, w] = quad.0;
-        Self([x.simd_into(simd), y.simd_into(simd), z.simd_into(simd), w.simd_into(simd)])
     }
 
     #[cfg_attr(optimized, inline(always))]
@@ -112,14 +167,22 @@ impl<S: Simd> Wide<S> {
         let [x, y, z, w] = self.0;
         [Lanes::of(x), Lanes::of(y), Lanes::of(z), Lanes::of(w)]
     }
+}
+
+impl<S: Simd, V: ExtractToken<S = S> + SimdFloat<S, Element = f64>> Wide<V> {
+    /// The same point in every lane.
+    #[cfg_attr(optimized, inline(always))]
+    pub fn splat(simd: S, &Quad([x, y, z, w]): &Quad) -> Self {
+        Self([V::splat(simd, x), V::splat(simd, y), V::splat(simd, z), V::splat(simd, w)])
+    }
 
     #[cfg_attr(optimized, inline(always))]
-    pub fn weight(self) -> f64x8<S> {
+    pub fn weight(self) -> V {
         self.0[3]
     }
 
     #[cfg_attr(optimized, inline(always))]
-    pub fn scale(self, factor: f64x8<S>) -> Self {
+    pub fn scale(self, factor: V) -> Self {
         let [x, y, z, w] = self.0;
         Self([x * factor, y * factor, z * factor, w * factor])
     }
@@ -133,7 +196,7 @@ impl<S: Simd> Wide<S> {
 
     /// `self + other * factor`.
     #[cfg_attr(optimized, inline(always))]
-    pub fn add_scaled(mut self, other: Self, factor: f64x8<S>) -> Self {
+    pub fn add_scaled(mut self, other: Self, factor: V) -> Self {
         for c in 0..4 {
             self.0[c] = other.0[c].mul_add(factor, self.0[c]);
         }
@@ -142,7 +205,7 @@ impl<S: Simd> Wide<S> {
 
     /// Of the coordinates alone.
     #[cfg_attr(optimized, inline(always))]
-    pub fn dot(self, other: Self) -> f64x8<S> {
+    pub fn dot(self, other: Self) -> V {
         let ([x, y, z, _], [a, b, c, _]) = (self.0, other.0);
         x.mul_add(a, y.mul_add(b, z * c))
     }
@@ -161,7 +224,7 @@ pub(super) fn load_quad<S: Simd>(simd: S, quad: &Quad) -> f64x4<S> {
 
 /// One piece of a control polygon, weighted by its basis at eight parameters.
 #[cfg_attr(optimized, inline(always))]
-pub(super) fn weighted_sum<S: Simd>(simd: S, piece: &[Quad], basis: &[Lanes]) -> Wide<S> {
+pub(super) fn weighted_sum<S: Simd>(simd: S, piece: &[Quad], basis: &[Lanes]) -> Points<S> {
     let mut sum = Wide::splat(simd, &piece[0]).scale(basis[0].load(simd));
     for j in 1..basis.len() {
         sum = sum.add_scaled(Wide::splat(simd, &piece[j]), basis[j].load(simd));
@@ -308,8 +371,8 @@ pub(super) fn sized<T: Clone + Default>(buffer: &mut Vec<T>, length: usize) -> &
 
 /// Eight rows of four numbers as four columns.
 #[cfg_attr(optimized, inline(always))]
-pub(super) fn transposed<S: Simd>(simd: S, rows: &[Quad; LANES]) -> Wide<S> {
-    let mut matrix = Wide::zero(simd).0;
+pub(super) fn transposed<S: Simd>(simd: S, rows: &[Quad; LANES]) -> Points<S> {
+    let mut matrix = [f64x8::splat(simd, 0.0); 4];
     for (pair, [first, second]) in matrix.iter_mut().zip(rows.as_chunks().0) {
         *pair = load_quad(simd, first).combine(load_quad(simd, second));
     }
@@ -318,12 +381,14 @@ pub(super) fn transposed<S: Simd>(simd: S, rows: &[Quad; LANES]) -> Wide<S> {
 
 /// [`transposed`] for rows that are in registers.
 #[cfg_attr(optimized, inline(always))]
-pub(super) fn transposed_vectors<S: Simd>([a, b, c, d, e, f, g, h]: [f64x4<S>; LANES]) -> Wide<S> {
+pub(super) fn transposed_vectors<S: Simd>(
+    [a, b, c, d, e, f, g, h]: [f64x4<S>; LANES],
+) -> Points<S> {
     columns_of([a.combine(b), c.combine(d), e.combine(f), g.combine(h)])
 }
 
 #[cfg_attr(optimized, inline(always))]
-fn columns_of<S: Simd>(mut matrix: [f64x8<S>; 4]) -> Wide<S> {
+fn columns_of<S: Simd>(mut matrix: [f64x8<S>; 4]) -> Points<S> {
     for _ in 0..2 {
         let ((a, c), (b, d)) =
             (matrix[0].deinterleave(matrix[1]), matrix[2].deinterleave(matrix[3]));
@@ -332,15 +397,11 @@ fn columns_of<S: Simd>(mut matrix: [f64x8<S>; 4]) -> Wide<S> {
     Wide(matrix)
 }
 
-/// Stores eight rows of `width` numbers, or as many as there is room for. `columns` is padded to
-/// a multiple of four, and what lies just past the rows is overwritten.
+/// Stores columns, of which there are a multiple of four, as eight rows.
 #[cfg_attr(optimized, inline(always))]
-pub(super) fn store_columns<S: Simd>(simd: S, columns: &[Lanes], width: usize, out: &mut [f64]) {
-    if out.len() < (LANES - 1) * width + columns.len() {
-        return store_last_columns(&columns[..width], out);
-    }
-    // Backwards, so that what runs over into the next row is put right.
-    for (chunk, columns) in columns.as_chunks().0.iter().enumerate().rev() {
+pub(super) fn store_quads<S: Simd>(simd: S, columns: &[Lanes], out: &mut [f64]) {
+    let width = columns.len();
+    for (chunk, columns) in columns.as_chunks().0.iter().enumerate() {
         let mut matrix = Wide::load(simd, columns).0;
         for _ in 0..2 {
             let ((a, b), (c, d)) =
@@ -351,6 +412,29 @@ pub(super) fn store_columns<S: Simd>(simd: S, columns: &[Lanes], width: usize, o
             let ((first, second), start) = (rows.split(), 2 * pair * width + 4 * chunk);
             first.store_slice(&mut out[start..start + 4]);
             second.store_slice(&mut out[start + width..start + width + 4]);
+        }
+    }
+}
+
+/// Stores any columns as eight rows, or as many as there is room for. Two columns at a time take one
+/// shuffle a row, and none across the halves of a register.
+#[cfg_attr(optimized, inline(always))]
+pub(super) fn store_columns<S: Simd>(simd: S, columns: &[Lanes], out: &mut [f64]) {
+    let width = columns.len();
+    prefetch_ahead(simd, out, size_of_val(columns));
+    let Some(out) = out.get_mut(..LANES * width) else { return store_last_columns(columns, out) };
+    if let [only] = columns {
+        return out.copy_from_slice(&only.0);
+    }
+    for pair in 0..width.div_ceil(2) {
+        // An odd last column goes with the one before it again.
+        let first = (2 * pair).min(width - 2);
+        for lane in [0, 2, 4, 6] {
+            let load = |column: &Lanes| f64x2::from_slice(simd, &column[lane..lane + 2]);
+            let (row, next) = load(&columns[first]).interleave(load(&columns[first + 1]));
+            let start = lane * width + first;
+            row.store_slice(&mut out[start..start + 2]);
+            next.store_slice(&mut out[start + width..start + width + 2]);
         }
     }
 }

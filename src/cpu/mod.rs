@@ -11,7 +11,6 @@ mod geometry;
 mod grid;
 mod jets;
 mod lanes;
-mod level;
 mod mesh;
 mod orders;
 mod output;
@@ -24,11 +23,11 @@ mod tests;
 mod work;
 
 use self::cache::Cache;
-pub use self::level::instruction_set;
 pub use self::output::Output;
 use self::work::Work;
 use crate::mesh::Mesh;
-use crate::{Batch, BatchError, Packed, Point, Spline, SplineError, Surface};
+pub use crate::simd::instruction_set;
+use crate::{Batch, BatchError, Packed, Point, Spline, SplineError, Surface, simd};
 
 /// Evaluates a batch on one spline or on several, preparing only what the batch repays.
 ///
@@ -55,7 +54,7 @@ pub fn evaluate<const N: usize, P: Point>(
         return Ok(());
     }
     let job = batch.job(&splines)?;
-    Work { job, cache: &Cache::for_one_job(&job), level: level::best() }.run(Packed(out).scalars())
+    Work { job, cache: &Cache::for_one_job(&job), level: simd::best() }.run(Packed(out).scalars())
 }
 
 /// [`evaluate`] into buffers of your own layout: strided, or one for each quantity.
@@ -78,7 +77,7 @@ fn fill<const N: usize>(
     let batch = outputs.iter().fold(*batch, |batch, output| output.request(batch));
     let job = batch.job(&splines)?;
     let cache = if let Some(cache) = cache { cache } else { &Cache::for_one_job(&job) };
-    output::fill(&Work { job, cache, level: level::best() }, outputs)
+    output::fill(&Work { job, cache, level: simd::best() }, outputs)
 }
 
 /// Meshes each surface with a grid of `sizes` vertices, the second axis varying fastest.
@@ -100,7 +99,7 @@ pub fn mesh_grid_into(
     sizes: [usize; 2],
     mesh: &mut Mesh,
 ) -> Result<(), BatchError> {
-    mesh::fill(surfaces.as_ref(), sizes, level::best(), mesh)
+    mesh::fill(surfaces.as_ref(), sizes, simd::best(), mesh)
 }
 
 /// Splines that keep their span tables and coefficients from one batch to the next.
@@ -130,7 +129,7 @@ impl<const N: usize> Evaluator<N> {
     ) -> Result<(), BatchError> {
         let splines = self.splines();
         let job = batch.job(&splines)?;
-        Work { job, cache: &self.cache, level: level::best() }.run(Packed(out).scalars())
+        Work { job, cache: &self.cache, level: simd::best() }.run(Packed(out).scalars())
     }
 
     /// Evaluates a batch, as [`evaluate_into`] does.

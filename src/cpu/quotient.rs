@@ -1,9 +1,8 @@
-//! The quotient rule for eight rows: from the derivatives of `(A, w)` to those of `A / w`.
+//! The quotient rule: from the derivatives of `(A, w)` to those of `A / w`.
 
-use fearless_simd::f64x8;
 use fearless_simd::prelude::*;
 
-use super::lanes::{Lanes, Wide};
+use super::lanes::{Lanes, Part, Register};
 use super::orders::{FIRST, Orders};
 use crate::{binomial, multi_indices};
 
@@ -11,26 +10,26 @@ use crate::{binomial, multi_indices};
 /// over the weight. The weights stay.
 #[cfg_attr(optimized, inline(always))]
 pub(super) fn up_to_second<S: Simd>(
-    simd: S,
+    part: Part<S>,
     (axes, orders): (usize, Orders),
-    inverse: f64x8<S>,
+    inverse: Register<S>,
     jets: &mut [[Lanes; 4]],
 ) {
-    let point = Wide::load(simd, &jets[0]).scale(inverse);
-    [jets[0][0], jets[0][1], jets[0][2], _] = point.store();
+    let point = part.load_point(&jets[0]).scale(inverse);
+    part.store_coordinates(point, &mut jets[0]);
     // Each holds the slope of the weight, divided by the weight, beside that of the point.
     let (mut slopes, steps) = ([point; 3], FIRST.map(|first| orders.slot(first)));
     for i in 0..axes * orders.total.min(1) {
-        let slope = Wide::load(simd, &jets[steps[i]]).scale(inverse);
+        let slope = part.load_point(&jets[steps[i]]).scale(inverse);
         slopes[i] = slope.add_scaled(point, -slope.weight());
         slopes[i].0[3] = slope.weight();
-        [jets[steps[i]][0], jets[steps[i]][1], jets[steps[i]][2], _] = slopes[i].store();
+        part.store_coordinates(slopes[i], &mut jets[steps[i]]);
         for j in 0..(i + 1) * (orders.total - 1) {
             let jet = &mut jets[steps[i] + steps[j]];
-            let second = Wide::load(simd, jet).scale(inverse);
+            let second = part.load_point(jet).scale(inverse);
             let second = second.add_scaled(point, -second.weight());
             let second = second.add_scaled(slopes[i], -slopes[j].weight());
-            [jet[0], jet[1], jet[2], _] = second.add_scaled(slopes[j], -slopes[i].weight()).store();
+            part.store_coordinates(second.add_scaled(slopes[j], -slopes[i].weight()), jet);
         }
     }
 }
@@ -64,19 +63,19 @@ impl QuotientRule {
     /// `inverse` is one over the weight. The weights stay. Each derivative but the point has terms,
     /// unless it is zero or unwanted.
     #[cfg_attr(optimized, inline(always))]
-    pub fn apply<S: Simd>(&self, simd: S, inverse: f64x8<S>, jets: &mut [[Lanes; 4]]) {
-        let (point, mut terms) = (Wide::load(simd, &jets[0]), &self.0[..]);
-        [jets[0][0], jets[0][1], jets[0][2], _] = point.scale(inverse).store();
+    pub fn apply<S: Simd>(&self, part: Part<S>, inverse: Register<S>, jets: &mut [[Lanes; 4]]) {
+        let (point, mut terms) = (part.load_point(&jets[0]), &self.0[..]);
+        part.store_coordinates(point.scale(inverse), &mut jets[0]);
         while let &[Term { target: slot, .. }, ..] = terms {
-            let mut value = Wide::load(simd, &jets[slot]);
+            let mut value = part.load_point(&jets[slot]);
             while let [term, rest @ ..] = terms
                 && term.target == slot
             {
-                let lower = Wide::load(simd, &jets[slot - term.taken]);
-                value = value.add_scaled(lower, jets[term.taken][3].load(simd) * -term.ways);
+                let lower = part.load_point(&jets[slot - term.taken]);
+                value = value.add_scaled(lower, part.load(&jets[term.taken][3]) * -term.ways);
                 terms = rest;
             }
-            [jets[slot][0], jets[slot][1], jets[slot][2], _] = value.scale(inverse).store();
+            part.store_coordinates(value.scale(inverse), &mut jets[slot]);
         }
     }
 }

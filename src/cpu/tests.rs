@@ -67,7 +67,7 @@ fn every_instruction_set_matches_the_reference() {
 fn arm_runs_the_kernels_with_neon() {
     use fearless_simd::Simd;
 
-    let in_kernel = super::lanes::vectorized!(super::level::best(), simd => simd.level());
+    let in_kernel = super::lanes::vectorized!(crate::simd::best(), simd => simd.level());
     assert!(matches!((in_kernel, &levels()[..]), (Level::Neon(_), [Level::Neon(_)])));
     assert_eq!(super::instruction_set(), "NEON");
 }

@@ -25,7 +25,8 @@ pub struct Tables {
     pub axes: Vec<BezierTable>,
     /// Whether the weights are so uneven that the distance to a piece's end must be measured.
     pub is_uneven: bool,
-    /// For a curve with derivatives, the control point from which each piece is measured.
+    /// For a curve with derivatives, the control point from which each piece is measured, with the
+    /// piece's gain in place of a weight.
     pub anchors: Vec<Quad>,
     /// Of a surface or volume.
     pub net: QuadNet,
@@ -70,7 +71,11 @@ impl Tables {
                         Quad::homogeneous(splines[curve], first + j, anchor.unwrap_or_default());
                 }
             };
-            tables.axes.push(BezierTable::new((&knots(0), locator), [1, order], fill));
+            let mut table = BezierTable::new((&knots(0), locator), [1, order], fill);
+            for (anchor, gain) in tables.anchors.iter_mut().zip(std::mem::take(&mut table.gains)) {
+                anchor[3] = gain;
+            }
+            tables.axes.push(table);
             tables.stride = if locator.is_of_stack() { 0 } else { count as u32 };
             return Some(tables);
         }

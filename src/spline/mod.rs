@@ -41,7 +41,7 @@ pub(crate) use error::{check_not_negative, check_positive, check_size};
 pub(crate) use evaluate::{binomial, multi_indices};
 pub(crate) use geometry::{LocalGeometry, is_pole};
 pub(crate) use inversion::{Foot, SampledCurve, SurfaceInversion, invert_curve};
-pub(crate) use probe::{CurveProbe, Jet, NOTHING, SurfaceProbe};
+pub(crate) use probe::{CurveProbe, Jet, SurfaceProbe};
 pub(crate) use tensor::SplineView;
 #[cfg(feature = "gpu")]
 pub(crate) use {inversion::invert_sampled, probe::quotient_rule};

@@ -3,17 +3,17 @@
 //! Inversion and meshing decide where to look next from what they have just seen, so they cannot
 //! fill batches. Beyond the domain, the nearest polynomial piece goes on.
 
+use fearless_simd::f64x4;
+use fearless_simd::prelude::*;
 use glam::{DVec2, DVec3, DVec4};
 
 use super::polynomial::{value, value_and_derivative};
 use super::{Curve, Knots, MAX_DEGREE, SplineView, Surface};
+use crate::simd::{is_usual, nothing, to_quad, with_quads};
 
 const MAX_ORDER: usize = MAX_DEGREE + 1;
-/// Up to this order, loops run over a fixed number of B-splines.
-const MAX_PADDED: usize = 8;
-
-/// The sum of no terms. Adding a negative zero changes no number, so it costs no instruction.
-pub const NOTHING: DVec4 = DVec4::splat(-0.0);
+/// The vectors that the B-splines of a span fill at most.
+const MAX_QUADS: usize = MAX_ORDER.div_ceil(4);
 
 /// The B-splines of one axis, as polynomials in a variable that runs from -1 to 1 in each span.
 #[derive(Clone, Debug)]
@@ -57,7 +57,7 @@ impl Span {
 impl Axis {
     fn new(knots: &Knots) -> Self {
         let (order, spans) = (knots.degree() + 1, Span::all(knots, 2.0));
-        let mut powers = vec![0.0; spans.len() * order * order + MAX_PADDED];
+        let mut powers = vec![0.0; spans.len() * order * order + 3];
         for (index, table) in knots.spans().zip(powers.chunks_exact_mut(order * order)) {
             tabulate(knots.values(), index, order, table);
         }
@@ -69,28 +69,34 @@ impl Axis {
         &self.powers[span * order * order..]
     }
 
-    /// The first control point that counts at `t`, and the B-splines' first `D` Taylor terms.
-    #[inline(always)]
-    fn basis<const CAP: usize, const D: usize>(
+    /// The first control point that counts at `t`, and the B-splines' first `D` Taylor terms, in up to
+    /// `QUADS` vectors each.
+    #[cfg_attr(optimized, inline(always))]
+    fn basis<S: Simd, const QUADS: usize, const D: usize>(
         &self,
+        simd: S,
         order: usize,
         t: f64,
-    ) -> (usize, [[f64; CAP]; D]) {
+    ) -> (usize, [[[f64; 4]; QUADS]; D]) {
         let index = Span::locate(&self.spans, t);
-        let (span, count) = (self.spans[index], if CAP <= MAX_PADDED { CAP } else { order });
-        let table = &self.table(index, order)[..(order - 1) * order + count];
-        let (x, mut terms) = (span.offset(t) - 1.0, [[0.0; CAP]; D]);
-        terms[0][..count].copy_from_slice(&table[(order - 1) * order..]);
-        for power in (0..order - 1).rev() {
-            let row = &table[power * order..][..count];
-            for i in 0..count {
+        let (span, quads) = (self.spans[index], if QUADS == 1 { 1 } else { order.div_ceil(4) });
+        let table = &self.table(index, order)[..(order - 1) * order + 4 * quads];
+        let (x, mut all) = (span.offset(t) - 1.0, [[[0.0; 4]; QUADS]; D]);
+        for quad in 0..quads {
+            let mut terms = [f64x4::splat(simd, 0.0); D];
+            terms[0] = f64x4::from_slice(simd, &table[(order - 1) * order + 4 * quad..][..4]);
+            for power in (0..order - 1).rev() {
                 for d in (1..D).rev() {
-                    terms[d][i] = terms[d][i] * x + terms[d - 1][i] * span.scale;
+                    terms[d] = terms[d] * x + terms[d - 1] * span.scale;
                 }
-                terms[0][i] = terms[0][i] * x + row[i];
+                let row = &table[power * order + 4 * quad..][..4];
+                terms[0] = terms[0] * x + f64x4::from_slice(simd, row);
+            }
+            for (all, term) in all.iter_mut().zip(&terms) {
+                term.store_array(&mut all[quad]);
             }
         }
-        (span.first_point, terms)
+        (span.first_point, all)
     }
 }
 
@@ -155,16 +161,6 @@ pub fn quotient_rule<const N: usize>(point: DVec4, derivatives: [DVec4; N]) -> (
         *slope = (weighted.truncate() - point * weighted.w) * inverse;
     }
     (point, slopes)
-}
-
-#[inline(always)]
-fn blend(weights: &[f64], points: &[DVec4]) -> DVec4 {
-    // A build for size would not inline a fold.
-    let mut sum = points[0] * weights[0];
-    for (&weight, &point) in weights[1..].iter().zip(&points[1..]) {
-        sum += point * weight;
-    }
-    sum
 }
 
 /// A curve, ready to be asked for points.
@@ -265,12 +261,12 @@ impl SurfaceProbe {
     }
 
     pub fn point(&self, uv: DVec2) -> DVec3 {
-        project(self.anchor, self.taylor::<1>(uv)[0][0])
+        with_quads!(simd => project(self.anchor, self.taylor::<_, 1>(simd, uv)[0][0]))
     }
 
     /// The denominator of a rational surface, up to a constant factor.
     pub fn weight(&self, uv: DVec2) -> f64 {
-        self.taylor::<1>(uv)[0][0].w
+        with_quads!(simd => self.taylor_of_orders::<_, MAX_QUADS, 1>(simd, self.orders(), uv)[0][0].w)
     }
 
     /// The unit normal, or zero where `du x dv` vanishes.
@@ -281,60 +277,82 @@ impl SurfaceProbe {
 
     /// The point and the two first derivatives.
     pub fn frame(&self, uv: DVec2) -> (DVec3, [DVec3; 2]) {
-        let [[point, dv], [du, _]] = self.taylor::<2>(uv);
-        let (offset, derivatives) = quotient_rule(point, [du, dv]);
-        (self.anchor + offset, derivatives)
+        with_quads!(simd => {
+            let [[point, dv], [du, _]] = self.taylor::<_, 2>(simd, uv);
+            let (offset, derivatives) = quotient_rule(point, [du, dv]);
+            (self.anchor + offset, derivatives)
+        })
     }
 
     pub fn jet(&self, uv: DVec2) -> Jet {
-        let [[point, v, vv], [u, mixed, _], [uu, ..]] = self.taylor::<3>(uv);
-        let jet = Jet::from_weighted(point, [u, v], [2.0 * uu, mixed, 2.0 * vv]);
-        Jet { position: self.anchor + jet.position, ..jet }
+        with_quads!(simd => {
+            let [[point, v, vv], [u, mixed, _], [uu, ..]] = self.taylor::<_, 3>(simd, uv);
+            let jet = Jet::from_weighted(point, [u, v], [2.0 * uu, mixed, 2.0 * vv]);
+            Jet { position: self.anchor + jet.position, ..jet }
+        })
     }
 
     /// The curve along which `u` is constant, whose points cost a fraction of the surface's.
     pub fn row(&self, u: f64) -> IsoProbe<'_> {
-        let (first, [across]) = self.axes[0].basis::<MAX_ORDER, 1>(self.axes[0].order, u);
+        let (first, [across]) =
+            with_quads!(simd => self.axes[0].basis(simd, self.axes[0].order, u));
         let (span, powers) = (self.axes[1].spans[0], [DVec4::ZERO; MAX_ORDER]);
         IsoProbe { probe: self, first, across, span, covers: [f64::NAN; 2], powers }
     }
 
     #[inline(always)]
-    fn taylor<const D: usize>(&self, uv: DVec2) -> [[DVec4; D]; D] {
-        match [self.axes[0].order, self.axes[1].order] {
-            [2, 2] => self.taylor_of_orders::<2, D>([2, 2], uv),
-            [3, 2] => self.taylor_of_orders::<3, D>([3, 2], uv),
-            [2, 3] => self.taylor_of_orders::<3, D>([2, 3], uv),
-            [3, 3] => self.taylor_of_orders::<3, D>([3, 3], uv),
-            [4, 4] => self.taylor_of_orders::<4, D>([4, 4], uv),
-            orders @ [..=4, ..=4] => self.taylor_of_orders::<4, D>(orders, uv),
-            orders @ [..=MAX_PADDED, ..=MAX_PADDED] => {
-                self.taylor_of_orders::<MAX_PADDED, D>(orders, uv)
+    fn orders(&self) -> [usize; 2] {
+        [self.axes[0].order, self.axes[1].order]
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn taylor<S: Simd, const D: usize>(&self, simd: S, uv: DVec2) -> [[DVec4; D]; D] {
+        if is_usual(simd) {
+            match self.orders() {
+                [2, 2] => return self.taylor_of_orders::<S, 1, D>(simd, [2, 2], uv),
+                [3, 2] => return self.taylor_of_orders::<S, 1, D>(simd, [3, 2], uv),
+                [2, 3] => return self.taylor_of_orders::<S, 1, D>(simd, [2, 3], uv),
+                [3, 3] => return self.taylor_of_orders::<S, 1, D>(simd, [3, 3], uv),
+                [4, 4] => return self.taylor_of_orders::<S, 1, D>(simd, [4, 4], uv),
+                _ => {}
             }
-            orders => self.taylor_of_orders::<MAX_ORDER, D>(orders, uv),
+        }
+        match self.orders() {
+            orders @ [..=4, ..=4] => self.taylor_of_orders::<S, 1, D>(simd, orders, uv),
+            orders => self.taylor_of_orders::<S, MAX_QUADS, D>(simd, orders, uv),
         }
     }
 
     /// The Taylor terms of the weighted surface whose total order is below `D`.
-    #[inline(always)]
-    fn taylor_of_orders<const CAP: usize, const D: usize>(
+    #[cfg_attr(optimized, inline(always))]
+    fn taylor_of_orders<S: Simd, const QUADS: usize, const D: usize>(
         &self,
+        simd: S,
         [rows, columns]: [usize; 2],
         uv: DVec2,
     ) -> [[DVec4; D]; D] {
-        let (first_row, across) = self.axes[0].basis::<CAP, D>(rows, uv.x);
-        let (first_column, along) = self.axes[1].basis::<CAP, D>(columns, uv.y);
-        let mut terms = [[NOTHING; D]; D];
+        let (first_row, across) = self.axes[0].basis::<S, QUADS, D>(simd, rows, uv.x);
+        let (first_column, along) = self.axes[1].basis::<S, QUADS, D>(simd, columns, uv.y);
+        let mut terms = [[nothing(simd); D]; D];
         for row in 0..rows {
             let points = &self.net[(first_row + row) * self.stride + first_column..][..columns];
-            for (j, along) in along.iter().enumerate() {
-                let sum = blend(&along[..columns], points);
-                for (terms, across) in terms.iter_mut().zip(&across).take(D - j) {
-                    terms[j] += sum * across[row];
+            let mut sums = [nothing(simd); D];
+            for (column, point) in points.iter().enumerate() {
+                for (sum, along) in sums.iter_mut().zip(&along) {
+                    *sum += to_quad(simd, point) * along.as_flattened()[column];
+                }
+            }
+            for (i, across) in across.iter().enumerate() {
+                for j in 0..D - i {
+                    terms[i][j] += sums[j] * across.as_flattened()[row];
                 }
             }
         }
-        terms
+        let mut points = [[DVec4::ZERO; D]; D];
+        for (point, term) in points.as_flattened_mut().iter_mut().zip(terms.as_flattened()) {
+            term.store_array(point.as_mut());
+        }
+        points
     }
 }
 
@@ -343,7 +361,7 @@ impl SurfaceProbe {
 pub struct IsoProbe<'a> {
     probe: &'a SurfaceProbe,
     first: usize,
-    across: [f64; MAX_ORDER],
+    across: [[f64; 4]; MAX_QUADS],
     span: Span,
     covers: [f64; 2],
     powers: [DVec4; MAX_ORDER],
@@ -375,7 +393,7 @@ impl IsoProbe<'_> {
         powers.fill(DVec4::ZERO);
         for column in 0..along.order {
             let points = net[self.first * stride + self.span.first_point + column..].iter();
-            let terms = points.step_by(*stride).zip(&self.across[..across.order]);
+            let terms = points.step_by(*stride).zip(&self.across.as_flattened()[..across.order]);
             let point: DVec4 = terms.map(|(&point, &weight)| point * weight).sum();
             for (power, row) in powers.iter_mut().zip(table.chunks_exact(along.order)) {
                 *power += point * row[column];

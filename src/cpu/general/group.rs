@@ -112,7 +112,7 @@ impl Scratch {
             for slope in &basis[degree + 1..2 * (degree + 1)] {
                 gain += slope.load(simd).abs();
             }
-            self.jets.gains[axis] = Lanes::of(gain);
+            self.jets.group().gains[axis] = Lanes::of(gain);
         }
     }
 
@@ -192,8 +192,9 @@ impl Scratch {
             }
         }
 
-        self.jets.anchors[plane] = transposed(simd, &anchors).store();
-        let jets = &mut self.jets.values[plane * orders.slots()..][..orders.slots()];
+        let group = self.jets.group();
+        group.anchors[plane] = transposed(simd, &anchors).store();
+        let jets = &mut group.values[plane * orders.slots()..][..orders.slots()];
         for (slot, (jet, rows)) in jets.iter_mut().zip(sums).enumerate() {
             let (order, c) = (slot / run_orders, slot % run_orders);
             if orders.includes([order / middle_orders, order % middle_orders, c]) {

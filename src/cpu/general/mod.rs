@@ -114,6 +114,7 @@ impl<'a> Run<'_, 'a> {
         loop {
             let lanes = self.load_group(shape, row, &mut pieces);
             if lanes == 0 {
+                self.scratch.jets.flush(simd, self.out);
                 return row;
             }
             let scratch = &mut *self.scratch;
@@ -123,7 +124,7 @@ impl<'a> Run<'_, 'a> {
             for plane in 0..shape.planes() {
                 scratch.contract(simd, shape, plane, &pieces[..lanes]);
             }
-            scratch.jets.write(simd, row, lanes, self.out);
+            scratch.jets.push(simd, row, lanes, self.out);
             row += lanes;
         }
     }

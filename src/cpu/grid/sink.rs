@@ -4,7 +4,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, f32x16};
 use glam::DVec3;
 
-use crate::cpu::lanes::{LANES, Wide, prefetch_ahead, store_rows};
+use crate::cpu::lanes::{LANES, Points, prefetch_ahead, store_rows};
 use crate::mesh::Vertex;
 use crate::{Scalar, narrow};
 
@@ -14,7 +14,7 @@ pub trait Sink {
     const IS_IN_SPACE: bool;
 
     /// Stores eight columns from `column` on, or as many as the line has left.
-    fn put<S: Simd>(&mut self, simd: S, column: usize, position: Wide<S>, normal: Wide<S>);
+    fn put<S: Simd>(&mut self, simd: S, column: usize, position: Points<S>, normal: Points<S>);
 
     /// Takes the derivative or the normal of a doubtful column from the end of a better row.
     fn replace(&mut self, column: usize, row: &[f64]);
@@ -34,7 +34,7 @@ impl<T: Scalar, const C: usize> Sink for RowSink<'_, T, C> {
     const IS_IN_SPACE: bool = C >= 3;
 
     #[cfg_attr(optimized, inline(always))]
-    fn put<S: Simd>(&mut self, _: S, column: usize, position: Wide<S>, normal: Wide<S>) {
+    fn put<S: Simd>(&mut self, _: S, column: usize, position: Points<S>, normal: Points<S>) {
         let ([x, y, z, _], [a, b, c, _]) = (position.0, normal.0);
         store_rows(&[x, y, z, a, b, c], &mut self.0[column..]);
     }
@@ -58,7 +58,7 @@ impl Sink for VertexSink<'_> {
     const IS_IN_SPACE: bool = true;
 
     #[cfg_attr(optimized, inline(always))]
-    fn put<S: Simd>(&mut self, simd: S, column: usize, position: Wide<S>, normal: Wide<S>) {
+    fn put<S: Simd>(&mut self, simd: S, column: usize, position: Points<S>, normal: Points<S>) {
         let ([x, y, z, _], [a, b, c, _]) = (position.0, normal.0);
         let uv = f32x8::splat(simd, self.u)
             .combine(f32x8::from_slice(simd, &self.v[column..column + LANES]));

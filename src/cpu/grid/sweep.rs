@@ -8,8 +8,8 @@ use fearless_simd::prelude::*;
 
 use super::columns::Columns;
 use super::sink::Sink;
-use crate::cpu::jets::{Jets, note_lanes};
-use crate::cpu::lanes::{Lanes, Wide, weighted_sum};
+use crate::cpu::jets::{Group, Jets, note_lanes};
+use crate::cpu::lanes::{Lanes, Part, Wide, weighted_sum};
 use crate::prepare::{Quad, QuadNet};
 
 /// Groups whose normals are worked out before any is stored.
@@ -102,9 +102,11 @@ impl Line<'_> {
         loop {
             let (again, mut count) = (groups.clone(), 0);
             for (frames, (group, table)) in staged.iter_mut().zip(groups.by_ref()) {
-                let sure =
-                    self.frames(simd, group.first_point..group.first_point + points, table, frames);
-                note_lanes(doubtful, !sure, group.columns.start, group.columns.len());
+                let (piece, mut doubts) = (group.first_point..group.first_point + points, 0);
+                for part in Part::all(simd) {
+                    doubts |= self.frames(part, piece.clone(), table, frames);
+                }
+                note_lanes(doubtful, doubts, group.columns.start, group.columns.len());
                 count += 1;
             }
             for (Frames { points, normals }, (group, _)) in staged[..count].iter().zip(again) {
@@ -117,38 +119,33 @@ impl Line<'_> {
         }
     }
 
-    /// Works out one group on a piece of the polygons, and gives a bit for each lane that is sure.
+    /// Works out part of a group on a piece of the polygons, and gives a bit for each doubtful lane.
     #[cfg_attr(optimized, inline(always))]
     fn frames<S: Simd>(
         &self,
-        simd: S,
+        part: Part<S>,
         piece: Range<usize>,
         table: &[Lanes],
         out: &mut Frames,
     ) -> u64 {
         let (points, [gain, _]) = (piece.len(), self.gains);
         let (polygon, across) = (&self.polygons[0][piece.clone()], &self.polygons[1][piece]);
-        let mut point = weighted_sum(simd, polygon, &table[..points]);
+        let mut point = part.weighted_sum(polygon, &table[..points]);
+        let mut dv = part.weighted_sum(polygon, &table[points..2 * points]);
         let noise = point.weight() * self.noise;
+        // Both derivatives stay multiplied by the weight, which the normal forgets.
+        let mut du = part.weighted_sum(across, &table[..points]);
         if self.rational {
             point = point.scale(point.weight().recip());
+            (du, dv) = (du.add_scaled(point, -du.weight()), dv.add_scaled(point, -dv.weight()));
         }
-        [out.points[0], out.points[1], out.points[2], _] = point.moved(&self.net.origin).store();
-        // Both derivatives stay multiplied by the weight, which the normal forgets.
-        let mut du = weighted_sum(simd, across, &table[..points]);
-        if self.rational {
-            du = du.add_scaled(point, -du.weight());
-        }
-        let mut dv = weighted_sum(simd, polygon, &table[points..2 * points]);
-        if self.rational {
-            dv = dv.add_scaled(point, -dv.weight());
-        }
-        let (mut normal, along) = (du.cross(dv), table[2 * points].load(simd));
+        part.store_coordinates(point.moved(&self.net.origin), &mut out.points);
+        let (normal, along) = (du.cross(dv), part.load(&table[2 * points]));
         let square = normal.dot(normal);
-        normal.0[3] = square.sqrt().recip();
-        out.normals = normal.store();
+        part.store_coordinates(normal, &mut out.normals);
+        part.store(square.sqrt().recip(), &mut out.normals[3]);
         let spread = du.dot(du).mul_add(along * along, dv.dot(dv) * (gain * gain));
-        (square.simd_gt(spread * noise * noise) & square.simd_le(f64::MAX)).to_bitmask()
+        part.failures(square.simd_gt(spread * noise * noise) & square.simd_le(f64::MAX))
     }
 
     /// Whatever the job asks for, by way of all derivatives up to `order`.
@@ -161,21 +158,23 @@ impl Line<'_> {
         jets: &mut Jets,
         out: &mut [f64],
     ) {
-        (jets.gains[0], jets.gains[1]) = self.gains.map(Lanes::splat).into();
+        (0..axes - 1).for_each(|axis| jets.share_gain(axis, self.gains[axis]));
         let middle_orders = if axes == 3 { order + 1 } else { 1 };
         for (group, table) in self.columns.groups(points, order) {
+            let Group { values, gains, .. } = jets.group();
             for i in 0..order + 1 {
                 for j in 0..middle_orders.min(order + 1 - i) {
                     let which = i * middle_orders + j;
                     let piece = &self.polygons[which][group.first_point..][..points];
                     for k in 0..order + 1 - i - j {
                         let jet = weighted_sum(simd, piece, &table[k * points..][..points]);
-                        jets.values[which * (order + 1) + k] = jet.store();
+                        values[which * (order + 1) + k] = jet.store();
                     }
                 }
             }
-            jets.gains[axes - 1] = table[table.len() - 1];
-            jets.write(simd, group.columns.start, group.columns.len(), out);
+            gains[axes - 1] = table[table.len() - 1];
+            jets.push(simd, group.columns.start, group.columns.len(), out);
         }
+        jets.flush(simd, out);
     }
 }

@@ -4,7 +4,8 @@ use fearless_simd::prelude::*;
 use fearless_simd::{f64x4, f64x8};
 
 use crate::cpu::lanes::{
-    BLOCK, LANES, Lanes, bernstein, load_quad, prefetch_ahead, prefetch_short, sized, store_columns,
+    BLOCK, LANES, Lanes, bernstein, for_unrolling, load_quad, prefetch_ahead, prefetch_short,
+    sized, store_quads,
 };
 use crate::prepare::{BezierTable, Locator, Quad};
 
@@ -45,19 +46,15 @@ impl Scratch {
         simd.vectorize(
             #[inline(always)]
             || {
-                if axis.locator.is_of_stack() {
-                    let rows = axis.indices.iter().zip(parameters);
-                    for (piece, (&index, &t)) in pieces.iter_mut().zip(rows) {
-                        let own = axis.locator.piece_in(index as usize, t);
-                        prefetch_short(simd, bytemuck::cast_slice(axis.table.piece(own)));
-                        *piece = own as u32;
-                    }
-                } else {
-                    axis.locator.pieces(parameters, pieces);
+                if !axis.locator.is_of_stack() {
+                    return axis.locator.pieces(parameters, pieces, local);
                 }
-                for ((local, &piece), &t) in local.iter_mut().zip(&*pieces).zip(parameters) {
-                    let [start, inverse_width] = ranges[piece as usize];
-                    *local = (t - start) * inverse_width;
+                let rows = axis.indices.iter().zip(parameters);
+                for ((piece, local), (&index, &t)) in pieces.iter_mut().zip(local).zip(rows) {
+                    let own = axis.locator.piece_in(index as usize, t);
+                    prefetch_short(simd, bytemuck::cast_slice(axis.table.piece(own)));
+                    let [start, inverse_width] = ranges[own];
+                    (*piece, *local) = (own as u32, (t - start) * inverse_width);
                 }
             },
         );
@@ -103,48 +100,104 @@ impl Scratch {
         let shares = self.local.as_chunks().0.iter().zip(self.rest.as_chunks().0);
         for (out, shares) in out.chunks_exact_mut(LANES * columns.len()).zip(shares) {
             Self::bernstein(simd, axis, shares, &mut columns[..=degree]);
-            store_columns(simd, columns, columns.len(), out);
+            store_quads(simd, columns, out);
         }
     }
 
-    /// Evaluates the parameters that were located. `degree` and `planes` are the table's, and
-    /// unroll the loops where they are constants.
-    ///
-    /// `put` takes a row, the pieces of the eight rows from it on, a plane, and their values in it.
-    /// The last group may reach past the block.
+    /// Each group of the parameters that were located: its pieces, and `points` Bernstein polynomials.
+    /// The last may reach past the parameters.
     #[cfg_attr(optimized, inline(always))]
-    pub fn evaluate<S: Simd>(
+    pub fn groups<S: Simd>(
         &mut self,
         simd: S,
         axis: Axis<'_>,
-        [degree, planes]: [usize; 2],
+        points: usize,
         parameters: &[f64],
-        mut put: impl FnMut(usize, &[u32; LANES], usize, [f64x4<S>; LANES]),
-    ) {
-        let (coefficients, points): (&[Quad], _) = (&axis.table.coefficients, degree + 1);
+    ) -> impl Iterator<Item = (&[u32; LANES], &[Lanes])> {
         let weights = sized(&mut self.weights, parameters.len().div_ceil(LANES) * points);
         let shares = self.local.as_chunks().0.iter().zip(self.rest.as_chunks().0);
         for (weights, shares) in weights.chunks_exact_mut(points).zip(shares) {
             Self::bernstein(simd, axis, shares, weights);
         }
+        self.pieces.as_chunks().0.iter().zip(weights.chunks_exact(points))
+    }
 
-        let groups = self.pieces.as_chunks::<LANES>().0.iter().zip(weights.chunks_exact(points));
+    /// Fills `out` with a row of the table's planes for each of whole groups of the parameters that
+    /// were located.
+    #[inline(never)]
+    pub fn planes<S: Simd>(
+        &mut self,
+        simd: S,
+        axis: Axis<'_>,
+        parameters: &[f64],
+        out: &mut [Quad],
+    ) {
+        let shape = [axis.table.degree, axis.table.planes];
+        simd.vectorize(
+            #[inline(always)]
+            || match (shape, for_unrolling(shape)) {
+                ([3, 1], _) => self.planes_of_shape(simd, axis, [3, 1], parameters, out),
+                (_, Some([1, 1])) => self.planes_of_shape(simd, axis, [1, 1], parameters, out),
+                (_, Some([2, 1])) => self.planes_of_shape(simd, axis, [2, 1], parameters, out),
+                (_, Some([3, 2])) => self.planes_of_shape(simd, axis, [3, 2], parameters, out),
+                (_, Some([3, 3])) => self.planes_of_shape(simd, axis, [3, 3], parameters, out),
+                _ => self.planes_of_shape(simd, axis, shape, parameters, out),
+            },
+        );
+    }
+
+    /// `degree` and `planes` are the table's, and unroll the loops where they are constants.
+    #[cfg_attr(optimized, inline(always))]
+    fn planes_of_shape<S: Simd>(
+        &mut self,
+        simd: S,
+        axis: Axis<'_>,
+        [degree, planes]: [usize; 2],
+        parameters: &[f64],
+        out: &mut [Quad],
+    ) {
+        let (table, points): (&[Quad], _) = (&axis.table.coefficients, degree + 1);
+        let groups = self.groups(simd, axis, points, parameters);
         for (group, (pieces, weights)) in groups.enumerate() {
             prefetch_ahead(simd, &parameters[group * LANES..], 64);
-            for plane in 0..planes {
-                let mut sums = [f64x4::splat(simd, 0.0); LANES];
-                for (lane, sum) in sums.iter_mut().enumerate() {
-                    let first = (pieces[lane] as usize * planes + plane) * points;
-                    let polygon = &coefficients[first..first + points];
-                    *sum = load_quad(simd, &polygon[0]) * weights[0][lane];
-                    for k in 1..points {
-                        *sum = load_quad(simd, &polygon[k]).mul_add(weights[k][lane], *sum);
-                    }
+            let out = &mut out[group * LANES * planes..][..LANES * planes];
+            for (lane, &piece) in pieces.iter().enumerate() {
+                let first = piece as usize * planes * points;
+                let piece = &table[first..first + planes * points];
+                for plane in 0..planes {
+                    let value = lane_sum(simd, &piece[plane * points..][..points], weights, lane);
+                    value.store_array(&mut out[lane * planes + plane]);
                 }
-                put(group * LANES, pieces, plane, sums);
             }
         }
     }
+
+    /// Fills `out` with the entry of a table for the piece of each row, in whole groups.
+    #[cfg_attr(optimized, inline(always))]
+    pub fn gather<T: Copy>(&self, table: &[T], out: &mut [T]) {
+        for (out, pieces) in
+            out.as_chunks_mut::<LANES>().0.iter_mut().zip(self.pieces.as_chunks::<LANES>().0)
+        {
+            for (out, &piece) in out.iter_mut().zip(pieces) {
+                *out = table[piece as usize];
+            }
+        }
+    }
+}
+
+/// A control polygon, weighted by one lane of its basis.
+#[cfg_attr(optimized, inline(always))]
+pub(super) fn lane_sum<S: Simd>(
+    simd: S,
+    polygon: &[Quad],
+    basis: &[Lanes],
+    lane: usize,
+) -> f64x4<S> {
+    let mut sum = load_quad(simd, &polygon[0]) * basis[0][lane];
+    for k in 1..polygon.len() {
+        sum = load_quad(simd, &polygon[k]).mul_add(basis[k][lane], sum);
+    }
+    sum
 }
 
 /// Moves each row's place in the tables to its own spline. There is one of `indices` for each row,

@@ -1,7 +1,6 @@
 //! The B-splines of a surface or volume at a block of rows: one vector holds four of them.
 
 use fearless_simd::Level;
-use fearless_simd::prelude::*;
 
 use super::axis::{Axis, Scratch, move_along_stack};
 use crate::MAX_DEGREE;
@@ -16,6 +15,7 @@ pub(super) struct Bases {
     /// The index of each row's first control point. Rows that fill up a last group have one too.
     pub corners: [u32; BLOCK],
     along: [f64; BLOCK],
+    spans: [u32; BLOCK],
 }
 
 impl Default for Bases {
@@ -25,6 +25,7 @@ impl Default for Bases {
             gains: [[0.0; BLOCK]; 3],
             corners: [0; BLOCK],
             along: [0.0; BLOCK],
+            spans: [0; BLOCK],
         }
     }
 }
@@ -55,8 +56,8 @@ impl Bases {
             if index == 0 {
                 corners.fill(0);
             }
-            let rows = corners.iter_mut().zip(&scratch.pieces);
             if tables.is_bezier {
+                let rows = corners.iter_mut().zip(&scratch.pieces);
                 rows.for_each(|(corner, piece)| *corner += piece * (degree as u32 + 1) * stride);
                 let length = along.len().next_multiple_of(LANES) * planes;
                 let out = bytemuck::cast_slice_mut(&mut values[..length]);
@@ -69,23 +70,16 @@ impl Bases {
                     }
                 };
             }
-            let spans = axis.locator.spans();
-            for (corner, &piece) in rows {
-                *corner += (spans[piece as usize] - degree as u32) * stride;
+            let spans = &mut self.spans[..corners.len()];
+            scratch.gather(axis.locator.spans(), spans);
+            for (corner, span) in corners.iter_mut().zip(spans) {
+                *corner += (*span - degree as u32) * stride;
             }
-            match [degree, planes] {
-                [1, 1] => fill(simd, axis, [1, 1], along, scratch, values),
-                [2, 1] => fill(simd, axis, [2, 1], along, scratch, values),
-                [3, 1] => fill(simd, axis, [3, 1], along, scratch, values),
-                [3, _] => fill(simd, axis, [3, planes], along, scratch, values),
-                _ => fill(simd, axis, [degree, planes], along, scratch, values),
+            if !axis.table.gains.is_empty() {
+                scratch.gather(&axis.table.gains, &mut self.gains[index][..corners.len()]);
             }
+            scratch.planes(simd, axis, along, values);
         });
-        if !axis.table.gains.is_empty() {
-            for (gain, &piece) in self.gains[index].iter_mut().zip(&scratch.pieces[..along.len()]) {
-                *gain = axis.table.gains[piece as usize];
-            }
-        }
     }
 
     /// Moves each row to its own spline of a stack, and asks for its points so that the cache misses
@@ -112,28 +106,4 @@ fn pick<const N: usize>(parameters: &[f64], axis: usize, along: &mut [f64]) {
         1 => rows.for_each(|(t, at)| *t = at[1]),
         _ => rows.for_each(|(t, at)| *t = at[N - 1]),
     }
-}
-
-#[cfg_attr(optimized, inline(always))]
-fn fill<S: Simd>(
-    simd: S,
-    axis: Axis<'_>,
-    [degree, planes]: [usize; 2],
-    parameters: &[f64],
-    scratch: &mut Scratch,
-    out: &mut [Quad],
-) {
-    scratch.evaluate(
-        simd,
-        axis,
-        [degree, planes],
-        parameters,
-        #[inline(always)]
-        |row, _, plane, values| {
-            let rows = &mut out[row * planes..(row + LANES) * planes];
-            for (lane, value) in values.iter().enumerate() {
-                value.store_array(&mut rows[lane * planes + plane]);
-            }
-        },
-    );
 }

@@ -3,12 +3,12 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, f64x4};
 
-use super::axis::{Axis, Scratch, move_along_stack};
+use super::axis::{Axis, Scratch, lane_sum, move_along_stack};
 use super::runs::{self, Group};
-use crate::cpu::jets::Jets;
+use crate::cpu::jets::{self, Jets};
 use crate::cpu::lanes::{
-    LANES, Lanes, for_unrolling, load_quad, store_points, store_rows, transposed_vectors,
-    vectorized, weighted_sum,
+    LANES, Lanes, for_unrolling, load_quad, prefetch_ahead, sized, store_points, store_rows,
+    transposed_vectors, vectorized, weighted_sum,
 };
 use crate::prepare::Quad;
 use crate::{MAX_DEGREE, SplineView};
@@ -107,24 +107,26 @@ impl Curve<'_> {
         scratch: &mut Scratch,
         out: &mut [f64],
     ) {
-        let dimension = self.spline.dimension;
-        scratch.evaluate(
-            simd,
-            self.axis,
-            [degree, 1],
-            parameters,
-            #[inline(always)]
-            |row, _, _, points| {
-                store_points(simd, points, rational, dimension, &mut out[row * dimension..]);
-            },
-        );
+        let (table, dimension): (&[Quad], _) =
+            (&self.axis.table.coefficients, self.spline.dimension);
+        let groups = scratch.groups(simd, self.axis, degree + 1, parameters);
+        for (group, (pieces, weights)) in groups.enumerate() {
+            prefetch_ahead(simd, &parameters[group * LANES..], 64);
+            let mut points = [f64x4::splat(simd, 0.0); LANES];
+            for (lane, point) in points.iter_mut().enumerate() {
+                let first = pieces[lane] as usize * (degree + 1);
+                *point = lane_sum(simd, &table[first..first + degree + 1], weights, lane);
+            }
+            store_points(simd, points, rational, dimension, &mut out[group * LANES * dimension..]);
+        }
     }
 
+    /// `staged` is working memory.
     pub fn derivatives(
         &self,
         level: Level,
         parameters: &[f64],
-        scratch: &mut Scratch,
+        (scratch, staged): (&mut Scratch, &mut Vec<Quad>),
         jets: &mut Jets,
         out: &mut [f64],
     ) {
@@ -136,60 +138,56 @@ impl Curve<'_> {
             }));
         }
         let rest = &parameters[done..];
+        let staged = sized(staged, rest.len().next_multiple_of(LANES) * table.planes);
         vectorized!(level, simd => {
             self.locate(simd, scratch, rest);
-            match for_unrolling(table.degree) {
-                Some(3) => self.scattered_jets(simd, 3, done, rest, scratch, jets, out),
-                _ => self.scattered_jets(simd, table.degree, done, rest, scratch, jets, out),
+            scratch.planes(simd, self.axis, rest, staged);
+            let groups = (done..parameters.len()).step_by(LANES).zip(scratch.pieces.as_chunks().0);
+            for (group, (row, pieces)) in groups.enumerate() {
+                let staged = &staged[group * LANES * table.planes..];
+                match table.planes {
+                    2 => self.fill_group::<_, 2>(simd, pieces, staged, jets.group()),
+                    _ => self.fill_group::<_, 3>(simd, pieces, staged, jets.group()),
+                }
+                jets.push(simd, row, LANES.min(parameters.len() - row), out);
             }
+            jets.flush(simd, out);
         });
     }
 
     #[cfg_attr(optimized, inline(always))]
     fn write_run<S: Simd>(&self, simd: S, group: Group<'_>, jets: &mut Jets, out: &mut [f64]) {
-        let planes = group.coefficients.chunks_exact(group.weights.len());
-        for (jet, plane) in jets.values.iter_mut().zip(planes) {
+        let jets::Group { values, anchors, gains } = jets.group();
+        for (jet, plane) in
+            values.iter_mut().zip(group.coefficients.chunks_exact(group.weights.len()))
+        {
             *jet = weighted_sum(simd, plane, group.weights).store();
         }
-        jets.anchors[0] = self.anchors[group.piece].map(Lanes::splat);
-        jets.gains[0] = Lanes::splat(self.axis.table.gains[group.piece]);
-        jets.write(simd, group.row, group.count, out);
+        anchors[0] = self.anchors[group.piece].map(Lanes::splat);
+        gains[0] = anchors[0][3];
+        jets.push(simd, group.row, group.count, out);
     }
 
-    /// `parameters` are those from row `first` on.
+    /// Turns eight rows of planes into lanes.
     #[cfg_attr(optimized, inline(always))]
-    #[allow(clippy::too_many_arguments, reason = "it is the body of its one caller")]
-    fn scattered_jets<S: Simd>(
+    fn fill_group<S: Simd, const PLANES: usize>(
         &self,
         simd: S,
-        degree: usize,
-        first: usize,
-        parameters: &[f64],
-        scratch: &mut Scratch,
-        jets: &mut Jets,
-        out: &mut [f64],
+        pieces: &[u32; LANES],
+        rows: &[Quad],
+        jets::Group { values, anchors, gains }: jets::Group<'_>,
     ) {
-        let table = self.axis.table;
-        scratch.evaluate(
-            simd,
-            self.axis,
-            [degree, table.planes],
-            parameters,
-            #[inline(always)]
-            |row, pieces, plane, values| {
-                if plane == 0 {
-                    let mut anchors = [f64x4::splat(simd, 0.0); LANES];
-                    for (lane, &piece) in pieces.iter().enumerate() {
-                        anchors[lane] = load_quad(simd, &self.anchors[piece as usize]);
-                        jets.gains[0][lane] = table.gains[piece as usize];
-                    }
-                    jets.anchors[0] = transposed_vectors(anchors).store();
-                }
-                jets.values[plane] = transposed_vectors(values).store();
-                if plane + 1 == table.planes {
-                    jets.write(simd, first + row, LANES.min(parameters.len() - row), out);
-                }
-            },
-        );
+        let (rows, mut quads) = (&rows[..LANES * PLANES], [f64x4::splat(simd, 0.0); LANES]);
+        for (quad, &piece) in quads.iter_mut().zip(pieces) {
+            *quad = load_quad(simd, &self.anchors[piece as usize]);
+        }
+        anchors[0] = transposed_vectors(quads).store();
+        gains[0] = anchors[0][3];
+        for (plane, jet) in values[..PLANES].iter_mut().enumerate() {
+            for (lane, quad) in quads.iter_mut().enumerate() {
+                *quad = load_quad(simd, &rows[lane * PLANES + plane]);
+            }
+            *jet = transposed_vectors(quads).store();
+        }
     }
 }

@@ -78,7 +78,13 @@ impl Tabulated<'_> {
                 Curve { spline, axis: axis(0), anchors: &tables.anchors, stride: tables.stride };
             return match order {
                 0 => curve.positions(work.level, parameters, scratch, out),
-                _ => curve.derivatives(work.level, parameters, scratch, jets, out),
+                _ => curve.derivatives(
+                    work.level,
+                    parameters,
+                    (scratch, &mut bases.values[0]),
+                    jets,
+                    out,
+                ),
             };
         }
         for index in 0..work.job.axes {

@@ -5,7 +5,7 @@ use fearless_simd::{Level, f64x4, f64x8};
 
 use super::bases::Bases;
 use crate::SplineView;
-use crate::cpu::jets::Jets;
+use crate::cpu::jets::{Group, Jets};
 use crate::cpu::lanes::{
     BLOCK, LANES, Lanes, for_unrolling, prefetch_ahead, store_points, transposed, vectorized,
 };
@@ -113,19 +113,21 @@ impl Tensor<'_> {
                     },
                 );
             }
+            let Group { values, gains, .. } = jets.group();
             each_order::<ORDERS>(
                 axes,
                 #[inline(always)]
                 |[a, b, c]| {
-                    jets.values[(a * ORDERS + b) * ORDERS + c] =
+                    values[(a * ORDERS + b) * ORDERS + c] =
                         transposed(simd, &rows[a][b][c]).store();
                 },
             );
-            for (gain, gains) in jets.gains.iter_mut().zip(&self.bases.gains[..axes]) {
+            for (gain, gains) in gains.iter_mut().zip(&self.bases.gains[..axes]) {
                 *gain = Lanes(gains.as_chunks().0[group]);
             }
-            jets.write(simd, first, count, out);
+            jets.push(simd, first, count, out);
         }
+        jets.flush(simd, out);
     }
 
     #[cfg_attr(optimized, inline(always))]
