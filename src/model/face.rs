@@ -110,13 +110,13 @@ impl Edge {
 /// It may run either way round. Gaps between edges count as straight lines in that plane.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Loop {
-    edges: Vec<Edge>,
+    edges: Box<[Edge]>,
 }
 
 impl Loop {
     /// A loop of one edge or more.
     pub fn new(edges: Vec<Edge>) -> Result<Self, ModelError> {
-        if edges.is_empty() { Err(ModelError::EmptyLoop) } else { Ok(Self { edges }) }
+        if edges.is_empty() { Err(ModelError::EmptyLoop) } else { Ok(Self { edges: edges.into() }) }
     }
 
     /// The edges in order.

@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use super::brep::{Brep, State};
+use super::brep::{Brep, Coedge, State};
 use super::error::Problem;
 use super::orient::Filled;
 use crate::mesh::MeshEdge;
@@ -54,6 +54,11 @@ impl Structure {
 
     fn add_edges(&mut self, Filled { sheets, meshes, .. }: Filled<'_>, brep: &Brep) {
         let (mut numbers, mut first_vertex) = (vec![None; brep.coedges.len()], 0);
+        // A list that grows leaves its copies in memory for a while.
+        let is_second = |(index, coedge): &(usize, &Coedge)| matches!(coedge.state, State::Paired { mate, .. } if mate < *index);
+        let edges = brep.coedges.len() - brep.coedges.iter().enumerate().filter(is_second).count();
+        self.edges.reserve_exact(edges);
+        self.ends.reserve_exact(edges);
         for (sheet, mesh) in sheets.iter().zip(meshes) {
             let Ok(mesh) = mesh else { continue };
             for segments in mesh.segments.chunk_by(|a, b| a.0 == b.0) {

@@ -4,6 +4,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
+mod allocator;
 mod bench;
 mod closest;
 mod completions;
@@ -26,10 +27,8 @@ mod units;
 #[cfg(feature = "view")]
 mod view;
 
-/// CAD models are millions of small allocations, on which the system's allocator spends a third of
-/// the time.
 #[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+static ALLOCATOR: allocator::BySize = allocator::BySize;
 
 /// Evaluate, tessellate, draw and fit B-spline and NURBS curves, surfaces and volumes.
 #[derive(Parser)]
