@@ -98,7 +98,10 @@ impl Planned<'_> {
             base += face.mesh.uv.len();
         }
         parallel::try_map(jobs, 1, |(face, base, vertices, triangles)| {
-            evaluate(first + base, face, self.origin, vertices)?;
+            match face.mesh.normal {
+                Some(normal) => vertices.iter_mut().for_each(|vertex| vertex.normal = normal),
+                None => evaluate(first + base, face, self.origin, vertices)?,
+            }
             face.complete(vertices);
             for (triangle, &[a, b, c]) in triangles.iter_mut().zip(&face.mesh.triangles) {
                 let [b, c] = if face.is_flipped { [c, b] } else { [b, c] };

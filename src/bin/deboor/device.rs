@@ -3,6 +3,7 @@
 use anyhow::{Context as _, Result};
 use deboor::gpu::{self, GpuError, Precision};
 use deboor::wgpu::DeviceType;
+use rayon::ThreadPoolBuilder;
 
 use crate::cost::Work;
 use crate::output::tell;
@@ -45,9 +46,20 @@ pub struct ThreadArgs {
 impl ThreadArgs {
     /// Sizes the thread pool. Call it once, before any work.
     pub fn apply(&self) -> Result<()> {
-        let Some(threads) = self.threads else { return Ok(()) };
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into());
-        pool.build_global().with_context(|| format!("cannot start {threads} threads"))
+        self.threads.map_or(Ok(()), |_| self.start(ThreadPoolBuilder::new()))
+    }
+
+    /// [`apply`](Self::apply) with this thread as one of the pool, which saves starting one and handing
+    /// each stage over. No other thread may then count on the pool while this one waits.
+    pub fn apply_and_join(&self) -> Result<()> {
+        self.start(ThreadPoolBuilder::new().use_current_thread())
+    }
+
+    fn start(&self, pool: ThreadPoolBuilder) -> Result<()> {
+        pool.num_threads(self.threads.unwrap_or(0).into()).build_global().with_context(|| {
+            self.threads
+                .map_or("cannot start threads".into(), |n| format!("cannot start {n} threads"))
+        })
     }
 }
 

@@ -7,10 +7,11 @@ use crate::io::text::parse_number;
 /// What [`Lexer::peek`] gives at the end of the text.
 pub const END: u8 = 0;
 
-const fn table(letters_and_digits: bool, others: &[u8]) -> [bool; 256] {
+/// Letters, digits and some others.
+const fn table(others: &[u8]) -> [bool; 256] {
     let (mut table, mut index) = ([false; 256], 0);
     while index < 256 {
-        table[index] = letters_and_digits && (index as u8).is_ascii_alphanumeric();
+        table[index] = (index as u8).is_ascii_alphanumeric();
         index += 1;
     }
     index = 0;
@@ -22,10 +23,25 @@ const fn table(letters_and_digits: bool, others: &[u8]) -> [bool; 256] {
 }
 
 /// The bytes of keywords, numbers and enumerations.
-const IS_IN_WORD: [bool; 256] = table(true, b"_.+-!");
+const IS_IN_WORD: [bool; 256] = table(b"_.+-!");
 /// The bytes that tokens usually start with.
-const STARTS_TOKEN: [bool; 256] = table(true, b"#$'()*+,-.;=");
-const MAY_END_STATEMENT: [bool; 256] = table(false, b";='/");
+const STARTS_TOKEN: [bool; 256] = table(b"#$'()*+,-.;=");
+
+/// The first byte that may end a statement, or start something that hides its end.
+#[inline]
+fn next_stop(text: &[u8]) -> Option<usize> {
+    let is_stop = |&byte: &u8| (byte == b';') | (byte == b'=') | (byte == b'\'') | (byte == b'/');
+    let (blocks, rest) = text.as_chunks::<16>();
+    for (index, block) in blocks.iter().enumerate() {
+        // This much becomes vector code.
+        let mut marks = [0; 16];
+        marks.iter_mut().zip(block).for_each(|(mark, byte)| *mark = 0xff * u8::from(is_stop(byte)));
+        if let marks @ 1.. = u128::from_le_bytes(marks) {
+            return Some(16 * index + marks.trailing_zeros() as usize / 8);
+        }
+    }
+    rest.iter().position(is_stop).map(|at| text.len() - rest.len() + at)
+}
 
 #[derive(Clone, Copy)]
 pub struct Lexer<'a> {
@@ -188,8 +204,7 @@ impl<'a> Lexer<'a> {
     pub fn skip_statement(&mut self) -> bool {
         let start = self.at;
         loop {
-            let is_stop = |&byte: &u8| MAY_END_STATEMENT[usize::from(byte)];
-            let Some(length) = self.rest().iter().position(is_stop) else { return false };
+            let Some(length) = next_stop(self.rest()) else { return false };
             self.at += length;
             match self.rest() {
                 [b';', ..] => {

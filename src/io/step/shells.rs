@@ -19,7 +19,7 @@ use crate::parallel;
 use crate::sort::Arrange;
 use crate::spatial::around;
 
-/// Fewer faces or edges than this are not worth another thread.
+/// Reading fewer faces or edges than this is not worth another thread. Trimming one face may be.
 const MIN_TASK: usize = 8;
 /// Faces are trimmed this many at a time, so that few wait for their place in the shell.
 const CHUNK: usize = 2048;
@@ -97,7 +97,7 @@ impl<'a> Reader<'a> {
                 let faces = self.face(*face, outline, &edges, &mut notes);
                 (faces, self.styles.style(*face, &mut notes), notes)
             };
-            let trimmed = parallel::map(outlines.iter(), MIN_TASK, trim);
+            let trimmed = parallel::map(outlines.iter(), 1, trim);
             for (((face, _), name), (faces, style, notes)) in
                 outlines.iter().zip(names).zip(trimmed)
             {

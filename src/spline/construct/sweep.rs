@@ -95,7 +95,8 @@ fn revolve(
     }
     check_positive("the length of the axis", direction.length())?;
     let (axis, arc) = (direction.normalize(), Curve::arc(DVec2::ZERO, 1.0, angles)?);
-    let (mut coordinates, mut weights) = (Vec::new(), Vec::new());
+    let count = profile.point_count() * arc.point_count();
+    let (mut coordinates, mut weights) = (Vec::with_capacity(3 * count), Vec::with_capacity(count));
     for index in 0..profile.point_count() {
         let point = profile.control_point_in_space(index);
         let mut radial = (point - origin).reject_from_normalized(axis);

@@ -30,6 +30,8 @@ pub struct FaceMesh {
     pub shared: Box<[(u32, Vec3)]>,
     /// The vertices at poles, and their normals.
     pub poles: Box<[(u32, Vec3)]>,
+    /// The one normal of a plane whose vertices are all shared, which leaves nothing to evaluate.
+    pub normal: Option<Vec3>,
     /// The segments of the boundary in order: the coedge of each, and its two vertices. They go
     /// once the part's structure has its edges.
     pub segments: Box<[(u32, [u32; 2])]>,
@@ -50,6 +52,7 @@ pub fn finish(job: Job<'_>, mut facets: Facets) -> Result<FaceMesh, Problem> {
         return Err(Problem::IllConditioned);
     }
     let (count, is_area_lost) = (facets.triangles.len(), is_area_lost(job, &facets, &rounded));
+    let is_all_boundary = facets.uv.len() == job.boundary.points.len();
     let mut shared: Vec<u32> = (0..job.boundary.points.len() as u32).collect();
     facets.triangles.retain(|corners| {
         let [a, b, c] = corners.map(|corner| rounded[corner as usize]);
@@ -86,12 +89,15 @@ pub fn finish(job: Job<'_>, mut facets: Facets) -> Result<FaceMesh, Problem> {
         .iter()
         .any(strays)
         .then_some(Problem::WideGap));
+    let is_settled = job.survey.is_flat() && is_all_boundary;
+    let normal = is_settled.then(|| job.survey.probe.normal(job.survey.window.center()).as_vec3());
     let (uv, triangles) = (facets.uv.into(), facets.triangles.into());
     Ok(FaceMesh {
         uv,
         triangles,
         shared: shared.into(),
         poles: poles.into(),
+        normal,
         segments,
         volume,
         problem,

@@ -88,7 +88,7 @@ pub struct Args {
 pub fn run(args: Args) -> Result<()> {
     let mut outputs =
         Outputs::new(&args.output, args.format.as_deref(), args.models.len(), args.split)?;
-    args.device.threads.apply()?;
+    args.device.threads.apply_and_join()?;
     let mut failures = 0;
     for model in &args.models {
         let job =
