@@ -13,6 +13,7 @@ use super::density::Density;
 use super::error::{Problem, TessellateError};
 use super::interior::{FaceMesh, Job, fill};
 use super::options::{Limits, Options};
+use super::segments::Segments;
 use super::survey::Sheet;
 use crate::monitor::Monitor;
 use crate::parallel;
@@ -62,14 +63,15 @@ pub struct Batches<'a, 's> {
 }
 
 impl Batches<'_, '_> {
-    /// The mesh of each sheet.
+    /// The mesh of each sheet, and the segments around it.
     pub fn mesh(
         mut self,
         components: &Components,
         options: &Options,
         monitor: &Monitor,
-    ) -> Result<Vec<Result<FaceMesh, Problem>>, TessellateError> {
+    ) -> Result<(Vec<Result<FaceMesh, Problem>>, Segments), TessellateError> {
         let mut meshes: Vec<_> = self.sheets.iter().map(|_| Err(Problem::NoArea)).collect();
+        let mut segments = Segments::new(meshes.len());
         let (mut cuts, mut estimate) = (Cuts::new(self.brep), 0.0);
         for mut batch in batches(self.sheets, components) {
             batch.hot_sort();
@@ -93,9 +95,10 @@ impl Batches<'_, '_> {
                 let boundaries = cuts.boundaries(cutter, &batch, stale);
                 let mut faults = Vec::new();
                 for (sheet, filled) in parallel::map(boundaries, 1, fill) {
-                    meshes[sheet] = filled.map(|(mesh, starts)| {
-                        faults.extend(starts.into_iter().map(|start| (start, None)));
-                        mesh
+                    meshes[sheet] = filled.map(|filled| {
+                        faults.extend(filled.faults.into_iter().map(|start| (start, None)));
+                        segments.set(sheet, &filled.segments);
+                        filled.mesh
                     });
                 }
                 monitor.check()?;
@@ -107,7 +110,7 @@ impl Batches<'_, '_> {
             cuts.close(brep, &batch, leaders);
             batch.into_iter().for_each(|sheet| self.forget(sheet));
         }
-        Ok(meshes)
+        Ok((meshes, segments))
     }
 
     /// Surveys the deferred sheets in a batch and next to it, and estimates their triangles.

@@ -37,6 +37,7 @@ mod orient;
 mod part;
 mod plan;
 mod polyline;
+mod segments;
 mod source;
 mod structure;
 mod survey;

@@ -322,7 +322,7 @@ impl<'a> Measured<'a> {
             origin,
             defers,
         };
-        let meshes = batches.mesh(&components, options, monitor)?;
+        let (meshes, segments) = batches.mesh(&components, options, monitor)?;
 
         let filled = Filled {
             sheets: &sheets,
@@ -335,7 +335,7 @@ impl<'a> Measured<'a> {
         let Orientation { flips, enclosing } = filled.orient();
         let ready: Vec<usize> = given.iter().filter_map(|face| face.shell).collect();
         let (structure, solids) =
-            Structure::new(filled, &brep, (&enclosing, &ready), part.shapes.start);
+            Structure::new(filled, (&brep, segments), (&enclosing, &ready), part.shapes.start);
         let owners = part.topology().owners();
         given.iter_mut().for_each(|face| face.solid = face.shell.and_then(|shell| owners[shell]));
         problems.extend(holes(filled, &brep).into_iter().map(|shape| (shape, Problem::OpenShell)));
@@ -352,7 +352,6 @@ impl<'a> Measured<'a> {
             let problem = mesh.as_ref().map_or_else(|&problem| Some(problem), |mesh| mesh.problem);
             problems.extend(problem.map(|problem| (shape, problem)));
             let (solid, is_flipped) = (solids[index], flips[index]);
-            let mesh = mesh.map(|mesh| FaceMesh { segments: Box::default(), ..mesh });
             faces.extend(mesh.map(|mesh| PlannedFace { shape, solid, surface, mesh, is_flipped }));
         }
         problems.arrange_by_key(|&(shape, _)| shape);

@@ -5,6 +5,7 @@ use glam::DVec3;
 use super::brep::{Brep, Coedge, State};
 use super::error::Problem;
 use super::orient::Filled;
+use super::segments::Segments;
 use crate::mesh::MeshEdge;
 use crate::model::{SharedEdge, Shell, Solid, Topology};
 use crate::sort::Arrange;
@@ -27,12 +28,12 @@ impl Structure {
     /// the shells that have faces which came as triangles.
     pub fn new(
         filled: Filled<'_>,
-        brep: &Brep,
+        (brep, segments): (&Brep, Segments),
         (enclosing, ready): (&[Option<usize>], &[usize]),
         first_shape: usize,
     ) -> (Self, Vec<Option<usize>>) {
         let mut structure = Self { first_shape, ..Self::default() };
-        structure.add_edges(filled, brep);
+        structure.add_edges(filled, brep, &segments);
         let mut solids = structure.add_given_solids(filled, ready);
         structure.add_found_shells(filled, enclosing, &mut solids);
         (structure, solids)
@@ -52,16 +53,21 @@ impl Structure {
         }
     }
 
-    fn add_edges(&mut self, Filled { sheets, meshes, .. }: Filled<'_>, brep: &Brep) {
+    fn add_edges(
+        &mut self,
+        Filled { sheets, meshes, .. }: Filled<'_>,
+        brep: &Brep,
+        segments: &Segments,
+    ) {
         let (mut numbers, mut first_vertex) = (vec![None; brep.coedges.len()], 0);
         // A list that grows leaves its copies in memory for a while.
         let is_second = |(index, coedge): &(usize, &Coedge)| matches!(coedge.state, State::Paired { mate, .. } if mate < *index);
         let edges = brep.coedges.len() - brep.coedges.iter().enumerate().filter(is_second).count();
         self.edges.reserve_exact(edges);
         self.ends.reserve_exact(edges);
-        for (sheet, mesh) in sheets.iter().zip(meshes) {
+        for (number, (sheet, mesh)) in sheets.iter().zip(meshes).enumerate() {
             let Ok(mesh) = mesh else { continue };
-            for segments in mesh.segments.chunk_by(|a, b| a.0 == b.0) {
+            for segments in segments.of(number).chunk_by(|a, b| a.0 == b.0) {
                 let (index, coedge) =
                     (segments[0].0 as usize, &brep.coedges[segments[0].0 as usize]);
                 let across = match coedge.state {

@@ -11,6 +11,7 @@ use super::job::Job;
 use crate::sort::Arrange;
 use crate::tessellate::boundary::BoundaryPoint;
 use crate::tessellate::error::Problem;
+use crate::tessellate::segments::Segment;
 
 /// The normal of an exact pole is taken this far towards the middle of a triangle at it.
 const POLE_INSET: f64 = 1e-5;
@@ -32,9 +33,6 @@ pub struct FaceMesh {
     pub poles: Box<[(u32, Vec3)]>,
     /// The one normal of a plane whose vertices are all shared, which leaves nothing to evaluate.
     pub normal: Option<Vec3>,
-    /// The segments of the boundary in order: the coedge of each, and its two vertices. They go
-    /// once the part's structure has its edges.
-    pub segments: Box<[(u32, [u32; 2])]>,
     /// Six times the volume between the triangles and the origin, if the shell is closed.
     pub volume: f64,
     pub problem: Option<Problem>,
@@ -43,7 +41,7 @@ pub struct FaceMesh {
     pub base: Option<Box<BaseMesh>>,
 }
 
-pub fn finish(job: Job<'_>, mut facets: Facets) -> Result<FaceMesh, Problem> {
+pub fn finish(job: Job<'_>, mut facets: Facets) -> Result<(FaceMesh, Vec<Segment>), Problem> {
     facets.triangles.append(&mut facets.slivers);
     // Adding zero makes one position of the two zeros, as every reader of the mesh will.
     let round = |position: &DVec3| (position - job.origin).as_vec3() + 0.0;
@@ -92,17 +90,17 @@ pub fn finish(job: Job<'_>, mut facets: Facets) -> Result<FaceMesh, Problem> {
     let is_settled = job.survey.is_flat() && is_all_boundary;
     let normal = is_settled.then(|| job.survey.probe.normal(job.survey.window.center()).as_vec3());
     let (uv, triangles) = (facets.uv.into(), facets.triangles.into());
-    Ok(FaceMesh {
+    let mesh = FaceMesh {
         uv,
         triangles,
         shared: shared.into(),
         poles: poles.into(),
         normal,
-        segments,
         volume,
         problem,
         base: None,
-    })
+    };
+    Ok((mesh, segments))
 }
 
 /// Whether sewing and rounding have left the triangles far less area than they had on the surface.
@@ -127,7 +125,7 @@ fn segments(
     rounded: &[Vec3],
     shared: &[(u32, Vec3)],
     numbers: Option<&[Option<u32>]>,
-) -> Box<[(u32, [u32; 2])]> {
+) -> Vec<Segment> {
     // At a pole or a crease, copies may have taken over all of a point's triangles.
     let (bits, copies) = (|position: Vec3| position.to_array().map(f32::to_bits), OnceCell::new());
     let copy = |point: usize| {
@@ -144,7 +142,7 @@ fn segments(
     segments.extend(apart.filter_map(|[from, to]| {
         Some((job.boundary.points[from].coedge as u32, [vertex(from)?, vertex(to)?]))
     }));
-    segments.into()
+    segments
 }
 
 /// Gives each triangle at a pole a vertex of its own there, with the normal from its direction.

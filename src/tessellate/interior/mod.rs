@@ -19,11 +19,19 @@ pub use job::Job;
 
 use super::boundary::BoundaryPoint;
 use super::error::Problem;
+use super::segments::Segment;
 use facets::Facets;
 use screen::Screen;
 
-/// Also gives the starts of the segments of the boundary that should be divided, for another try.
-pub fn fill(job: Job<'_>) -> Result<(FaceMesh, Vec<BoundaryPoint>), Problem> {
+/// What comes of filling a sheet.
+pub struct Outcome {
+    pub mesh: FaceMesh,
+    pub segments: Vec<Segment>,
+    /// The starts of the segments of the boundary that should be divided, for another try.
+    pub faults: Vec<BoundaryPoint>,
+}
+
+pub fn fill(job: Job<'_>) -> Result<Outcome, Problem> {
     let (rows, screen) = (job.density.rows(job.survey), Screen::new(job));
     let filled =
         strips::fill(job, &screen, &rows).map_or_else(|| delaunay::fill(job, &screen, &rows), Ok);
@@ -40,5 +48,6 @@ pub fn fill(job: Job<'_>) -> Result<(FaceMesh, Vec<BoundaryPoint>), Problem> {
         Some(base) => base.folds(job),
         None => Vec::new(),
     };
-    Ok((FaceMesh { base, ..finish::finish(job, facets)? }, faults))
+    let (mesh, segments) = finish::finish(job, facets)?;
+    Ok(Outcome { mesh: FaceMesh { base, ..mesh }, segments, faults })
 }
