@@ -41,7 +41,7 @@ impl Cell {
 
     /// Where the smallest coefficient belongs: a good start for a descent.
     pub fn lowest(&self) -> Local {
-        let fractions = lowest(self.sizes, &self.ratios);
+        let fractions = lowest(self.sizes, &self.ratios, range(&self.ratios)[0]);
         [0, 1, 2].map(|axis| lerp(self.limits[axis], fractions[axis]))
     }
 

@@ -4,57 +4,79 @@
 //! rises from a corner of each part, and then all its Bernstein coefficients are positive unless its
 //! Hessian has mixed terms. Those are first taken away as squares, which can only lower it.
 
-use glam::DVec2;
-
 use super::descent::Lower;
-use super::piece::Local;
-use super::square::{SquareTerms, range};
-use crate::{Layout, MAX_DEGREE};
-
-const MAX_SIZE: usize = 2 * MAX_DEGREE + 1;
+use super::piece::{BezierPiece, Local, with_degrees};
+use super::square::range;
+use crate::polynomial::split_into;
 
 /// Coefficients, and room for their parts.
 #[derive(Default)]
 pub(super) struct Proof([Vec<f64>; 2]);
 
 impl Proof {
-    /// `ratios` are those of `terms` for the query, and `curvature` is as in a `Foot`. False
+    /// `ratios` are those of the piece's terms for the query, and `curvature` is as in a `Foot`. False
     /// means only that there is no proof.
     pub fn stays_above(
         &mut self,
-        terms: &SquareTerms,
+        piece: &BezierPiece,
         ratios: &[f64],
         level: f64,
-        at: Local,
-        curvature: Lower,
+        foot: (Local, &Lower),
     ) -> bool {
-        let [values, parts] = &mut self.0;
-        values.clear();
-        values.extend(ratios.iter().map(|ratio| ratio - level));
-        values.iter_mut().zip(terms.denominator()).for_each(|(value, weight)| *value *= weight);
-        for (a, b) in [(1, 0), (2, 0), (2, 1)] {
-            take_square(values, terms.sizes, (at, &curvature), [a, b]);
-        }
-        // At its ends a cut changes nothing.
-        let mut axes = (0..3).filter(|&axis| 0.0 < at[axis] && at[axis] < 1.0);
-        let (Some(last), mut sizes) = (axes.next_back(), terms.sizes) else {
-            return range(values)[0] >= 0.0;
-        };
-        for axis in axes {
-            let layout @ Layout { count, inner, .. } = Layout::along(&sizes, axis, 1);
-            parts.resize(2 * values.len(), 0.0);
-            cut(values, layout, at[axis], |lines, k, pair| {
-                for ([slab, item], value) in lines.into_iter().zip(pair.to_array()) {
-                    parts[(2 * count * slab + k) * inner + item] = value;
-                }
-            });
-            sizes[axis] *= 2;
-            std::mem::swap(values, parts);
-        }
-        let (layout, mut least) = (Layout::along(&sizes, last, 1), DVec2::ZERO);
-        cut(values, layout, at[last], |_, _, pair| least = least.min(pair));
-        least == DVec2::ZERO
+        let weights = piece.terms().denominator();
+        with_degrees!(piece.degrees, simd, degrees => {
+            let [p, q, r] = degrees;
+            self.holds([2 * p + 1, 2 * q + 1, 2 * r + 1], (ratios, weights), level, foot)
+        })
     }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn holds(
+        &mut self,
+        sizes: [usize; 3],
+        (ratios, weights): (&[f64], &[f64]),
+        level: f64,
+        foot @ (at, _): (Local, &Lower),
+    ) -> bool {
+        let mut count = sizes[0] * sizes[1] * sizes[2];
+        let room = count << sizes.iter().filter(|&&size| size > 1).count();
+        self.0.iter_mut().for_each(|list| list.resize(room, 0.0));
+        let [values, parts] = &mut self.0;
+        let (values, parts) = (&mut values[..room], &mut parts[..room]);
+        values.iter_mut().zip(&ratios[..count]).for_each(|(value, ratio)| *value = ratio - level);
+        if let Some(weights) = weights.get(..count) {
+            values.iter_mut().zip(weights).for_each(|(value, weight)| *value *= weight);
+        }
+        for (a, b) in [(1, 0), (2, 0), (2, 1)] {
+            if sizes[a] > 1 {
+                take_square(values, sizes, foot, [a, b]);
+            }
+        }
+        // Spelled out, so that each cut has constant sizes.
+        count = cut(values, parts, [sizes[0], count], at[0]);
+        count = cut(values, parts, [sizes[1], count], at[1]);
+        count = cut(values, parts, [sizes[2], count], at[2]);
+        range(&values[..count])[0] >= 0.0
+    }
+}
+
+/// Cuts `count` values at `t` along their first axis, which has `size` of them, and gives their new
+/// count. That axis becomes the last, so that the next cut is of whole rows too.
+#[cfg_attr(optimized, inline(always))]
+fn cut(values: &mut [f64], parts: &mut [f64], [size, count]: [usize; 2], t: f64) -> usize {
+    if size == 1 {
+        return count;
+    }
+    let (inner, parts) = (count / size, &mut parts[..2 * count]);
+    let (before, after) = parts.split_at_mut(count);
+    after.copy_from_slice(&values[..count]);
+    split_into(after, before, inner, t);
+    for item in 0..inner {
+        for (k, value) in values[2 * size * item..][..2 * size].iter_mut().enumerate() {
+            *value = parts[k * inner + item];
+        }
+    }
+    2 * count
 }
 
 /// Subtracts the square of a linear function that is zero at the foot, such that no mixed term of
@@ -89,48 +111,5 @@ fn take_square(
                 line[i * strides[a]] -= of_a * xx + of_b * yy + 2.0 * ab * x * y;
             }
         }
-    }
-}
-
-/// A line of coefficients along the axis of a [`Layout`]: its slab, and its item in each row.
-type Line = [usize; 2];
-
-/// Cuts at `t` along an axis. `put` takes two lines along it, a place in both parts together, and the
-/// coefficient there of each line.
-#[inline(always)]
-fn cut(values: &[f64], layout: Layout, t: f64, put: impl FnMut([Line; 2], usize, DVec2)) {
-    // A constant size keeps the lines in registers.
-    match layout.count {
-        5 => cut_pairs(values, layout, &mut [DVec2::ZERO; 5], t, put),
-        7 => cut_pairs(values, layout, &mut [DVec2::ZERO; 7], t, put),
-        count => cut_pairs(values, layout, &mut [DVec2::ZERO; MAX_SIZE][..count], t, put),
-    }
-}
-
-#[inline(always)]
-fn cut_pairs(
-    values: &[f64],
-    Layout { outer, inner, .. }: Layout,
-    pairs: &mut [DVec2],
-    t: f64,
-    mut put: impl FnMut([Line; 2], usize, DVec2),
-) {
-    let after =
-        |[slab, item]: Line| if item + 1 < inner { [slab, item + 1] } else { [slab + 1, 0] };
-    let (count, mut first) = (pairs.len(), [0, 0]);
-    while first[0] < outer {
-        let second = if after(first)[0] < outer { after(first) } else { first };
-        let value = |[slab, item]: Line, k: usize| values[(slab * count + k) * inner + item];
-        for (k, pair) in pairs.iter_mut().enumerate() {
-            *pair = DVec2::new(value(first, k), value(second, k));
-        }
-        for level in 0..count {
-            put([first, second], level, pairs[0]);
-            put([first, second], 2 * count - 1 - level, pairs[count - 1 - level]);
-            for k in 0..count - 1 - level {
-                pairs[k] = (1.0 - t) * pairs[k] + t * pairs[k + 1];
-            }
-        }
-        first = after(second);
     }
 }

@@ -130,24 +130,24 @@ impl Search<'_> {
     /// `rival` has the parameters of the best point of other pieces.
     fn run(&mut self, ratios: &[f64], rival: Option<[f64; 3]>, proof: &mut Proof) {
         let terms = self.piece.terms();
-        let (noise, start) =
-            (SQUARE_NOISE * range(ratios)[1].max(0.0), lowest(terms.sizes, ratios));
-        let mut is_done = |search: &Self, at, curvature| {
+        let [least, greatest] = range(ratios);
+        let (noise, start) = (SQUARE_NOISE * greatest.max(0.0), lowest(terms.sizes, ratios, least));
+        let mut is_done = |search: &Self, at, curvature: &Lower| {
             let level = search.limit - noise;
             !search.is_near_miss(noise)
-                && (level <= 0.0 || proof.stays_above(terms, ratios, level, at, curvature))
+                && (level <= 0.0 || proof.stays_above(search.piece, ratios, level, (at, curvature)))
         };
         // A piece that is clearly farther than the best needs no exact minimum to show it.
         if let Some(rival) = rival.filter(|_| self.limit > 2.0 * noise) {
             // Across a border from the best, the least is about level with it.
             let beside =
                 |axis: usize| self.piece.fraction(axis, rival[axis]).unwrap_or(start[axis]);
-            if is_done(self, [beside(0), beside(1), beside(2)], Lower::default()) {
+            if is_done(self, [beside(0), beside(1), beside(2)], &Lower::default()) {
                 return;
             }
         }
         let foot = self.descend(start, terms.limits());
-        if !is_done(self, foot.at, foot.curvature) {
+        if !is_done(self, foot.at, &foot.curvature) {
             self.subdivide(Cell::whole(terms, ratios), noise);
         }
     }

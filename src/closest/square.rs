@@ -122,9 +122,9 @@ pub(super) fn range(values: &[f64]) -> [f64; 2] {
     ]
 }
 
-/// About where the polynomial with these coefficients is least, as fractions along the axes.
-pub(super) fn lowest(sizes: [usize; 3], values: &[f64]) -> [f64; 3] {
-    let [least, _] = range(values);
+/// About where a polynomial is least, as fractions along the axes, given its coefficients and the
+/// least of them.
+pub(super) fn lowest(sizes: [usize; 3], values: &[f64], least: f64) -> [f64; 3] {
     let index = values.iter().position(|&value| value == least).unwrap_or(0);
     let mut at = place(sizes, index);
     for (axis, stride) in [sizes[1] * sizes[2], sizes[2], 1].into_iter().enumerate() {

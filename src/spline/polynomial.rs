@@ -75,7 +75,7 @@ pub(crate) fn split(rows: &mut [f64], width: usize, t: f64) -> Vec<f64> {
 }
 
 /// [`split`] into a slice that the caller has.
-#[inline]
+#[inline(always)]
 pub(crate) fn split_into(rows: &mut [f64], before: &mut [f64], width: usize, t: f64) {
     for (level, target) in before.chunks_exact_mut(width).enumerate() {
         target.copy_from_slice(&rows[..width]);
@@ -122,13 +122,15 @@ pub(crate) fn bernstein(degree: usize, t: f64) -> Bernstein {
     let mut rows = [[0.0; MAX_DEGREE + 1]; 3];
     for (order, row) in rows.iter_mut().enumerate().take(degree + 1) {
         row[0] = 1.0;
-        for level in 1..=degree {
+        for level in 1..degree + 1 {
             let (kept, passed) = if level + order <= degree {
                 (1.0 - t, t)
             } else {
                 (-(level as f64), level as f64)
             };
-            (1..=level).rev().for_each(|i| row[i] = kept * row[i] + passed * row[i - 1]);
+            for i in (1..level + 1).rev() {
+                row[i] = kept * row[i] + passed * row[i - 1];
+            }
             row[0] *= kept;
         }
     }
