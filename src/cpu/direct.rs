@@ -92,7 +92,7 @@ pub(super) fn curve(
 #[cfg_attr(optimized, inline(always))]
 fn find_spans(knots: &Knots, locator: Option<&Locator>, parameters: &[f64], spans: &mut [u32]) {
     if let Some(locator) = locator {
-        locator.pieces(parameters, spans, &mut [0.0; BLOCK]);
+        locator.pieces(parameters, spans);
         return spans.iter_mut().for_each(|piece| *piece = locator.spans()[*piece as usize]);
     }
     // All rows halve their ranges together, so that no comparison waits for the one before.

@@ -7,7 +7,7 @@
 use fearless_simd::prelude::*;
 
 use super::geometry::{Derivatives, SINGULAR};
-use super::lanes::{Lanes, Part, for_unrolling, sized, store_columns};
+use super::lanes::{Lanes, Part, for_unrolling, prefetch_ahead, sized, store_columns};
 use super::orders::Orders;
 use super::quotient::{QuotientRule, up_to_second};
 use crate::SplineView;
@@ -108,6 +108,8 @@ impl Jets {
     /// [`flush`](Self::flush) at the latest.
     #[cfg_attr(optimized, inline(always))]
     pub fn push<S: Simd>(&mut self, simd: S, row: usize, count: usize, out: &mut [f64]) {
+        // Here the request overlaps with arithmetic. Those of all groups at once would have to queue.
+        prefetch_ahead(simd, &out[row * self.width..], size_of::<Lanes>() * self.width);
         self.rows[self.waiting] = [row, count];
         self.waiting += 1;
         if self.waiting == self.capacity {

@@ -132,16 +132,6 @@ impl<S: Simd> Part<S> {
         self.store(z, &mut lanes[2]);
     }
 
-    /// [`weighted_sum`] for these lanes.
-    #[cfg_attr(optimized, inline(always))]
-    pub fn weighted_sum(self, piece: &[Quad], basis: &[Lanes]) -> Wide<Register<S>> {
-        let mut sum = Wide::splat(self.simd, &piece[0]).scale(self.load(&basis[0]));
-        for j in 1..basis.len() {
-            sum = sum.add_scaled(Wide::splat(self.simd, &piece[j]), self.load(&basis[j]));
-        }
-        sum
-    }
-
     /// A bit for each of these lanes in which a condition fails, at its place among all eight.
     #[cfg_attr(optimized, inline(always))]
     pub fn failures(self, holds: S::mask64s) -> u64 {
@@ -421,7 +411,6 @@ pub(super) fn store_quads<S: Simd>(simd: S, columns: &[Lanes], out: &mut [f64]) 
 #[cfg_attr(optimized, inline(always))]
 pub(super) fn store_columns<S: Simd>(simd: S, columns: &[Lanes], out: &mut [f64]) {
     let width = columns.len();
-    prefetch_ahead(simd, out, size_of_val(columns));
     let Some(out) = out.get_mut(..LANES * width) else { return store_last_columns(columns, out) };
     if let [only] = columns {
         return out.copy_from_slice(&only.0);

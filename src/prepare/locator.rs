@@ -110,43 +110,38 @@ impl Locator {
     /// The piece that holds `t`, which must be in the domain.
     #[inline(always)]
     pub fn piece(&self, t: f64) -> usize {
-        self.settle(&self.ranges, self.buckets[self.bucket(t)], t).0
+        self.settle(&self.ranges[1..], self.buckets[self.bucket(t)], t)
     }
 
-    /// [`piece`](Self::piece) for many parameters. `local` takes where each lies in its piece, from 0
-    /// to 1.
+    /// [`piece`](Self::piece) for many parameters. Short passes make vector code of the first,
+    /// and keep many cache misses in flight in the others.
     #[inline(always)]
-    pub fn pieces(&self, parameters: &[f64], pieces: &mut [u32], local: &mut [f64]) {
-        let (buckets, ranges) = (&self.buckets[..], &self.ranges[..]);
-        // A pass of its own makes vector code of this.
+    pub fn pieces(&self, parameters: &[f64], pieces: &mut [u32]) {
+        let (buckets, ends) = (&self.buckets[..], &self.ranges[1..]);
         for (piece, &t) in pieces.iter_mut().zip(parameters) {
             *piece = self.bucket(t) as u32;
         }
         if buckets.len() > ROOMY_BUCKET_LIMIT {
-            // Short passes keep many cache misses in flight.
-            let entries = || pieces.iter().map(|&bucket| buckets[bucket as usize] & !CROWDED);
-            std::hint::black_box(entries().fold(0, |a, b| a ^ b));
-            let bits = entries().map(|entry| ranges[entry as usize + 1][0].to_bits());
-            std::hint::black_box(bits.fold(0, |a, b| a ^ b));
-        }
-        for ((piece, local), &t) in pieces.iter_mut().zip(local).zip(parameters) {
-            let (own, [start, inverse_width]) = self.settle(ranges, buckets[*piece as usize], t);
-            (*piece, *local) = (own as u32, (t - start) * inverse_width);
+            pieces.iter_mut().for_each(|piece| *piece = buckets[*piece as usize]);
+            let warmed = pieces.iter().map(|entry| ends[(entry & !CROWDED) as usize][0].to_bits());
+            std::hint::black_box(warmed.fold(0, |a, b| a ^ b));
+            for (piece, &t) in pieces.iter_mut().zip(parameters) {
+                *piece = self.settle(ends, *piece, t) as u32;
+            }
+        } else {
+            for (piece, &t) in pieces.iter_mut().zip(parameters) {
+                *piece = self.settle(ends, buckets[*piece as usize], t) as u32;
+            }
         }
     }
 
-    /// The piece that holds `t` and its range, from its bucket's entry.
     #[inline(always)]
-    fn settle(&self, ranges: &[[f64; 2]], entry: u32, t: f64) -> (usize, [f64; 2]) {
+    fn settle(&self, ends: &[[f64; 2]], entry: u32, t: f64) -> usize {
         // A crowded bucket's entry is out of bounds, so one comparison checks both.
-        if entry as usize + 1 < ranges.len() {
-            let pair = &ranges[entry as usize..][..2];
-            let passed = usize::from(t >= pair[1][0]);
-            return (entry as usize + passed, pair[passed]);
+        match ends.get(entry as usize) {
+            Some(&[end, _]) => entry as usize + usize::from(t >= end),
+            None => self.search(t),
         }
-        std::hint::cold_path();
-        let piece = self.search(t);
-        (piece, ranges[piece])
     }
 
     #[inline(never)]

@@ -4,7 +4,7 @@
 //! the time, so they go to mimalloc. But that holds on to what is freed for a while, and copies a list
 //! to grow it. So the few large blocks go to the system, which maps and unmaps them as they come and go.
 
-#![allow(unsafe_code, reason = "it lowers the peak on a large STEP file by a seventh")]
+#![allow(unsafe_code, reason = "it lowers the peak on a large STEP file by a tenth")]
 
 use std::alloc::{GlobalAlloc, Layout, System};
 

@@ -9,7 +9,7 @@ use fearless_simd::prelude::*;
 use super::columns::Columns;
 use super::sink::Sink;
 use crate::cpu::jets::{Group, Jets, note_lanes};
-use crate::cpu::lanes::{Lanes, Part, Wide, weighted_sum};
+use crate::cpu::lanes::{Lanes, Wide, weighted_sum};
 use crate::prepare::{Quad, QuadNet};
 
 /// Groups whose normals are worked out before any is stored.
@@ -102,11 +102,9 @@ impl Line<'_> {
         loop {
             let (again, mut count) = (groups.clone(), 0);
             for (frames, (group, table)) in staged.iter_mut().zip(groups.by_ref()) {
-                let (piece, mut doubts) = (group.first_point..group.first_point + points, 0);
-                for part in Part::all(simd) {
-                    doubts |= self.frames(part, piece.clone(), table, frames);
-                }
-                note_lanes(doubtful, doubts, group.columns.start, group.columns.len());
+                let sure =
+                    self.frames(simd, group.first_point..group.first_point + points, table, frames);
+                note_lanes(doubtful, !sure, group.columns.start, group.columns.len());
                 count += 1;
             }
             for (Frames { points, normals }, (group, _)) in staged[..count].iter().zip(again) {
@@ -119,33 +117,38 @@ impl Line<'_> {
         }
     }
 
-    /// Works out part of a group on a piece of the polygons, and gives a bit for each doubtful lane.
+    /// Works out one group on a piece of the polygons, and gives a bit for each lane that is sure.
     #[cfg_attr(optimized, inline(always))]
     fn frames<S: Simd>(
         &self,
-        part: Part<S>,
+        simd: S,
         piece: Range<usize>,
         table: &[Lanes],
         out: &mut Frames,
     ) -> u64 {
         let (points, [gain, _]) = (piece.len(), self.gains);
         let (polygon, across) = (&self.polygons[0][piece.clone()], &self.polygons[1][piece]);
-        let mut point = part.weighted_sum(polygon, &table[..points]);
-        let mut dv = part.weighted_sum(polygon, &table[points..2 * points]);
+        let mut point = weighted_sum(simd, polygon, &table[..points]);
         let noise = point.weight() * self.noise;
-        // Both derivatives stay multiplied by the weight, which the normal forgets.
-        let mut du = part.weighted_sum(across, &table[..points]);
         if self.rational {
             point = point.scale(point.weight().recip());
-            (du, dv) = (du.add_scaled(point, -du.weight()), dv.add_scaled(point, -dv.weight()));
         }
-        part.store_coordinates(point.moved(&self.net.origin), &mut out.points);
-        let (normal, along) = (du.cross(dv), part.load(&table[2 * points]));
+        [out.points[0], out.points[1], out.points[2], _] = point.moved(&self.net.origin).store();
+        // Both derivatives stay multiplied by the weight, which the normal forgets.
+        let mut du = weighted_sum(simd, across, &table[..points]);
+        if self.rational {
+            du = du.add_scaled(point, -du.weight());
+        }
+        let mut dv = weighted_sum(simd, polygon, &table[points..2 * points]);
+        if self.rational {
+            dv = dv.add_scaled(point, -dv.weight());
+        }
+        let (mut normal, along) = (du.cross(dv), table[2 * points].load(simd));
         let square = normal.dot(normal);
-        part.store_coordinates(normal, &mut out.normals);
-        part.store(square.sqrt().recip(), &mut out.normals[3]);
+        normal.0[3] = square.sqrt().recip();
+        out.normals = normal.store();
         let spread = du.dot(du).mul_add(along * along, dv.dot(dv) * (gain * gain));
-        part.failures(square.simd_gt(spread * noise * noise) & square.simd_le(f64::MAX))
+        (square.simd_gt(spread * noise * noise) & square.simd_le(f64::MAX)).to_bitmask()
     }
 
     /// Whatever the job asks for, by way of all derivatives up to `order`.

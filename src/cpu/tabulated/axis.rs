@@ -46,15 +46,19 @@ impl Scratch {
         simd.vectorize(
             #[inline(always)]
             || {
-                if !axis.locator.is_of_stack() {
-                    return axis.locator.pieces(parameters, pieces, local);
+                if axis.locator.is_of_stack() {
+                    let rows = axis.indices.iter().zip(parameters);
+                    for (piece, (&index, &t)) in pieces.iter_mut().zip(rows) {
+                        let own = axis.locator.piece_in(index as usize, t);
+                        prefetch_short(simd, bytemuck::cast_slice(axis.table.piece(own)));
+                        *piece = own as u32;
+                    }
+                } else {
+                    axis.locator.pieces(parameters, pieces);
                 }
-                let rows = axis.indices.iter().zip(parameters);
-                for ((piece, local), (&index, &t)) in pieces.iter_mut().zip(local).zip(rows) {
-                    let own = axis.locator.piece_in(index as usize, t);
-                    prefetch_short(simd, bytemuck::cast_slice(axis.table.piece(own)));
-                    let [start, inverse_width] = ranges[own];
-                    (*piece, *local) = (own as u32, (t - start) * inverse_width);
+                for ((local, &piece), &t) in local.iter_mut().zip(&*pieces).zip(parameters) {
+                    let [start, inverse_width] = ranges[piece as usize];
+                    *local = (t - start) * inverse_width;
                 }
             },
         );
