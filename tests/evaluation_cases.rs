@@ -325,3 +325,16 @@ fn rational_derivatives_go_beyond_the_degree() {
     }
     assert_eq!(curve.derivative(0.5, 101), Err(SplineError::DerivativeTooHigh { order: 101 }));
 }
+
+#[test]
+fn curvature_holds_at_any_scale_of_lengths_and_of_parameters() {
+    for (radius, end) in [(1e-90, 1.0), (1e90, 1.0), (2.0, 1e-60), (2.0, 1e60), (1e-40, 1e40)] {
+        let circle = Curve::circle(deboor::glam::DVec2::ZERO, radius).unwrap();
+        let circle = circle.reparametrize(0, [0.0, end]).unwrap();
+        assert_close(&[circle.curvature(0.3 * end).unwrap() * radius], &[1.0], 1e-12);
+        let sphere = Surface::sphere(radius).unwrap().reparametrize(0, [0.0, end]).unwrap();
+        let found = sphere.curvature([0.3 * end, 0.2]).unwrap();
+        let curvatures = [found.gaussian * radius * radius, found.mean.abs() * radius];
+        assert_close(&curvatures, &[1.0; 2], 1e-12);
+    }
+}

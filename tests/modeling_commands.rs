@@ -172,6 +172,23 @@ fn closest_gives_shape_parameters_point_and_distance() {
 }
 
 #[test]
+fn closest_points_and_triangles_are_the_same_on_every_instruction_set() {
+    let folder = Folder::with(&[("q.csv", "0.3,0.2,0.9\n-2,1,0.1\n0.5,-0.7,-3\n")]);
+    for model in ["demo:torus", "demo:vase", "demo:wave", "demo:plate"] {
+        for (line, is_kept) in [
+            (format!("closest {model} --points q.csv"), (|_| true) as fn(&&str) -> bool),
+            (format!("tessellate {model} -o -"), |line| line.starts_with("f ")),
+        ] {
+            let [best, oldest] = ["", "sse2"].map(|set| {
+                let output = folder.deboor(&line).env("DEBOOR_SIMD", set).output().unwrap();
+                command::expect(output, 0, "").lines().filter(is_kept).collect::<String>()
+            });
+            assert!(!best.is_empty() && best == oldest, "{line}");
+        }
+    }
+}
+
+#[test]
 fn plot_draws_every_part_and_keeps_names_as_text() {
     let arch = "g <script>&\nv 0 0 0\nv 1 2 0\nv 3 2 0\nv 4 0 0\ncstype bspline\ndeg 2\n\
         curv 0 2 1 2 3 4\nparm u 0 0 0 1 2 2 2\nend\n";

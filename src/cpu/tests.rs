@@ -1,9 +1,10 @@
 //! The instruction sets that this processor has but would not choose.
 
 use fearless_simd::Level;
+use glam::DVec3;
 
 use super::{Cache, Work};
-use crate::{Batch, Knots, Packed, Spline};
+use crate::{Batch, Knots, Packed, Spline, Surface};
 
 fn levels() -> Vec<Level> {
     let best = Level::new();
@@ -15,6 +16,11 @@ fn levels() -> Vec<Level> {
     }
     levels.dedup_by_key(|level| std::mem::discriminant(&*level));
     levels
+}
+
+/// With tables, and without.
+fn levels_and_caches() -> impl Iterator<Item = (Level, Cache)> {
+    levels().into_iter().flat_map(|level| [(level, Cache::lasting(1)), (level, Cache::default())])
 }
 
 fn check<const N: usize>(degree: usize, size: usize) {
@@ -38,9 +44,7 @@ fn check<const N: usize>(degree: usize, size: usize) {
         (Batch::points(&shuffled), &shuffled, first_axis),
     ] {
         let (batch, splines) = (batch.derivative(orders), spline.as_ref());
-        for (level, cache) in
-            levels().into_iter().flat_map(|l| [(l, Cache::lasting(1)), (l, Cache::default())])
-        {
+        for (level, cache) in levels_and_caches() {
             let work = Work { job: batch.job(&splines).unwrap(), cache: &cache, level };
             let mut found = vec![[0.0; 3]; rows];
             work.run(Packed(&mut found).scalars()).unwrap();
@@ -59,6 +63,35 @@ fn every_instruction_set_matches_the_reference() {
         check::<1>(degree, 601);
         check::<2>(degree, 23);
         check::<3>(degree, 7);
+    }
+}
+
+/// A sphere has its poles on the grid, and they must be told from regular rows at any scale.
+#[test]
+fn every_instruction_set_finds_the_normals_and_curvature_of_a_sphere() {
+    for radius in [1e-90, 1e-75, 1.0, 1e75, 1e90] {
+        let sphere = Surface::sphere(radius).unwrap();
+        let (splines, [u, v]) = (sphere.as_ref(), sphere.knots());
+        let sites =
+            (0..21 * 19).map(|i| [u.grid_parameter(i / 19, 21), v.grid_parameter(i % 19, 19)]);
+        let sites: Vec<[f64; 2]> = sites.collect();
+        for batch in [Batch::grid([21, 19]), Batch::points(&sites)] {
+            let batch = batch.normals().curvature();
+            for (level, cache) in levels_and_caches() {
+                let work = Work { job: batch.job(&splines).unwrap(), cache: &cache, level };
+                let mut rows = vec![[0.0; 8]; sites.len()];
+                work.run(Packed(&mut rows).scalars()).unwrap();
+                for row in rows {
+                    let (point, normal) = (DVec3::from_slice(&row), DVec3::from_slice(&row[3..]));
+                    let curvatures = [row[6] * radius * radius, row[7].abs() * radius];
+                    assert!(
+                        normal.abs_diff_eq(point / radius, 1e-12)
+                            && curvatures.iter().all(|curvature| (curvature - 1.0).abs() < 1e-9),
+                        "{level:?} at radius {radius:e}: {row:?}"
+                    );
+                }
+            }
+        }
     }
 }
 

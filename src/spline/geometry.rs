@@ -131,7 +131,7 @@ impl<'a> LocalGeometry<'a> {
             let limits = curvature.iter().map(|x| x.limit_over_power(4 * speed.power));
             limits.fold(0.0, f64::hypot) / speed.length.powi(4)
         });
-        curvature.unwrap_or(0.0)
+        curvature.unwrap_or(0.0) / unit_near(self.0.extent())
     }
 
     /// Hands `finish` the leading term of `C'` and the curvature vector times `|C'|^4`.
@@ -162,8 +162,8 @@ impl<'a> LocalGeometry<'a> {
             let gaussian = (l * n - m * m).limit_over_power(4 * area.power);
             let mean = (e * n - f * m - f * m + g * l).limit_over_power(3 * area.power);
             Some(SurfaceCurvature {
-                gaussian: gaussian / area.length.powi(4),
-                mean: mean / (2.0 * area.length.powi(3)),
+                gaussian: gaussian / area.length.powi(4) / ray.unit / ray.unit,
+                mean: mean / (2.0 * area.length.powi(3)) / ray.unit,
             })
         });
         curvature.unwrap_or(SurfaceCurvature { gaussian: 0.0, mean: 0.0 })
@@ -182,6 +182,8 @@ impl<'a> LocalGeometry<'a> {
 }
 
 /// The derivatives at a parameter, and a step from it towards the middle of its piece.
+///
+/// Curvature takes their eighth powers, so its series are in units of the piece, where those stay in range.
 struct Ray {
     terms: usize,
     dimension: usize,
@@ -191,6 +193,14 @@ struct Ray {
     /// How much differentiating along each axis magnifies an error in the control points.
     gain: [f64; 3],
     noise: f64,
+    /// The unit of length.
+    unit: f64,
+}
+
+/// A power of two, by which a number divides without rounding.
+fn unit_near(size: f64) -> f64 {
+    const EXPONENT: u64 = 0x7ff << 52;
+    if size.is_normal() { f64::from_bits(size.to_bits() & EXPONENT) } else { 1.0 }
 }
 
 impl Ray {
@@ -203,9 +213,19 @@ impl Ray {
             step[axis] = if t - start <= end - t { end - start } else { start - end };
             gain[axis] = knots.basis_in_span(span, t, 1).values().iter().map(|b| b.abs()).sum();
         }
-        let size = piece.anchor.iter().fold(piece.extent(), |size, x| size.max(x.abs()));
+        let extent = piece.extent();
+        let size = piece.anchor.iter().fold(extent, |size, x| size.max(x.abs()));
         let (dimension, derivatives) = (piece.spline.dimension, piece.derivatives(highest));
-        Self { terms, dimension, highest, derivatives, step, gain, noise: COORDINATE_NOISE * size }
+        Self {
+            terms,
+            dimension,
+            highest,
+            derivatives,
+            step,
+            gain,
+            noise: COORDINATE_NOISE * size,
+            unit: unit_near(extent),
+        }
     }
 
     /// Whether the series hold the given power, or are as long as they get.
@@ -216,6 +236,9 @@ impl Ray {
     /// The Taylor series of one derivative along the ray, with at least three coordinates.
     fn series(&self, orders: [usize; 3]) -> Vec<Series> {
         let mut series = vec![Series::zero(self.terms); self.dimension.max(3)];
+        let in_units =
+            |scale: f64, axis: usize| scale / unit_near(self.gain[axis]).powi(orders[axis] as i32);
+        let scale = (0..3).fold(self.unit.recip(), in_units);
         for extra in multi_indices(self.highest.map(|order| order.min(self.terms - 1))) {
             let power: usize = extra.iter().sum();
             if power >= self.terms {
@@ -230,8 +253,8 @@ impl Ray {
             }
             let derivative = &self.derivatives[slot * self.dimension..][..self.dimension];
             for (series, value) in series.iter_mut().zip(derivative) {
-                series.terms[power] += factor * value;
-                series.noise[power] += factor.abs() * noise;
+                series.terms[power] += factor * value * scale;
+                series.noise[power] += factor.abs() * noise * scale;
             }
         }
         series
