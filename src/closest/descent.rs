@@ -51,7 +51,9 @@ pub(super) fn descend(
     at: Local,
     limits: [[f64; 2]; 3],
 ) -> Foot {
-    with_degrees!(piece.degrees, simd, degrees => descend_with(simd, degrees, piece, query, at, limits))
+    with_degrees!(piece.degrees, simd, degrees => {
+        descend_with(simd, degrees, piece, query, at, limits)
+    })
 }
 
 #[cfg_attr(optimized, inline(always))]

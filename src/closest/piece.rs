@@ -118,7 +118,9 @@ impl BezierPiece {
     pub fn point(&self, at: Local) -> Vec<f64> {
         let mut point = Vec::with_capacity(3 * self.origin.len());
         for (plane, origin) in self.origin.iter().enumerate() {
-            let found = with_degrees!(self.degrees, simd, degrees => self.jet(simd, degrees, plane, at).point);
+            let found = with_degrees!(self.degrees, simd, degrees => {
+                self.jet(simd, degrees, plane, at).point
+            });
             point.extend((origin + found.xyz() / found.w).to_array());
         }
         point.truncate(self.dimension);

@@ -107,8 +107,8 @@ impl SquareTerms {
 pub(super) fn range(values: &[f64]) -> [f64; 2] {
     // Four chains of plain comparisons become vector code.
     let last = |back: usize| values[(values.len() - 1).saturating_sub(back)];
-    let (mut low, mut high) =
-        ([last(0), last(1), last(2), last(0)], [last(0), last(1), last(2), last(0)]);
+    let leftover = [last(0), last(1), last(2), last(0)];
+    let (mut low, mut high) = (leftover, leftover);
     let lesser = |a: f64, b: f64| if a < b { a } else { b };
     let greater = |a: f64, b: f64| if a > b { a } else { b };
     for quad in values.as_chunks::<4>().0 {

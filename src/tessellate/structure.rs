@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use super::brep::{Brep, Coedge, State};
+use super::brep::{Brep, State};
 use super::error::Problem;
 use super::orient::Filled;
 use super::segments::Segments;
@@ -61,8 +61,11 @@ impl Structure {
     ) {
         let (mut numbers, mut first_vertex) = (vec![None; brep.coedges.len()], 0);
         // A list that grows leaves its copies in memory for a while.
-        let is_second = |(index, coedge): &(usize, &Coedge)| matches!(coedge.state, State::Paired { mate, .. } if mate < *index);
-        let edges = brep.coedges.len() - brep.coedges.iter().enumerate().filter(is_second).count();
+        let is_second = |&index: &usize| match brep.coedges[index].state {
+            State::Paired { mate, .. } => mate < index,
+            _ => false,
+        };
+        let edges = brep.coedges.len() - (0..brep.coedges.len()).filter(is_second).count();
         self.edges.reserve_exact(edges);
         self.ends.reserve_exact(edges);
         for (number, (sheet, mesh)) in sheets.iter().zip(meshes).enumerate() {

@@ -133,9 +133,12 @@ impl Curve<'_> {
         let (table, mut done) = (self.axis.table, 0);
         if runs::are_likely(self.axis, parameters) {
             let weights = &mut [Lanes::default(); MAX_DEGREE + 1][..=table.degree];
-            done = vectorized!(level, simd => runs::evaluate(simd, self.axis, self.first_piece(), weights, parameters, #[inline(always)] |group| {
-                self.write_run(simd, group, jets, out)
-            }));
+            let (axis, first) = (self.axis, self.first_piece());
+            done = vectorized!(level, simd => {
+                runs::evaluate(simd, axis, first, weights, parameters, #[inline(always)] |group| {
+                    self.write_run(simd, group, jets, out)
+                })
+            });
         }
         let rest = &parameters[done..];
         let staged = sized(staged, rest.len().next_multiple_of(LANES) * table.planes);
