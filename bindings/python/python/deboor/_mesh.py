@@ -1,7 +1,6 @@
 """Triangles and polylines."""
 
 import os
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,6 +22,19 @@ class _Arrays(NamedTuple):
     polylines: tuple[Floats, ...]
 
 
+def _arrays_of(mesh: _native.Mesh) -> _Arrays:
+    positions, (normals, uv), (faces, shapes, instances), lines = mesh.arrays()
+    return _Arrays(
+        frozen(positions.reshape(-1, 3)),
+        frozen(normals.reshape(-1, 3)),
+        frozen(uv.reshape(-1, 2)),
+        frozen(faces.view(np.intp).reshape(-1, 3)),
+        frozen(shapes.view(np.intp)),
+        frozen(instances.view(np.intp)),
+        tuple(frozen(line.reshape(-1, 3)) for line in lines),
+    )
+
+
 class Mesh(Drawable):
     """What `tessellate` gives. Its arrays are read-only, with every instance in its place.
 
@@ -36,21 +48,17 @@ class Mesh(Drawable):
     (True, 4.2)
     """
 
+    _kept_arrays: _Arrays | None = None
+
     def __init__(self, native: _native.Mesh) -> None:
         self._core = native
 
-    @cached_property
+    # Not a `cached_property`: before Python 3.12 it takes a lock, which a fork can leave held.
+    @property
     def _arrays(self) -> _Arrays:
-        positions, (normals, uv), (faces, shapes, instances), lines = self._core.arrays()
-        return _Arrays(
-            frozen(positions.reshape(-1, 3)),
-            frozen(normals.reshape(-1, 3)),
-            frozen(uv.reshape(-1, 2)),
-            frozen(faces.view(np.intp).reshape(-1, 3)),
-            frozen(shapes.view(np.intp)),
-            frozen(instances.view(np.intp)),
-            tuple(frozen(line.reshape(-1, 3)) for line in lines),
-        )
+        if self._kept_arrays is None:
+            self._kept_arrays = _arrays_of(self._core)
+        return self._kept_arrays
 
     @property
     def vertices(self) -> Floats:

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterable
-from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -45,6 +44,8 @@ class Model(Geometry):
     <Model of 2 shapes in 1 instances, in mm>
     """
 
+    _kept_shapes: tuple[Shape, ...] | None = None
+
     def __init__(
         self, items: Geometry | Iterable[Geometry], unit: str | float | None = None
     ) -> None:
@@ -61,10 +62,13 @@ class Model(Geometry):
         self._core = _native.Model.merge(loose, whole, length)
         self._notes: tuple[str, ...] = ()
 
-    @cached_property
+    @property
     def shapes(self) -> tuple[Shape, ...]:
         """The shapes of all parts, each once however often it is placed."""
-        return shapes_of(self._core)
+        # Not a `cached_property`: before Python 3.12 it takes a lock, which a fork can leave held.
+        if self._kept_shapes is None:
+            self._kept_shapes = shapes_of(self._core)
+        return self._kept_shapes
 
     @property
     def instances(self) -> tuple[Instance, ...]:
@@ -122,7 +126,7 @@ class Model(Geometry):
         return self._core
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "shapes"}
+        return {name: value for name, value in vars(self).items() if name != "_kept_shapes"}
 
     def __repr__(self) -> str:
         shapes, instances = self._core.shape_count(), len(self._core.instances())
