@@ -4,26 +4,25 @@
 //! into the control polygon of that line, and each point then costs what a curve's point does.
 
 mod columns;
+mod polygon;
 pub mod sink;
 mod sweep;
 
 use std::ops::Range;
 
-use fearless_simd::f64x4;
-use fearless_simd::prelude::*;
-
 use self::columns::{Columns, gain};
+use self::polygon::sum_net;
 use self::sink::Sink;
 use self::sweep::{Line, Slope};
 use super::cache::Cache;
 use super::jets::{Jets, MIN_RELATIVE_SLOPE_F32, MIN_RELATIVE_SLOPE_F64, noise};
-use super::lanes::{BLOCK, for_unrolling, load_quad, sized, vectorized};
+use super::lanes::{BLOCK, for_unrolling, sized, vectorized};
 use super::orders::Orders;
 use super::scattered;
 use super::work::Work;
 use crate::batch::{Job, Quantities, Sites};
 use crate::prepare::{MAX_TABULATED_ORDER, Quad, QuadNet};
-use crate::{Basis, BatchError, Outside, ScalarsMut, SplineView};
+use crate::{BatchError, Outside, ScalarsMut};
 
 /// Shorter lines leave most lanes empty; longer ones outgrow the cache.
 const LINE_LENGTHS: Range<usize> = 6..1 << 16;
@@ -163,7 +162,8 @@ impl<'r, 'a> GridKernel<'r, 'a> {
         for i in 0..self.order + 1 {
             for j in 0..middle_orders.min(self.order + 1 - i) {
                 let (outer, middle) = (outer(i), middle.map(|middle| middle(j)));
-                self.sum_net(spline, i * middle_orders + j, &outer, middle.as_ref());
+                let polygon = &mut self.polygons[i * middle_orders + j];
+                sum_net(self.work.level, (spline, &self.net), (&outer, middle.as_ref()), polygon);
                 match (i, j, &middle) {
                     (1, 0, _) => gains[0] = gain(&outer),
                     (0, 1, Some(middle)) => gains[1] = gain(middle),
@@ -184,31 +184,6 @@ impl<'r, 'a> GridKernel<'r, 'a> {
             ),
         };
         Ok((line, spline.knots[job.axes - 1].degree() + 1, &mut self.jets))
-    }
-
-    /// Sums the net along every axis but the last into one of the polygons.
-    fn sum_net(
-        &mut self,
-        spline: SplineView<'_>,
-        which: usize,
-        outer: &Basis,
-        middle: Option<&Basis>,
-    ) {
-        let (strides, polygon) = (spline.strides(), &mut self.polygons[which]);
-        polygon.clear();
-        polygon.resize(strides[spline.knots.len() - 2], Quad::default());
-        let (middle_first, middle) = middle.map_or((0, &[1.0][..]), |b| (b.first(), b.values()));
-        vectorized!(self.work.level, simd => {
-            for (i, a) in outer.values().iter().enumerate() {
-                for (j, b) in middle.iter().enumerate() {
-                    let first = (outer.first() + i) * strides[0] + (middle_first + j) * strides[1];
-                    let factor = f64x4::splat(simd, a * b);
-                    for (sum, point) in polygon.iter_mut().zip(&self.net.points[first..]) {
-                        load_quad(simd, point).mul_add(factor, load_quad(simd, sum)).store_array(sum);
-                    }
-                }
-            }
-        });
     }
 
     /// Has the general kernel find the columns that this one cannot vouch for.

@@ -49,10 +49,12 @@ impl Curve<'_> {
         }
         vectorized!(level, simd => {
             self.locate(simd, scratch, parameters);
-            match (for_unrolling(degree), self.spline.weights.is_some()) {
-                (Some(3), false) => self.scattered(simd, 3, false, parameters, scratch, out),
-                (Some(2), rational) => self.scattered(simd, 2, rational, parameters, scratch, out),
-                (_, rational) => self.scattered(simd, degree, rational, parameters, scratch, out),
+            let (rational, work) = (self.spline.weights.is_some(), (parameters, scratch, out));
+            match for_unrolling((degree, dimension, rational)) {
+                Some((3, 3, false)) => self.scattered(simd, (3, 3, false), work),
+                Some((3, ..)) => self.scattered(simd, (3, dimension, rational), work),
+                Some((2, ..)) => self.scattered(simd, (2, dimension, rational), work),
+                _ => self.scattered(simd, (degree, dimension, rational), work),
             }
         });
     }
@@ -101,14 +103,10 @@ impl Curve<'_> {
     fn scattered<S: Simd>(
         &self,
         simd: S,
-        degree: usize,
-        rational: bool,
-        parameters: &[f64],
-        scratch: &mut Scratch,
-        out: &mut [f64],
+        (degree, dimension, rational): (usize, usize, bool),
+        (parameters, scratch, out): (&[f64], &mut Scratch, &mut [f64]),
     ) {
-        let (table, dimension): (&[Quad], _) =
-            (&self.axis.table.coefficients, self.spline.dimension);
+        let table: &[Quad] = &self.axis.table.coefficients;
         let groups = scratch.groups(simd, self.axis, degree + 1, parameters);
         for (group, (pieces, weights)) in groups.enumerate() {
             prefetch_ahead(simd, &parameters[group * LANES..], 64);
