@@ -11,8 +11,7 @@ fn upper_half(label: &str) -> Vec<char> {
     encoding.decode_without_bom_handling(&Vec::from_iter(0x80..=0xff)).0.chars().collect()
 }
 
-/// Linking encoding_rs would bring the tables of every Asian encoding along, which a browser would
-/// have to download.
+/// WebAssembly goes without encoding_rs, which brings the tables of every Asian encoding along.
 fn write_code_pages() -> io::Result<()> {
     let parts = Vec::from_iter((1..=9).map(|part| upper_half(&format!("iso-8859-{part}"))));
     let source = format!(

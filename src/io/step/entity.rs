@@ -4,7 +4,6 @@ use super::index::Index;
 use super::lexer::{END, Lexer};
 use super::scan::{Record, partials};
 use super::schema::Kind;
-use super::strings::unescape;
 use crate::io::error::{Result, malformed};
 use crate::io::escape::quoted;
 use crate::io::text::{tidy_name, to_count, to_str};
@@ -237,7 +236,8 @@ impl<'a> Attributes<'a> {
         let raw = self.finish(raw, "a string")?;
         let is_none =
             |text: &[u8]| NO_NAMES.iter().any(|none| none.as_bytes().eq_ignore_ascii_case(text));
-        Ok(if raw.is_empty() || is_none(raw) { None } else { tidy_name(&unescape(raw)) })
+        let index = self.entity.index;
+        Ok(if raw.is_empty() || is_none(raw) { None } else { tidy_name(&index.string(raw)) })
     }
 
     /// A number, bare or inside a type such as `LENGTH_MEASURE(2.5)`.

@@ -5,8 +5,10 @@ use std::sync::OnceLock;
 use super::lexer::Lexer;
 use super::scan::{Record, Scan};
 use super::schema::Kind;
+use super::strings::{unbroken, unescape};
 use crate::io::error::Result;
 use crate::io::note::Notes;
+use crate::io::text::to_str;
 use crate::io::{FileError, Place};
 use crate::monitor::Monitor;
 use crate::sort::Arrange;
@@ -27,6 +29,8 @@ pub struct Index<'a> {
     pub records: Vec<Record>,
     numbers: Numbers,
     lines_before: OnceLock<Vec<u32>>,
+    #[cfg(not(target_family = "wasm"))]
+    code_page: super::code_page::GuessedCodePage,
 }
 
 impl<'a> Index<'a> {
@@ -38,6 +42,8 @@ impl<'a> Index<'a> {
             records,
             numbers: Numbers::Table(Vec::new()),
             lines_before: OnceLock::new(),
+            #[cfg(not(target_family = "wasm"))]
+            code_page: Default::default(),
         };
         for stray in strays {
             notes.place = Some(Place::Line(index.line(stray as usize)));
@@ -83,6 +89,16 @@ impl<'a> Index<'a> {
                 sorted.binary_search_by_key(&number, |entry| entry.0).ok().map(|at| sorted[at].1)
             }
         }
+    }
+
+    /// The text between the quotes of a string. Many exporters write bytes beyond ASCII as they are.
+    pub fn string(&self, raw: &[u8]) -> String {
+        let bytes = unbroken(raw);
+        #[cfg(not(target_family = "wasm"))]
+        if let Some(text) = self.code_page.decode(self.text, &bytes) {
+            return unescape(&text);
+        }
+        unescape(&to_str(&bytes))
     }
 
     pub fn place(&self, record: u32) -> Place {

@@ -7,6 +7,8 @@ mod assembly;
 mod body;
 mod bounds;
 mod carrier;
+#[cfg(not(target_family = "wasm"))]
+mod code_page;
 mod course;
 mod curves;
 mod entity;

@@ -2,13 +2,16 @@
 
 use std::fmt::Write;
 
-use crate::io::text::{CodePage, ISO_8859, WINDOWS_1252, to_str};
+use crate::io::text::{CodePage, ISO_8859, WINDOWS_1252};
 
-/// The text of a string. Bytes beyond ASCII, which many exporters write as they are, are UTF-8 or
-/// else Windows-1252. A backslash that starts no escape, as in a path, stays.
-pub fn unescape(raw: &[u8]) -> String {
-    let unbroken: Vec<u8> = raw.iter().copied().filter(|byte| !b"\r\n".contains(byte)).collect();
-    let source = to_str(&unbroken).replace("''", "'");
+/// A string without the line breaks that may fall anywhere in it.
+pub fn unbroken(raw: &[u8]) -> Vec<u8> {
+    raw.iter().copied().filter(|byte| !b"\r\n".contains(byte)).collect()
+}
+
+/// The text of a string. A backslash that starts no escape, as in a path, stays.
+pub fn unescape(source: &str) -> String {
+    let source = source.replace("''", "'");
     let (mut text, mut rest, mut page) = (String::new(), source.as_str(), &WINDOWS_1252);
     while let Some((plain, after)) = rest.split_once('\\') {
         text += plain;

@@ -94,6 +94,41 @@ fn names_are_unescaped() {
 }
 
 #[test]
+fn raw_names_in_a_systems_own_code_page_are_decoded() {
+    // The bytes are from Python's codecs.
+    let cases: [(&[u8], &str); 7] = [
+        (b"\xd6\xe1\xb3\xd0\xd7\xf9-\xc0\xad\xc9\xec1", "轴承座-拉伸1"),
+        (b"\x83{\x83X - \x89\x9f\x82\xb5\x8fo\x82\xb51", "ボス - 押し出し1"),
+        (b"\x83\x5c\x83P\x83b\x83g", "ソケット"),
+        (b"\xba\xb8\xbd\xba-\xb5\xb9\xc3\xe21", "보스-돌출1"),
+        (b"\xb6\xf1\xae\xc6-\xa6\xf9\xaa\xf81", "填料-伸長1"),
+        (b"\xca\xf0\xee\xed\xf8\xf2\xe5\xe9\xed", "Кронштейн"),
+        (b"Gr\xf6\xdfe \xd810 45\xb0C", "Größe Ø10 45°C"),
+    ];
+    let text = can();
+    let (before, after) = text.split_once("can").unwrap();
+    for (spelled, name) in cases {
+        let model = read([before.as_bytes(), spelled, after.as_bytes()].concat());
+        assert_eq!(model.shapes()[0].name.as_deref(), Some(name));
+    }
+}
+
+#[test]
+fn a_name_that_is_utf8_by_chance_follows_the_rest_of_its_file() {
+    let text = can();
+    let (before, after) = text.split_once("can").unwrap();
+    let (header, data) = before.split_once("DATA;").unwrap();
+    let name_beside = |comment: &[u8], name: &[u8]| {
+        let parts = [header.as_bytes(), b"DATA;/*'", comment, b"'*/", data.as_bytes(), name];
+        read([&parts.concat(), after.as_bytes()].concat()).shapes()[0].name.clone().unwrap()
+    };
+    let chinese = b"\xcd\xb9\xcc\xa8-\xc0\xad\xc9\xec";
+    assert_eq!(name_beside(chinese, b"\xce\xb4\xd6\xaa"), "未知");
+    assert_eq!(name_beside(chinese, "轴承".as_bytes()), "轴承");
+    assert_eq!(name_beside(b"\xca\xf0\xee\xed\xf8\xf2\xe5\xe9\xed", "Träger".as_bytes()), "Träger");
+}
+
+#[test]
 fn what_only_looks_like_entities_is_passed_over_in_a_long_file() {
     let (text, decoys) = (can(), ";#1=LINE($);#2=PLANE($)".repeat(9000));
     let expected = read(&text);
