@@ -47,7 +47,7 @@ impl FaceBoundary {
 
     /// The parameters and the point nearest to `query`, if its squared distance is below `limit`.
     pub fn nearest(&self, query: &[f64], limit: f64) -> Option<([f64; 3], Vec<f64>)> {
-        let hit = self.tree.nearest(query, limit, &|_| true)?;
+        let hit = self.tree.nearest(query, limit, None)?;
         let [t, ..] = self.tree.pieces[hit.piece].parameters(hit.at);
         let ([u, v], point) = on_surface(&self.surface, &self.arcs[hit.piece], t);
         Some(([u, v, 0.0], point))

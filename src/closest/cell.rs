@@ -26,7 +26,7 @@ pub(super) struct Cell {
 impl Cell {
     /// The whole piece, from the `ratios` of its terms for a query.
     pub fn whole(terms: &SquareTerms, ratios: &[f64]) -> Self {
-        let (mut numerator, denominator) = (ratios.to_vec(), terms.denominator().to_vec());
+        let (mut numerator, denominator) = (ratios.to_vec(), terms.denominator.to_vec());
         numerator.iter_mut().zip(&denominator).for_each(|(value, weight)| *value *= weight);
         let (limits, sizes, ratios) = (terms.limits(), terms.sizes, Vec::new());
         Self { limits, least: 0.0, greatest: 0.0, sizes, numerator, denominator, ratios }.bounded()

@@ -96,7 +96,7 @@ impl BezierPiece {
 
     /// The planes of a query, measured from the origin.
     #[inline(always)]
-    pub fn measure(&self, query: &[DVec3]) -> impl Iterator<Item = DVec3> + Clone {
+    pub fn measure(&self, query: &[DVec3]) -> impl ExactSizeIterator<Item = DVec3> {
         query.iter().zip(&self.origin).map(|(query, origin)| query - origin)
     }
 

@@ -130,9 +130,10 @@ impl Target {
         let limit = on_boundary
             .as_ref()
             .map_or(limit, |(_, point)| distance(point, query).powi(2).min(limit));
-        let accepts =
-            |[u, v, _]: [f64; 3]| trim.is_none_or(|(region, _)| region.contains(DVec2::new(u, v)));
-        let inside = self.tree.nearest(query, limit, &accepts).map(|hit| {
+        let contains =
+            trim.map(|(region, _)| |[u, v, _]: [f64; 3]| region.contains(DVec2::new(u, v)));
+        let accepts = contains.as_ref().map(|contains| contains as _);
+        let inside = self.tree.nearest(query, limit, accepts).map(|hit| {
             let piece = &self.tree.pieces[hit.piece];
             (piece.parameters(hit.at), piece.point(hit.at))
         });

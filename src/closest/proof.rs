@@ -4,10 +4,13 @@
 //! rises from a corner of each part, and then all its Bernstein coefficients are positive unless its
 //! Hessian has mixed terms. Those are first taken away as squares, which can only lower it.
 
+use fearless_simd::f64x4;
+use fearless_simd::prelude::*;
+
 use super::descent::Lower;
 use super::piece::{BezierPiece, Local, with_degrees};
-use super::square::range;
-use crate::polynomial::split_into;
+use super::square::least_of;
+use crate::MAX_DEGREE;
 
 /// Coefficients, and room for their parts.
 #[derive(Default)]
@@ -23,23 +26,24 @@ impl Proof {
         level: f64,
         foot: (Local, &Lower),
     ) -> bool {
-        let weights = piece.terms().denominator();
+        let weights = &piece.terms().denominator[..];
         with_degrees!(piece.degrees, simd, degrees => {
             let [p, q, r] = degrees;
-            self.holds([2 * p + 1, 2 * q + 1, 2 * r + 1], (ratios, weights), level, foot)
+            self.holds(simd, [2 * p + 1, 2 * q + 1, 2 * r + 1], (ratios, weights), level, foot)
         })
     }
 
     #[cfg_attr(optimized, inline(always))]
     fn holds(
         &mut self,
+        simd: impl Simd,
         sizes: [usize; 3],
         (ratios, weights): (&[f64], &[f64]),
         level: f64,
         foot @ (at, _): (Local, &Lower),
     ) -> bool {
-        let mut count = sizes[0] * sizes[1] * sizes[2];
-        let room = count << sizes.iter().filter(|&&size| size > 1).count();
+        let count = sizes[0] * sizes[1] * sizes[2];
+        let room = (count << sizes.iter().filter(|&&size| size > 1).count()) + 3;
         self.0.iter_mut().for_each(|list| list.resize(room, 0.0));
         let [values, parts] = &mut self.0;
         let (values, parts) = (&mut values[..room], &mut parts[..room]);
@@ -52,31 +56,60 @@ impl Proof {
                 take_square(values, sizes, foot, [a, b]);
             }
         }
+        let (least, lists) = (values[0], [values, parts]);
+        let mut cuts = Cuts { lists, count, least };
         // Spelled out, so that each cut has constant sizes.
-        count = cut(values, parts, [sizes[0], count], at[0]);
-        count = cut(values, parts, [sizes[1], count], at[1]);
-        count = cut(values, parts, [sizes[2], count], at[2]);
-        range(&values[..count])[0] >= 0.0
+        cuts.cut(simd, sizes[2], at[2]);
+        cuts.cut(simd, sizes[1], at[1]);
+        cuts.cut(simd, sizes[0], at[0]);
+        cuts.least >= 0.0
     }
 }
 
-/// Cuts `count` values at `t` along their first axis, which has `size` of them, and gives their new
-/// count. That axis becomes the last, so that the next cut is of whole rows too.
-#[cfg_attr(optimized, inline(always))]
-fn cut(values: &mut [f64], parts: &mut [f64], [size, count]: [usize; 2], t: f64) -> usize {
-    if size == 1 {
-        return count;
-    }
-    let (inner, parts) = (count / size, &mut parts[..2 * count]);
-    let (before, after) = parts.split_at_mut(count);
-    after.copy_from_slice(&values[..count]);
-    split_into(after, before, inner, t);
-    for item in 0..inner {
-        for (k, value) in values[2 * size * item..][..2 * size].iter_mut().enumerate() {
-            *value = parts[k * inner + item];
+/// Coefficients on their way through a cut along each axis.
+struct Cuts<'a> {
+    /// The coefficients, and room for those of the next cut.
+    lists: [&'a mut [f64]; 2],
+    count: usize,
+    least: f64,
+}
+
+impl Cuts<'_> {
+    /// Cuts at `t` along the last axis, which has `size` coefficients. It becomes the first, so that
+    /// the next cut finds its own axis last.
+    ///
+    /// Four lines at a time go through de Casteljau's steps, in registers. Stepping through memory
+    /// would have each load wait for two stores that it straddles.
+    #[cfg_attr(optimized, inline(always))]
+    fn cut<S: Simd>(&mut self, simd: S, size: usize, t: f64) {
+        if size == 1 {
+            return;
         }
+        let ([values, parts], lines) = (&mut self.lists, self.count / size);
+        let mut least = f64x4::splat(simd, f64::INFINITY);
+        let steps = &mut [least; 2 * MAX_DEGREE + 1][..size];
+        // The last lines go first, since their spare lanes spill over the start of the next row.
+        for first in (0..lines.div_ceil(4)).rev().map(|quad| 4 * quad) {
+            let line = |lane: usize| &values[(first + lane).min(lines - 1) * size..][..size];
+            let [a, b, c, d] = [line(0), line(1), line(2), line(3)];
+            for k in 0..size {
+                steps[k] = f64x4::load_array(simd, [a[k], b[k], c[k], d[k]]);
+            }
+            for row in 0..size - 1 {
+                steps[0].store_slice(&mut parts[row * lines + first..][..4]);
+                least = least.min(steps[0]);
+                for k in 0..size - 1 - row {
+                    steps[k] = steps[k] * (1.0 - t) + steps[k + 1] * t;
+                }
+            }
+            for (k, step) in steps.iter().enumerate() {
+                step.store_slice(&mut parts[(size - 1 + k) * lines + first..][..4]);
+                least = least.min(*step);
+            }
+        }
+        std::mem::swap(values, parts);
+        (self.count, self.least) = ((2 * size - 1) * lines, least_of(*least));
     }
-    2 * count
 }
 
 /// Subtracts the square of a linear function that is zero at the foot, such that no mixed term of

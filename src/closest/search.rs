@@ -10,7 +10,7 @@ use super::cell::Cell;
 use super::descent::{Foot, Lower, descend};
 use super::piece::{BezierPiece, Local, planes};
 use super::proof::Proof;
-use super::square::{lowest, place, range};
+use super::square::{lowest, place};
 use crate::simd::with_quads;
 use crate::spatial::BoxTree;
 
@@ -27,6 +27,9 @@ pub(super) struct PieceTree {
     tree: BoxTree,
 }
 
+/// Which parameters count, if not all do.
+pub(super) type Accepts<'a> = Option<&'a dyn Fn([f64; 3]) -> bool>;
+
 /// A point of one piece.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Hit {
@@ -39,10 +42,21 @@ pub(super) struct Hit {
 struct Scratch {
     /// The planes of the query.
     query: Vec<DVec3>,
-    ratios: Vec<f64>,
-    /// Pieces, each after a bound on its squared distance.
-    candidates: Vec<(f64, usize)>,
+    /// Those of one candidate after another.
+    ratios: Vec<[f64; 4]>,
+    candidates: Vec<Candidate>,
     proof: Proof,
+}
+
+/// A piece that may be the nearest.
+#[derive(Clone, Copy)]
+struct Candidate {
+    /// Its squared distance is at least this, which is not negative.
+    bound: f64,
+    piece: usize,
+    /// Where its ratios start, and their range.
+    first_quad: usize,
+    range: [f64; 2],
 }
 
 thread_local!(static SCRATCH: RefCell<Scratch> = RefCell::default());
@@ -54,12 +68,7 @@ impl PieceTree {
 
     /// The nearest of the local minima at parameters that `accepts`, if its squared distance is
     /// below `limit`. The ends and borders of pieces count.
-    pub fn nearest(
-        &self,
-        query: &[f64],
-        mut limit: f64,
-        accepts: &dyn Fn([f64; 3]) -> bool,
-    ) -> Option<Hit> {
+    pub fn nearest(&self, query: &[f64], mut limit: f64, accepts: Accepts<'_>) -> Option<Hit> {
         SCRATCH.with_borrow_mut(|scratch| {
             scratch.query.clear();
             scratch.query.extend(planes(query));
@@ -67,14 +76,15 @@ impl PieceTree {
             let Scratch { query, ratios, candidates, proof } = scratch;
             let mut hit: Option<Hit> = None;
             // The most promising piece goes first, so that what it finds rules out the others.
-            for &(least, index) in &*candidates {
-                if least >= limit {
+            for &Candidate { bound, piece: index, first_quad, range } in &*candidates {
+                if bound >= limit {
                     break;
                 }
                 let piece = &self.pieces[index];
                 let mut search = Search { piece, query, accepts, limit, best: None };
-                with_quads!(_ => piece.terms().ratios(piece.measure(query), ratios));
-                search.run(ratios, hit.map(|hit| self.pieces[hit.piece].parameters(hit.at)), proof);
+                let ratios = &ratios[first_quad..].as_flattened()[..piece.terms().count()];
+                let rival = hit.map(|hit| self.pieces[hit.piece].parameters(hit.at));
+                search.run(ratios, range, rival, proof);
                 hit = search.best.map(|at| Hit { piece: index, at }).or(hit);
                 limit = search.limit;
             }
@@ -86,51 +96,65 @@ impl PieceTree {
     fn find_candidates(
         &self,
         mut limit: f64,
-        accepts: &dyn Fn([f64; 3]) -> bool,
+        accepts: Accepts<'_>,
         Scratch { query, ratios, candidates, .. }: &mut Scratch,
     ) {
         candidates.clear();
+        let mut first_quad = 0;
         // Coordinates beyond the third only add to distances, so the boxes leave them out.
         self.tree.visit_nearest(query[0], limit, &mut |index| {
-            with_quads!(_ => {
+            with_quads!(simd => {
                 let piece = &self.pieces[index];
                 if piece.is_beyond(query[0], limit) {
                     return limit;
                 }
                 let terms = piece.terms();
-                terms.ratios(piece.measure(query), ratios);
-                let ([least, greatest], corner) = (range(ratios), terms.nearest_corner(ratios));
+                let end = first_quad + terms.count().div_ceil(4);
+                if ratios.len() < end {
+                    ratios.resize(end, [0.0; 4]);
+                }
+                let ratios = &mut ratios[first_quad..end];
+                let range @ [least, greatest] = terms.ratios(simd, piece.measure(query), ratios);
+                let corner = terms.nearest_corner(ratios.as_flattened());
                 // The margins let the pieces at that corner pass whichever way they round.
                 let noise = (SQUARE_NOISE * greatest).max(f64::MIN_POSITIVE);
-                let beyond_corner = ratios[corner] + 2.0 * noise;
+                let beyond_corner = ratios.as_flattened()[corner] + 2.0 * noise;
                 if least - noise < limit {
-                    // The bits of numbers that are not negative sort as the numbers do.
-                    candidates.push(((least - noise).max(0.0).abs(), index));
+                    let bound = (least - noise).max(0.0).abs();
+                    candidates.push(Candidate { bound, piece: index, first_quad, range });
+                    first_quad = end;
                 }
-                if beyond_corner < limit && accepts(piece.parameters(place(terms.sizes, corner))) {
+                let at = || piece.parameters(place(terms.sizes, corner));
+if beyond_corner < limit && accepts.is_none_or(|accepts| accepts(at())) {
                     limit = beyond_corner;
                 }
                 limit
             })
         });
-        candidates.retain(|&(least, _)| least < limit);
-        candidates.sort_unstable_by_key(|&(least, index)| (least.to_bits(), index));
+        candidates.retain(|candidate| candidate.bound < limit);
+        // The bits of numbers that are not negative sort as the numbers do.
+        candidates.sort_unstable_by_key(|candidate| (candidate.bound.to_bits(), candidate.piece));
     }
 }
 
 struct Search<'a> {
     piece: &'a BezierPiece,
     query: &'a [DVec3],
-    accepts: &'a dyn Fn([f64; 3]) -> bool,
+    accepts: Accepts<'a>,
     limit: f64,
     best: Option<Local>,
 }
 
 impl Search<'_> {
     /// `rival` has the parameters of the best point of other pieces.
-    fn run(&mut self, ratios: &[f64], rival: Option<[f64; 3]>, proof: &mut Proof) {
+    fn run(
+        &mut self,
+        ratios: &[f64],
+        [least, greatest]: [f64; 2],
+        rival: Option<[f64; 3]>,
+        proof: &mut Proof,
+    ) {
         let terms = self.piece.terms();
-        let [least, greatest] = range(ratios);
         let (noise, start) = (SQUARE_NOISE * greatest.max(0.0), lowest(terms.sizes, ratios, least));
         let mut is_done = |search: &Self, at, curvature: &Lower| {
             let level = search.limit - noise;
@@ -208,7 +232,8 @@ impl Search<'_> {
     /// Descends within `limits`, and keeps what is found if it is the best so far.
     fn descend(&mut self, start: Local, limits: [[f64; 2]; 3]) -> Foot {
         let foot = descend(self.piece, self.query, start, limits);
-        if foot.square < self.limit && (self.accepts)(self.piece.parameters(foot.at)) {
+        let at = || self.piece.parameters(foot.at);
+        if foot.square < self.limit && self.accepts.is_none_or(|accepts| accepts(at())) {
             (self.limit, self.best) = (foot.square, Some(foot.at));
         }
         foot

@@ -3,6 +3,8 @@
 //! It is `|w (S - query)|²` over `w²`. The ratio of each pair of their coefficients is quadratic in the
 //! query, and the terms of that depend on the piece alone.
 
+use fearless_simd::f64x4;
+use fearless_simd::prelude::*;
 use glam::{DVec3, DVec4};
 
 use crate::{binomial, multi_indices};
@@ -11,10 +13,11 @@ use crate::{binomial, multi_indices};
 pub(super) struct SquareTerms {
     /// The number of coefficients along each axis.
     pub sizes: [usize; 3],
-    /// One array of coefficients after another: those of `w²`; then, divided by those, of `|w S|²`
-    /// and of each coordinate of `w² S`.
-    arrays: Box<[f64]>,
-    is_rational: bool,
+    /// The coefficients of `w²`, or none for a polynomial piece.
+    pub denominator: Box<[f64]>,
+    /// For each four coefficients, over those of `w²`: those of `|w S|²`, and then of each coordinate of
+    /// `w² S`. The last coefficient is repeated to fill its quad.
+    quads: Box<[[f64; 4]]>,
 }
 
 impl SquareTerms {
@@ -30,7 +33,7 @@ impl SquareTerms {
             multi_indices(degrees).map(ways).collect::<Vec<_>>()
         };
         let (slots, count) = (ways(degrees), sizes.iter().product::<usize>());
-        let mut arrays = vec![0.0; (2 + 3 * points.len() / slots.len()) * count].into_boxed_slice();
+        let mut arrays = vec![0.0; (2 + 3 * points.len() / slots.len()) * count];
         let (weights, rest) = arrays.split_at_mut(count);
         let (squares, means) = rest.split_at_mut(count);
         // With their binomials taken in, Bernstein polynomials multiply as powers do.
@@ -48,13 +51,21 @@ impl SquareTerms {
                 }
             }
         }
-        for array in rest.chunks_exact_mut(count) {
-            array.iter_mut().zip(&*weights).for_each(|(value, weight)| *value /= weight);
+        let mut quads = Vec::with_capacity(count.div_ceil(4) * (rest.len() / count));
+        for first in (0..count).step_by(4) {
+            let slots = [0, 1, 2, 3].map(|lane| (first + lane).min(count - 1));
+            let quad = |array: &[f64]| slots.map(|slot| array[slot] / weights[slot]);
+            quads.extend(rest.chunks_exact(count).map(quad));
         }
-        for (slot, ways) in ways(sizes.map(|size| size - 1)) {
-            weights[slot] /= ways;
-        }
-        Self { sizes, arrays, is_rational }
+        let ways = if is_rational { ways(sizes.map(|size| size - 1)) } else { Vec::new() };
+        let mut denominator = vec![0.0; ways.len()].into_boxed_slice();
+        ways.into_iter().for_each(|(slot, ways)| denominator[slot] = weights[slot] / ways);
+        Self { sizes, denominator, quads: quads.into() }
+    }
+
+    #[inline(always)]
+    pub fn count(&self) -> usize {
+        self.sizes.iter().product()
     }
 
     /// The whole piece, as fractions along each axis.
@@ -77,49 +88,57 @@ impl SquareTerms {
         nearest
     }
 
-    /// The coefficients of `w²`, or none for a polynomial piece.
-    #[inline]
-    pub fn denominator(&self) -> &[f64] {
-        &self.arrays[..if self.is_rational { self.sizes.iter().product() } else { 0 }]
-    }
-
-    /// The ratios of the coefficients for the planes of a query, measured from the piece's origin.
-    /// They bound the squared distance, and equal it at the corners.
-    #[inline(always)]
-    pub fn ratios(&self, target: impl Iterator<Item = DVec3>, ratios: &mut Vec<f64>) {
-        let count = self.sizes.iter().product();
-        let array = |index: usize| &self.arrays[index * count..][..count];
-        ratios.resize(count, 0.0);
-        let (ratios, squares) = (&mut ratios[..count], array(1));
+    /// Writes the ratios of the coefficients for the planes of a query, measured from the piece's
+    /// origin, and gives their range. They bound the squared distance, and equal it at the corners.
+    #[cfg_attr(optimized, inline(always))]
+    pub fn ratios<S: Simd>(
+        &self,
+        simd: S,
+        target: impl ExactSizeIterator<Item = DVec3>,
+        ratios: &mut [[f64; 4]],
+    ) -> [f64; 2] {
+        let (mut low, mut high) = (f64x4::splat(simd, f64::MAX), f64x4::splat(simd, f64::MIN));
+        let arrays = 1 + 3 * target.len();
         for (plane, target) in target.enumerate() {
             let (reach, DVec3 { x, y, z }) = (target.length_squared(), 2.0 * target);
-            let (xs, ys, zs) = (array(3 * plane + 2), array(3 * plane + 3), array(3 * plane + 4));
-            for i in 0..count {
-                let before = if plane == 0 { squares[i] } else { ratios[i] };
-                ratios[i] = before + reach - x * xs[i] - y * ys[i] - z * zs[i];
+            (low, high) = (f64x4::splat(simd, f64::MAX), f64x4::splat(simd, f64::MIN));
+            for (index, ratios) in ratios.iter_mut().enumerate() {
+                let quads = &self.quads[index * arrays..][..4 + 3 * plane];
+                let load = f64x4::load_array_ref;
+                let before = load(simd, if plane == 0 { &quads[0] } else { ratios });
+                let means = &quads[1 + 3 * plane..];
+                let sum = before + reach
+                    - load(simd, &means[0]) * x
+                    - load(simd, &means[1]) * y
+                    - load(simd, &means[2]) * z;
+                sum.store_array(ratios);
+                (low, high) = (low.min(sum), high.max(sum));
             }
         }
+        [least_of(*low), -least_of(*-high)]
     }
 }
 
-/// The least and the greatest of some numbers, of which none is NaN.
+/// The least of four numbers, of which none is NaN.
 #[inline(always)]
+pub(super) fn least_of([a, b, c, d]: [f64; 4]) -> f64 {
+    let lesser = |a: f64, b: f64| if a < b { a } else { b };
+    lesser(lesser(a, c), lesser(b, d))
+}
+
+/// The least and the greatest of some numbers, of which none is NaN.
 pub(super) fn range(values: &[f64]) -> [f64; 2] {
     // Four chains of plain comparisons become vector code.
     let last = |back: usize| values[(values.len() - 1).saturating_sub(back)];
     let leftover = [last(0), last(1), last(2), last(0)];
     let (mut low, mut high) = (leftover, leftover);
-    let lesser = |a: f64, b: f64| if a < b { a } else { b };
-    let greater = |a: f64, b: f64| if a > b { a } else { b };
     for quad in values.as_chunks::<4>().0 {
         for c in 0..4 {
-            (low[c], high[c]) = (lesser(quad[c], low[c]), greater(quad[c], high[c]));
+            low[c] = if quad[c] < low[c] { quad[c] } else { low[c] };
+            high[c] = if quad[c] > high[c] { quad[c] } else { high[c] };
         }
     }
-    [
-        lesser(lesser(low[0], low[2]), lesser(low[1], low[3])),
-        greater(greater(high[0], high[2]), greater(high[1], high[3])),
-    ]
+    [least_of(low), -least_of(high.map(|value| -value))]
 }
 
 /// About where a polynomial is least, as fractions along the axes, given its coefficients and the
