@@ -57,7 +57,8 @@ pub(super) struct Jets {
     /// The degrees that the quotient rule is for, if the spline is rational.
     degrees: Option<[usize; 3]>,
     quotient: QuotientRule,
-    /// The least change of a homogeneous coordinate that counts, if there is a limit.
+    /// The least change of a homogeneous coordinate that counts, if rows are measured from a net's
+    /// origin. It is zero if each has an anchor near it.
     noise: f64,
     width: usize,
 }
@@ -153,6 +154,7 @@ impl Jets {
     fn fill_columns<S: Simd>(&mut self, simd: S, axes: usize, orders: Orders, planes: usize) {
         let Self { dimension, wanted, noise: least, width, .. } = *self;
         let (is_rational, has_geometry) = (self.degrees.is_some(), wanted.has_geometry());
+        let has_far_origin = least > 0.0;
         let (starts, length) = (wanted.layout(self.axes, dimension), planes * orders.slots());
         for (group, &[row, count]) in self.rows[..self.waiting].iter().enumerate() {
             let values = &mut self.values[group * length..][..length];
@@ -177,12 +179,12 @@ impl Jets {
                 jets.write_derivative(wanted.orders, columns);
                 if orders.total > 0 && has_geometry {
                     let noise =
-                        if least > 0.0 { noise * noise } else { jets.noise_beside_anchor() };
+                        if has_far_origin { noise * noise } else { jets.noise_beside_anchor() };
                     doubtful |= jets.write_geometry(wanted, starts, noise, columns);
                     continue;
                 }
                 for axis in (0..axes).filter(|&axis| wanted.orders[axis] > 0) {
-                    if least > 0.0 {
+                    if has_far_origin {
                         doubtful |= jets.is_noise(axis, noise * noise);
                     } else if axes > 1 && orders.total == 1 {
                         doubtful |= jets.is_swamped(axis);
