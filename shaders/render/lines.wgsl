@@ -29,6 +29,8 @@ const HALO_WIDTH = 3.0;
 const HALO_GAP = 0.08;
 // The opacity of a line that something hides.
 const FAINT = 0.22;
+// A curve is lost against a background that is this near to its color in every channel.
+const LOST = 0.15;
 // Segments are cut off at this many times the view's half width, so that pixels fit an f32.
 const GUARD = 2.0;
 
@@ -115,7 +117,9 @@ fn fetched(@builtin(vertex_index) number: u32) -> Fragment {
     if start.color == 0u || (IS_HALO && !is_curve) {
         return Fragment(NOWHERE, vec4(0.0), vec3(0.0));
     }
-    let paint = linear_from(unpack4x8unorm(start.color).rgb);
+    let color = unpack4x8unorm(start.color).rgb;
+    let paint = linear_from(color);
+    let is_lost = all(abs(color - look.backdrop.rgb) < vec3(LOST * look.backdrop.w));
     // Ink would not show on a black part.
     let ink = select(INK, vec3(0.2), max(paint.r, max(paint.g, paint.b)) < 0.06);
     return quad_corner(
@@ -124,7 +128,7 @@ fn fetched(@builtin(vertex_index) number: u32) -> Fragment {
         mat2x3(start.normal, end.normal),
         keep_positive(vec2(0.0, 1.0), -above_section(start.position), -above_section(end.position)),
         select(EDGE_WIDTH, CURVE_WIDTH, is_curve),
-        select(ink, paint, is_curve),
+        select(ink, paint, is_curve && !is_lost),
     );
 }
 

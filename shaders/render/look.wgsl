@@ -9,6 +9,8 @@ struct Look {
     // The background at the top and at the bottom of the target.
     top: vec4f,
     bottom: vec4f,
+    // The background amid the whole picture or, with w = 0, none.
+    backdrop: vec4f,
     // What lies above this plane is cut away.
     section: vec4f,
     // The target's size, and its place in the picture, in pixels.

@@ -63,6 +63,26 @@ pub fn tile() -> Surface {
 }
 
 #[test]
+fn a_curve_keeps_its_color_unless_the_background_has_it() {
+    let (white, black) = (Some([[1.0; 3]; 2]), Some([[0.0; 3]; 2]));
+    on_each_device(|context| {
+        let mut studio = Studio::new(context);
+        let mut green_of = |gray: f32, background| {
+            let mut line = Shape::from(Curve::line(DVec3::NEG_X, DVec3::X).unwrap());
+            line.color = Some([gray; 3]);
+            let mut style = style(Mode::Shaded);
+            style.background = background;
+            let picture = studio.shoot(&Model::from_iter([line]), Some(from_above(1.0)), &style);
+            pixel(&picture, 0.0, 0.0)[1]
+        };
+        assert!(green_of(1.0, white) < 60 && green_of(1.0, Style::default().background) < 60);
+        assert!(green_of(0.0, black) > 100);
+        assert!(green_of(1.0, black) > 250 && green_of(1.0, None) > 250);
+        assert!(green_of(0.0, white) < 5 && green_of(0.0, None) < 5);
+    });
+}
+
+#[test]
 fn colors_holes_and_instances_reach_the_picture() {
     let mut model = Model::new();
     let mut red = Shape::from(pierced(&tile(), DVec2::new(0.25, 0.5), 0.15));
