@@ -387,25 +387,6 @@ fn columns_of<S: Simd>(mut matrix: [f64x8<S>; 4]) -> Points<S> {
     Wide(matrix)
 }
 
-/// Stores columns, of which there are a multiple of four, as eight rows.
-#[cfg_attr(optimized, inline(always))]
-pub(super) fn store_quads<S: Simd>(simd: S, columns: &[Lanes], out: &mut [f64]) {
-    let width = columns.len();
-    for (chunk, columns) in columns.as_chunks().0.iter().enumerate() {
-        let mut matrix = Wide::load(simd, columns).0;
-        for _ in 0..2 {
-            let ((a, b), (c, d)) =
-                (matrix[0].interleave(matrix[2]), matrix[1].interleave(matrix[3]));
-            matrix = [a, b, c, d];
-        }
-        for (pair, rows) in matrix.into_iter().enumerate() {
-            let ((first, second), start) = (rows.split(), 2 * pair * width + 4 * chunk);
-            first.store_slice(&mut out[start..start + 4]);
-            second.store_slice(&mut out[start + width..start + width + 4]);
-        }
-    }
-}
-
 /// Stores any columns as eight rows, or as many as there is room for. Two columns at a time take one
 /// shuffle a row, and none across the halves of a register.
 #[cfg_attr(optimized, inline(always))]

@@ -5,7 +5,7 @@ use fearless_simd::{f64x4, f64x8};
 
 use crate::cpu::lanes::{
     BLOCK, LANES, Lanes, bernstein, for_unrolling, load_quad, prefetch_ahead, prefetch_short,
-    sized, store_quads,
+    sized, store_columns,
 };
 use crate::prepare::{BezierTable, Locator, Quad};
 
@@ -104,7 +104,7 @@ impl Scratch {
         let shares = self.local.as_chunks().0.iter().zip(self.rest.as_chunks().0);
         for (out, shares) in out.chunks_exact_mut(LANES * columns.len()).zip(shares) {
             Self::bernstein(simd, axis, shares, &mut columns[..=degree]);
-            store_quads(simd, columns, out);
+            store_columns(simd, columns, out);
         }
     }
 
