@@ -19,15 +19,6 @@ fn is_large(size: usize) -> bool {
     size >= LARGE_BYTES
 }
 
-/// mimalloc asks for huge pages, which spare most page faults but take up to twice the memory. So they
-/// end with the first large block, which shows that memory may run short.
-#[cold]
-fn system() -> System {
-    #[cfg(target_os = "linux")]
-    let _ = nix::sys::prctl::set_thp_disable(true);
-    System
-}
-
 // SAFETY: each call goes on, with the caller's own guarantees, to the allocator that the size in its
 // layout picks. A block is always handed back with its present size, and `realloc` moves one whose new
 // size picks the other allocator. So no block reaches an allocator that did not make it.
@@ -35,7 +26,7 @@ unsafe impl GlobalAlloc for BySize {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         unsafe {
-            if is_large(layout.size()) { system().alloc(layout) } else { MiMalloc.alloc(layout) }
+            if is_large(layout.size()) { System.alloc(layout) } else { MiMalloc.alloc(layout) }
         }
     }
 
@@ -43,7 +34,7 @@ unsafe impl GlobalAlloc for BySize {
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         unsafe {
             if is_large(layout.size()) {
-                system().alloc_zeroed(layout)
+                System.alloc_zeroed(layout)
             } else {
                 MiMalloc.alloc_zeroed(layout)
             }
