@@ -125,7 +125,7 @@ impl PieceTree {
                     first_quad = end;
                 }
                 let at = || piece.parameters(place(terms.sizes, corner));
-if beyond_corner < limit && accepts.is_none_or(|accepts| accepts(at())) {
+                if beyond_corner < limit && accepts.is_none_or(|accepts| accepts(at())) {
                     limit = beyond_corner;
                 }
                 limit

@@ -101,6 +101,7 @@ impl SquareTerms {
         let arrays = 1 + 3 * target.len();
         for (plane, target) in target.enumerate() {
             let (reach, DVec3 { x, y, z }) = (target.length_squared(), 2.0 * target);
+            // Only the sums after the last plane count.
             (low, high) = (f64x4::splat(simd, f64::MAX), f64x4::splat(simd, f64::MIN));
             for (index, ratios) in ratios.iter_mut().enumerate() {
                 let quads = &self.quads[index * arrays..][..4 + 3 * plane];
