@@ -70,8 +70,8 @@ fn rust_and_wgsl_agree_on_layouts() {
     assert_layout!(kernel, Frame: planes, depth, capacity, slot_count, nearest, tolerance, release,
         instance_count, spare_steps, edge_rank, least_edged);
     assert_layout!(kernel, Patch: center, scale, extent, first_point, bend, form, shape, uv, edges, corners);
-    assert_layout!(drawing, Look: clip_from_scene, axes, eye, top, bottom, section, size, corner, pixel,
-        line_scale, iso_curves, curvature_radius);
+    assert_layout!(drawing, Look: clip_from_scene, axes, eye, top, bottom, backdrop, section, size,
+        corner, pixel, line_scale, iso_curves, curvature_radius);
     assert_eq!(layout(kernel, "State").1, STATE_BYTES);
     for buffer in [ModelVertex::LAYOUT, Segment::LAYOUT] {
         let size: u64 = buffer.attributes.iter().map(|attribute| attribute.format.size()).sum();
