@@ -9,7 +9,6 @@ use fearless_simd::prelude::*;
 
 use super::descent::Lower;
 use super::piece::{BezierPiece, Local, with_degrees};
-use super::square::least_of;
 use crate::MAX_DEGREE;
 
 /// Coefficients, and room for their parts.
@@ -43,6 +42,7 @@ impl Proof {
         foot @ (at, _): (Local, &Lower),
     ) -> bool {
         let count = sizes[0] * sizes[1] * sizes[2];
+        // The last vector of a cut may reach three numbers past its end.
         let room = (count << sizes.iter().filter(|&&size| size > 1).count()) + 3;
         self.0.iter_mut().for_each(|list| list.resize(room, 0.0));
         let [values, parts] = &mut self.0;
@@ -108,7 +108,7 @@ impl Cuts<'_> {
             }
         }
         std::mem::swap(values, parts);
-        (self.count, self.least) = ((2 * size - 1) * lines, least_of(*least));
+        (self.count, self.least) = ((2 * size - 1) * lines, least.reduce_min());
     }
 }
 

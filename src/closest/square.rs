@@ -116,15 +116,8 @@ impl SquareTerms {
                 (low, high) = (low.min(sum), high.max(sum));
             }
         }
-        [least_of(*low), -least_of(*-high)]
+        [low.reduce_min(), high.reduce_max()]
     }
-}
-
-/// The least of four numbers, of which none is NaN.
-#[inline(always)]
-pub(super) fn least_of([a, b, c, d]: [f64; 4]) -> f64 {
-    let lesser = |a: f64, b: f64| if a < b { a } else { b };
-    lesser(lesser(a, c), lesser(b, d))
 }
 
 /// The least and the greatest of some numbers, of which none is NaN.
@@ -133,13 +126,17 @@ pub(super) fn range(values: &[f64]) -> [f64; 2] {
     let last = |back: usize| values[(values.len() - 1).saturating_sub(back)];
     let leftover = [last(0), last(1), last(2), last(0)];
     let (mut low, mut high) = (leftover, leftover);
+    let lesser = |a: f64, b: f64| if a < b { a } else { b };
+    let greater = |a: f64, b: f64| if a > b { a } else { b };
     for quad in values.as_chunks::<4>().0 {
         for c in 0..4 {
-            low[c] = if quad[c] < low[c] { quad[c] } else { low[c] };
-            high[c] = if quad[c] > high[c] { quad[c] } else { high[c] };
+            (low[c], high[c]) = (lesser(quad[c], low[c]), greater(quad[c], high[c]));
         }
     }
-    [least_of(low), -least_of(high.map(|value| -value))]
+    [
+        lesser(lesser(low[0], low[2]), lesser(low[1], low[3])),
+        greater(greater(high[0], high[2]), greater(high[1], high[3])),
+    ]
 }
 
 /// About where a polynomial is least, as fractions along the axes, given its coefficients and the
