@@ -33,11 +33,15 @@ impl GuessedCodePage {
 
 /// Names are too short to tell one Latin code page from another, so those get no guess.
 fn guess(file: &[u8]) -> Option<&'static Encoding> {
+    // One quick pass spares a file in UTF-8 the search.
+    if str::from_utf8(file).is_ok() {
+        return None;
+    }
     let strings = file.split(|&byte| byte == b'\'').filter(|text| str::from_utf8(text).is_err());
     let samples: BTreeSet<Vec<u8>> = strings
         .filter(|string| string.len() <= SAMPLE_BYTES)
         .take(MAX_SAMPLES)
-        .map(super::strings::unbroken)
+        .map(super::strings::without_breaks)
         .collect();
     samples.iter().any(|sample| !may_be_latin(sample)).then(|| {
         let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use super::lexer::Lexer;
 use super::scan::{Record, Scan};
 use super::schema::Kind;
-use super::strings::{unbroken, unescape};
+use super::strings::{unescape, without_breaks};
 use crate::io::error::Result;
 use crate::io::note::Notes;
 use crate::io::text::to_str;
@@ -93,7 +93,7 @@ impl<'a> Index<'a> {
 
     /// The text between the quotes of a string. Many exporters write bytes beyond ASCII as they are.
     pub fn string(&self, raw: &[u8]) -> String {
-        let bytes = unbroken(raw);
+        let bytes = without_breaks(raw);
         #[cfg(not(target_family = "wasm"))]
         if let Some(text) = self.code_page.decode(self.text, &bytes) {
             return unescape(&text);

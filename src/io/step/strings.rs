@@ -5,7 +5,7 @@ use std::fmt::Write;
 use crate::io::text::{CodePage, ISO_8859, WINDOWS_1252};
 
 /// A string without the line breaks that may fall anywhere in it.
-pub fn unbroken(raw: &[u8]) -> Vec<u8> {
+pub fn without_breaks(raw: &[u8]) -> Vec<u8> {
     raw.iter().copied().filter(|byte| !b"\r\n".contains(byte)).collect()
 }
 

@@ -73,6 +73,16 @@ fn spelling_changes_nothing() {
     assert_says(refusal(zipped(&[("a.step", &text), ("b.step", &text)])), &["2 models", "unpack"]);
 }
 
+/// Gives the can each spelling in turn, and checks the name that is read.
+fn assert_names(cases: &[(&[u8], &str)]) {
+    let text = can();
+    let (before, after) = text.split_once("can").unwrap();
+    for &(spelled, name) in cases {
+        let model = read([before.as_bytes(), spelled, after.as_bytes()].concat());
+        assert_eq!(model.shapes()[0].name.as_deref(), Some(name));
+    }
+}
+
 #[test]
 fn names_are_unescaped() {
     let cases: [(&[u8], &str); 8] = [
@@ -85,12 +95,7 @@ fn names_are_unescaped() {
         (b"one\r\n line", "one line"),
         (br"\X2\12\X0\", r"\X2\12\X0\"),
     ];
-    let text = can();
-    let (before, after) = text.split_once("can").unwrap();
-    for (spelled, name) in cases {
-        let model = read([before.as_bytes(), spelled, after.as_bytes()].concat());
-        assert_eq!(model.shapes()[0].name.as_deref(), Some(name));
-    }
+    assert_names(&cases);
 }
 
 #[test]
@@ -105,12 +110,7 @@ fn raw_names_in_a_systems_own_code_page_are_decoded() {
         (b"\xca\xf0\xee\xed\xf8\xf2\xe5\xe9\xed", "Кронштейн"),
         (b"Gr\xf6\xdfe \xd810 45\xb0C", "Größe Ø10 45°C"),
     ];
-    let text = can();
-    let (before, after) = text.split_once("can").unwrap();
-    for (spelled, name) in cases {
-        let model = read([before.as_bytes(), spelled, after.as_bytes()].concat());
-        assert_eq!(model.shapes()[0].name.as_deref(), Some(name));
-    }
+    assert_names(&cases);
 }
 
 #[test]
