@@ -23,9 +23,50 @@ pub struct Commands {
 
 #[derive(Clone, Debug)]
 struct Dispatch {
+    /// What its time is reported as.
+    stage: &'static str,
     pipeline: wgpu::ComputePipeline,
     bind_group: wgpu::BindGroup,
-    workgroups: u32,
+    groups: Groups,
+}
+
+/// The workgroups of a dispatch.
+#[derive(Clone, Debug)]
+pub(crate) enum Groups {
+    /// So many along each axis.
+    Direct([u32; 3]),
+    /// What an earlier dispatch wrote at this byte of a buffer.
+    #[allow(dead_code, reason = "the tessellator is its user")]
+    Indirect { buffer: wgpu::Buffer, offset: u64 },
+}
+
+impl Groups {
+    /// One row of the evaluator's workgroups, with at least so many invocations.
+    pub(super) fn covering(invocations: usize) -> Self {
+        Self::Direct([invocations.div_ceil(WORKGROUP_SIZE) as u32, 1, 1])
+    }
+}
+
+/// Neighbouring dispatches with the same name.
+pub(super) struct Stage<'a>(&'a [Dispatch]);
+
+impl Stage<'_> {
+    pub fn name(&self) -> &'static str {
+        self.0[0].stage
+    }
+
+    pub fn record_in(&self, pass: &mut wgpu::ComputePass<'_>) {
+        for dispatch in self.0 {
+            pass.set_pipeline(&dispatch.pipeline);
+            pass.set_bind_group(0, &dispatch.bind_group, &[]);
+            match &dispatch.groups {
+                &Groups::Direct([x, y, z]) => pass.dispatch_workgroups(x, y, z),
+                Groups::Indirect { buffer, offset } => {
+                    pass.dispatch_workgroups_indirect(buffer, *offset);
+                }
+            }
+        }
+    }
 }
 
 impl Commands {
@@ -38,11 +79,7 @@ impl Commands {
 
     /// Records the work into your compute pass, replacing its pipeline and bind group 0.
     pub fn record_in(&self, pass: &mut wgpu::ComputePass<'_>) {
-        for dispatch in &self.dispatches {
-            pass.set_pipeline(&dispatch.pipeline);
-            pass.set_bind_group(0, &dispatch.bind_group, &[]);
-            pass.dispatch_workgroups(dispatch.workgroups, 1, 1);
-        }
+        self.stages().for_each(|stage| stage.record_in(pass));
     }
 
     /// The number of dispatches: one for each degree class, and each 32 MiB of results. A grid of
@@ -51,29 +88,38 @@ impl Commands {
         self.dispatches.len()
     }
 
-    /// The number of workgroups in all the dispatches.
+    /// The number of workgroups in all the dispatches, apart from those that the device sizes.
     pub fn workgroup_count(&self) -> usize {
-        self.dispatches.iter().map(|dispatch| dispatch.workgroups as usize).sum()
+        let count = |dispatch: &Dispatch| match dispatch.groups {
+            Groups::Direct(counts) => counts.iter().map(|&count| count as usize).product(),
+            Groups::Indirect { .. } => 0,
+        };
+        self.dispatches.iter().map(count).sum()
     }
 
-    /// Adds a dispatch, with buffers in the order of their bindings. Call it within
+    pub(super) fn stages(&self) -> impl Iterator<Item = Stage<'_>> {
+        self.dispatches.chunk_by(|a, b| a.stage == b.stage).map(Stage)
+    }
+
+    /// Adds a dispatch, with each buffer after the number of its binding. Call it within
     /// [`Context::guarded`].
-    pub(super) fn push<'a>(
+    pub(crate) fn push<'a>(
         &mut self,
         context: &Context,
+        stage: &'static str,
         pipeline: &wgpu::ComputePipeline,
-        invocations: usize,
-        buffers: impl IntoIterator<Item = Option<wgpu::BufferBinding<'a>>>,
+        groups: Groups,
+        buffers: impl IntoIterator<Item = (u32, wgpu::BufferBinding<'a>)>,
     ) {
-        let entries = buffers.into_iter().zip(0..).filter_map(|(buffer, binding)| {
-            Some(wgpu::BindGroupEntry { binding, resource: wgpu::BindingResource::Buffer(buffer?) })
+        let entries = buffers.into_iter().map(|(binding, buffer)| wgpu::BindGroupEntry {
+            binding,
+            resource: wgpu::BindingResource::Buffer(buffer),
         });
         let bind_group = context.device().create_bind_group(&wgpu::BindGroupDescriptor {
-            label: Some("deboor"),
+            label: Some(stage),
             layout: &pipeline.get_bind_group_layout(0),
             entries: &entries.collect::<Vec<_>>(),
         });
-        let workgroups = invocations.div_ceil(WORKGROUP_SIZE) as u32;
-        self.dispatches.push(Dispatch { pipeline: pipeline.clone(), bind_group, workgroups });
+        self.dispatches.push(Dispatch { stage, pipeline: pipeline.clone(), bind_group, groups });
     }
 }

@@ -6,7 +6,7 @@ use glam::DVec3;
 use wgpu::BufferUsages as Usage;
 
 use super::chunk::{Chunk, JobUniform, RowCost, aligned_binding, share_of};
-use super::commands::Program;
+use super::commands::{Groups, Program};
 use super::input::MAX_EVEN_SIZE;
 use super::kernel::MAX_CELLS_EACH;
 use super::producer::{Producer, read_bytes};
@@ -196,8 +196,9 @@ impl Producer for Triangles<'_> {
         };
         let uniform = uniform.upload(self.context)?;
         let (output, _) = aligned_binding(self.context, output, bytes);
-        let buffers = [Some(uniform.as_entire_buffer_binding()), None, Some(output)];
-        commands.push(self.context, &self.program.main, chunk.rows.len().div_ceil(share), buffers);
+        let buffers = [(0, uniform.as_entire_buffer_binding()), (2, output)];
+        let groups = Groups::covering(chunk.rows.len().div_ceil(share));
+        commands.push(self.context, "triangles", &self.program.main, groups, buffers);
         Ok(())
     }
 }

@@ -52,6 +52,7 @@ mod spares;
 mod specimen;
 #[cfg(test)]
 pub(crate) mod tests;
+mod timing;
 mod turn;
 mod verdicts;
 mod waiting;

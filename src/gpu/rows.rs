@@ -5,7 +5,7 @@ use std::ops::Range;
 use wgpu::BufferUsages as Usage;
 
 use super::chunk::{Chunk, RowCost, aligned_binding, share_of};
-use super::commands::Program;
+use super::commands::{Groups, Program};
 use super::input::Parameters;
 use super::producer::Producer;
 use super::resident::Resident;
@@ -135,16 +135,18 @@ impl Producer for Rows<'_> {
             if !self.job.sites.is_indexed() && !bank.holds_any(&chunk.splines) {
                 continue;
             }
-            let mut push = |pipeline, invocations, input, output| {
+            let mut push = |stage, pipeline, invocations, input, output| {
                 let [job, words, quads] = [&uniform, &bank.words, &bank.quads]
                     .map(|buffer| Some(buffer.as_entire_buffer_binding()));
-                commands.push(context, pipeline, invocations, [job, input, output, words, quads]);
+                let buffers = (0..).zip([job, input, output, words, quads]);
+                let buffers = buffers.filter_map(|(binding, buffer)| Some((binding, buffer?)));
+                commands.push(context, stage, pipeline, Groups::covering(invocations), buffers);
             };
             if let Some(tabulate) = &program.tabulate {
-                push(tabulate, site_count, parameters.clone(), table.clone());
+                push("tabulate", tabulate, site_count, parameters.clone(), table.clone());
             }
             let input = table.clone().or(parameters.clone());
-            push(&program.main, invocations, input, Some(output.clone()));
+            push("evaluate", &program.main, invocations, input, Some(output.clone()));
         }
         Ok(())
     }
