@@ -42,7 +42,12 @@ fn has_begun(header: u32, axis: u32, span: u32, t: Abscissa) -> bool {
 // of this precision plus a correction, so both subtractions are exact.
 fn distances(header: u32, axis: u32, span: u32, t: Abscissa) -> vec2<Real> {
     let record = span_record(header, axis, span);
-    let start = quads[record];
-    let end = span_pair(record, max(DEGREES[axis], 1u) - 1u);
-    return vec2(t - start.x, end.x - t) * start.z + vec2(start.y, end.y);
+    let quad = quads[record];
+    let left = (t - quad.x) * quad.z + quad.y;
+    var right = (quad.w - t) * quad.z;
+    // Only the nearer end counts, so half of the rows are spared this gather.
+    if HAS_RESTS && left > 0.5 {
+        right += end_correction(record, axis);
+    }
+    return vec2(left, select(right, 1.0 - left, HAS_RESTS && left <= 0.5));
 }

@@ -3,37 +3,37 @@
 //
 // Every loop counts up. Mesa's OpenGL driver miscompiles the textbook loop that counts down.
 
-// A curve's point, by repeated blending of neighbouring control points.
-fn de_boor(place: Place, plane: u32) -> vec3<Real> {
-    let gaps = knot_gaps(place.header, 0u, place.u.first);
+// A curve's weighted point, by repeated blending of neighbouring control points. The first `count`
+// levels blend at another site of the span, which makes it a value of the blossom.
+fn blossom(place: Place, plane: u32, other: Site, count: u32) -> vec4<Real> {
+    let gaps = knot_gaps(place.spline.header, 0u, place.u.first);
     var points: array<vec4<Real>, POINTS_U>;
     // #unroll
     for (var j = 0u; j < POINTS_U; j++) {
-        let point = control_point(place.header, point_slot(place, vec3(j, 0u, 0u), plane));
+        let point = control_point(cell_of(place, vec3(j, 0u, 0u), plane));
         points[j] = vec4(point.xyz * point.w, point.w);
     }
     // #unroll
     for (var level = 1u; level < POINTS_U; level++) {
+        let site = select(vec2(place.u.left, place.u.right), vec2(other.left, other.right), level <= count);
         // #unroll
         for (var j = 0u; j < POINTS_U - level; j++) {
             let left = gaps[POINTS_U - 1u - level - j].x;
             let right = gaps[j].y;
             let inverse = 1.0 / (left + right + 1.0);
-            let kept = (place.u.right + right) * inverse;
-            points[j] = kept * points[j] + (place.u.left + left) * inverse * points[j + 1u];
+            let kept = (site.y + right) * inverse;
+            points[j] = kept * points[j] + (site.x + left) * inverse * points[j + 1u];
         }
     }
-    return points[0].xyz / points[0].w;
+    return points[0];
 }
 
 // Entry `order * POINTS + j`: that derivative of the j-th B-spline, over the order's factorial.
 alias Basis = array<Real, ORDERS * POINTS>;
 
 fn basis_at(header: u32, axis: u32, site: Site) -> Basis {
-    return basis_from_gaps(knot_gaps(header, axis, site.first), DEGREES[axis], site);
-}
-
-fn basis_from_gaps(gaps: Gaps, degree: u32, site: Site) -> Basis {
+    let gaps = knot_gaps(header, axis, site.first);
+    let degree = DEGREES[axis];
     var basis: Basis;
     // #unroll
     for (var order = 0u; order < ORDERS; order++) {

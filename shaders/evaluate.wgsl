@@ -1,55 +1,61 @@
-// The evaluation kernel: one invocation writes one row.
-
-@group(0) @binding(2) var<storage, read_write> output: array<Real>;
+// The kernel for rows that have nothing to share. An invocation sums a piece of the net in each turn.
 
 @compute @workgroup_size(WORKGROUP_SIZE)
-fn main(@builtin(global_invocation_id) id: vec3u) {
-    if id.x >= job.spline_count * job.site_count {
-        return;
+fn main(invocation: Invocation) {
+    let first = first_item(invocation, job.turns);
+    for (var turn = 0u; turn < job.turns; turn++) {
+        let item = first + turn * WORKGROUP_SIZE;
+        let index = item / ROW_PARTS;
+        var start = NONE;
+        if index < job.spline_count * job.site_count {
+            let place = place_of(index);
+            if place.spline.header != NONE {
+                start = job.output_start + index * COLUMNS;
+                evaluate(place, Row(row_address(invocation.lane, start), item % ROW_PARTS, vec2(0u)));
+            }
+        }
+        flush(invocation.lane, start);
     }
-    let place = place_of(id.x);
-    let row = job.output_start + id.x * COLUMNS;
-    if place.header == NONE {
-        return;
+}
+
+fn evaluate(place: Place, row: Row) {
+    if has_no_value(place) {
+        write_not_a_number(row);
+    } else if AXES == 1u && JETS == 1u {
+        write_plane(row.address, row.plane, origin(row.plane) + curve_point(place, row.plane));
+    } else {
+        write_row(place, row, expand(place, row.plane, !(MAY_SKIP_RESTS && is_coarse(place))));
     }
-    if MAY_BE_NAN && any(vec3(place.u.first, place.v.first, place.w.first) == vec3(NONE)) {
+}
+
+fn curve_point(place: Place, plane: u32) -> vec3<Real> {
+    var point: vec4<Real>;
+    if FROM_PIECES {
+        point = bezier_point(place);
+    } else {
+        point = blossom(place, plane, place.u, 0u);
+    }
+    return point.xyz / point.w;
+}
+
+// The weighted point of a curve, from the table that pieces.wgsl wrote.
+fn bezier_point(place: Place) -> vec4<Real> {
+    let record = span_record(place.spline.header, 0u, place.u.first);
+    var sum = vec4<Real>();
+    var power = Real(1);
+    // #unroll
+    for (var j = 0u; j < POINTS_U; j++) {
+        var point = vec4<Real>();
         // #unroll
-        for (var column = 0u; column < COLUMNS; column++) {
-            output[row + column] = not_a_number();
+        for (var c = 0u; c < 4u; c++) {
+            if c < DIMENSION || (c == 3u && RATIONAL) {
+                let number = j * PIECE_WIDTH + min(c, PIECE_WIDTH - 1u);
+                let quad = quads[record + 1u + number / 4u];
+                point[c] = quad[number % 4u];
+            }
         }
-        return;
+        sum = sum * place.u.right + power * point;
+        power *= place.u.left;
     }
-    write_row(place, row);
-}
-
-// Writes one plane of the vector whose columns start at `start`.
-fn write_plane(start: u32, plane: u32, value: vec3<Real>) {
-    // #unroll
-    for (var c = 0u; c < 3u; c++) {
-        if 3u * plane + c < DIMENSION {
-            output[start + 3u * plane + c] = value[c];
-        }
-    }
-}
-
-// The position, or the derivative asked for in its place.
-fn wanted_derivative(place: Place, plane: u32, found: ptr<function, Expansion>) -> vec3<Real> {
-    if WANTED_U + WANTED_V + WANTED_W == 0u {
-        return origin(plane) + offset_of(found);
-    }
-    let inverse = inverse_widths(place);
-    var value = jet(found, vec3(WANTED_U, WANTED_V, WANTED_W));
-    // #unroll
-    for (var order = 1u; order < WANTED_U + 1u; order++) {
-        value *= Real(order) * inverse.x;
-    }
-    // #unroll
-    for (var order = 1u; order < WANTED_V + 1u; order++) {
-        value *= Real(order) * inverse.y;
-    }
-    // #unroll
-    for (var order = 1u; order < WANTED_W + 1u; order++) {
-        value *= Real(order) * inverse.z;
-    }
-    return value;
+    return vec4(sum.xyz, select(Real(1), sum.w, RATIONAL));
 }

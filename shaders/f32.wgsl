@@ -9,8 +9,8 @@ fn real_of(bits: vec2u) -> Real {
     return bitcast<f32>(min(bits.y & ~SIGN, 0x7f7fffffu) | (bits.y & SIGN));
 }
 
-// Whether each coordinate has a second f32 that holds what rounding took from the first.
-const SPLIT_POINTS = true;
+// Whether each coordinate and each knot has a second f32 that holds what rounding took from the first.
+const HAS_RESTS = true;
 // Relative differences below this may be rounding error.
 const ROUNDING: Real = 2e-6;
 // Derivatives at a smaller angle than this do not settle a normal.

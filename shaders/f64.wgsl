@@ -17,7 +17,7 @@ fn real_of(bits: vec2u) -> Real {
     return (significand * Real(sign_and_rest) * (fourth * fourth)) * (fourth * fourth);
 }
 
-const SPLIT_POINTS = false;
+const HAS_RESTS = false;
 const ROUNDING: Real = 2e-14;
 const MIN_SINE: Real = 1e-11;
 const NUDGES = vec4<Real>(0.0, 1.0 / 67108864.0, 1.0 / 65536.0, 1.0 / 32.0);

@@ -1,31 +1,30 @@
-// The triangles of a grid mesh: two for each cell.
+// The triangles of a grid mesh. A row is a cell, whose two triangles are three pairs of indices.
 
-struct Cell {
-    corners: array<vec2u, 3>,
-}
-
-@group(0) @binding(2) var<storage, read_write> cells: array<Cell>;
+alias Column = vec2u;
 
 @compute @workgroup_size(WORKGROUP_SIZE)
-fn main(@builtin(global_invocation_id) id: vec3u) {
-    // Here a site is a cell, counted over all surfaces. Neighbouring invocations take neighbouring
-    // cells, so that they store side by side.
-    let invocations = (job.site_count + job.share - 1u) / job.share;
-    // #unroll
-    for (var turn = 0u; turn < MAX_CELLS_EACH; turn++) {
-        let index = turn * invocations + id.x;
-        if id.x < invocations && index < job.site_count {
-            cells[index] = cell_at(job.first.x + index);
+fn main(invocation: Invocation) {
+    let first = first_item(invocation, job.turns);
+    for (var turn = 0u; turn < job.turns; turn++) {
+        // Here a site is a cell, counted over all surfaces.
+        let index = first + turn * WORKGROUP_SIZE;
+        var start = NONE;
+        if index < job.site_count {
+            start = job.output_start + index * COLUMNS;
+            write_cell(row_address(invocation.lane, start), job.first.x + index);
         }
+        flush(invocation.lane, start);
     }
 }
 
-fn cell_at(cell: u32) -> Cell {
+fn write_cell(address: u32, cell: u32) {
     // Each strip of cells passes over one vertex more than it has cells, and each surface over
     // one line more than it has strips.
     let length = job.last.y + 1u;
     let strip = cell / job.last.y;
     let corner = cell + strip + strip / job.last.x * length;
     let next = corner + length;
-    return Cell(array(vec2(corner, next), vec2(next + 1u, corner), vec2(next + 1u, corner + 1u)));
+    store(address, vec2(corner, next));
+    store(address + 1u, vec2(next + 1u, corner));
+    store(address + 2u, vec2(next + 1u, corner + 1u));
 }

@@ -8,6 +8,8 @@ struct Anchor {
     // A 1 that the compiler cannot see. As a factor it keeps one that reassociates sums, as
     // Metal's may, from adding a rest to its coordinate, which would round the rest away.
     one: Real,
+    // Whether the rests of the control points count.
+    has_rests: bool,
 }
 
 // The homogeneous Taylor coefficients along v and w of one layer of the net.
@@ -20,20 +22,27 @@ struct Expansion {
     jets: Jets,
 }
 
-fn anchor_at(place: Place, offset: vec3u, plane: u32) -> Anchor {
+fn anchor_at(place: Place, offset: vec3u, plane: u32, with_rests: bool) -> Anchor {
     if !ANCHORED {
         return Anchor();
     }
-    let slot = point_slot(place, offset, plane);
-    let rest = control_point_rest(place.header, slot);
-    return Anchor(control_point(place.header, slot).xyz, rest.xyz, rest.w);
+    let cell = cell_of(place, offset, plane);
+    return Anchor(control_point(cell).xyz, rest_if(with_rests, cell), Real(1u + hidden_zero()), with_rests);
 }
 
-fn homogeneous(header: u32, slot: u32, anchor: Anchor) -> vec4<Real> {
-    let point = control_point(header, slot);
+fn rest_if(is_wanted: bool, cell: u32) -> vec3<Real> {
+    var rest = vec3<Real>();
+    if is_wanted {
+        rest = control_point_rest(cell);
+    }
+    return rest;
+}
+
+fn homogeneous(cell: u32, anchor: Anchor) -> vec4<Real> {
+    let point = control_point(cell);
     var offset = point.xyz;
     if ANCHORED {
-        let rest = control_point_rest(header, slot).xyz;
+        let rest = rest_if(anchor.has_rests, cell);
         offset = (point.xyz - anchor.point) * anchor.one + (rest - anchor.rest);
     }
     return vec4(offset * point.w, point.w);
@@ -53,7 +62,7 @@ fn sum_layer(
         var line = array<vec4<Real>, ORDERS_W>();
         // #unroll
         for (var k = 0u; k < POINTS_W; k++) {
-            let point = homogeneous(place.header, point_slot(place, vec3(i, j, k), plane), anchor);
+            let point = homogeneous(cell_of(place, vec3(i, j, k), plane), anchor);
             // #unroll
             for (var c = 0u; c < NONZERO_W; c++) {
                 line[c] += (*w)[c * POINTS + k] * point;
@@ -100,11 +109,11 @@ fn divide_by_weight(jets: ptr<function, Jets>) {
     }
 }
 
-fn expand(place: Place, plane: u32) -> Expansion {
-    var u = basis_at(place.header, 0u, place.u);
-    var v = basis_at(place.header, 1u, place.v);
-    var w = basis_at(place.header, 2u, place.w);
-    let anchor = anchor_at(place, vec3(peak(&u), peak(&v), peak(&w)), plane);
+fn expand(place: Place, plane: u32, with_rests: bool) -> Expansion {
+    var u = basis_at(place.spline.header, 0u, place.u);
+    var v = basis_at(place.spline.header, 1u, place.v);
+    var w = basis_at(place.spline.header, 2u, place.w);
+    let anchor = anchor_at(place, vec3(peak(&u), peak(&v), peak(&w)), plane, with_rests);
     var jets: Jets;
     // #unroll weight POINTS_V * POINTS_W
     for (var i = 0u; i < POINTS_U; i++) {

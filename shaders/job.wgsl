@@ -16,10 +16,8 @@ struct Job {
     input_stride: u32,
     // The word at which a list of splines' indices starts.
     indices_start: u32,
-    // How many lines or cells of a mesh one invocation takes.
-    share: u32,
+    // How many turns an invocation takes, with a row or a cell in each.
+    turns: u32,
 }
 
 @group(0) @binding(0) var<uniform> job: Job;
-
-const WORKGROUP_SIZE = 64u;

@@ -12,24 +12,25 @@ struct Sample {
     normal: vec3<Real>,
 }
 
-fn locate_all(header: u32, at: vec3<Real>) -> Place {
-    return Place(header, locate(header, 0u, at.x), locate(header, 1u, at.y), locate(header, 2u, at.z));
+fn locate_all(spline: Spline, at: vec3<Real>) -> Place {
+    let header = spline.header;
+    return Place(spline, locate(header, 0u, at.x), locate(header, 1u, at.y), locate(header, 2u, at.z));
 }
 
 // The start (x) and the end (y) of one axis of a spline.
 fn domain_of(spline: u32, axis: u32) -> vec2<Real> {
-    return domain_quad(header_of(spline), min(axis, AXES - 1u)).xy;
+    return domain_quad(spline_at(spline).header, min(axis, AXES - 1u)).xy;
 }
 
 // The point at a parameter, which is clamped to the domain.
 fn point_at(spline: u32, at: Parameter) -> vec3<Real> {
-    var found = expand(locate_all(header_of(spline), padded(at)), 0u);
+    var found = expand(locate_all(spline_at(spline), padded(at)), 0u, true);
     return origin(0u) + offset_of(&found);
 }
 
 // The point with its derivatives and normal.
 fn sample_at(spline: u32, at: Parameter) -> Sample {
-    let place = locate_all(header_of(spline), padded(at));
+    let place = locate_all(spline_at(spline), padded(at));
     let inverse = inverse_widths(place);
     var result = Sample();
     var attempt = 0u;
@@ -37,7 +38,7 @@ fn sample_at(spline: u32, at: Parameter) -> Sample {
     // The test is at the top so that no value outlives the loop but through a variable. Mesa's
     // software OpenGL loses such values when invocations leave the loop at different times.
     while !is_done {
-        var found = expand(nudged(place, attempt), 0u);
+        var found = expand(nudged(place, attempt), 0u, true);
         let du = jet(&found, vec3(1u, 0u, 0u));
         let dv = jet(&found, vec3(0u, 1u, 0u)) * Real(AXES > 1u);
         if attempt == 0u {

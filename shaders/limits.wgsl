@@ -7,12 +7,14 @@ const LAST_NUDGE = 3u;
 
 fn nudged_site(site: Site, attempt: u32) -> Site {
     let nudge = NUDGES[attempt] * select(Real(-1), Real(1), site.left <= site.right);
-    return Site(site.first, site.left + nudge, site.right - nudge);
+    // If the compiler saw that all attempts read the same control points, it would keep them all in
+    // registers, and every row would pay for that with fewer rows in flight.
+    return Site(site.first + (attempt & hidden_zero()), site.left + nudge, site.right - nudge);
 }
 
 fn nudged(place: Place, attempt: u32) -> Place {
     let u = nudged_site(place.u, attempt);
-    return Place(place.header, u, nudged_site(place.v, attempt), nudged_site(place.w, attempt));
+    return Place(place.spline, u, nudged_site(place.v, attempt), nudged_site(place.w, attempt));
 }
 
 fn magnitude(vector: vec3<Real>) -> Real {
@@ -27,6 +29,8 @@ fn inverse_or_zero(value: Real) -> Real {
 struct Normal {
     direction: vec3<Real>,
     is_settled: bool,
+    // About the smaller height of the parallelogram of the derivatives.
+    height: Real,
 }
 
 // The derivatives are by span-local parameters, and `size` is that of the point's coordinates.
@@ -37,5 +41,17 @@ fn surface_normal(du: vec3<Real>, dv: vec3<Real>, size: Real) -> Normal {
     let sine = length(product);
     let moves = min(speeds.x, speeds.y) > COORDINATE_NOISE * (size + max(speeds.x, speeds.y));
     let exists = sine > ROUNDING / 8.0;
-    return Normal(product * select(Real(0), inverse_or_zero(sine), exists), moves && sine > MIN_SINE);
+    let direction = product * select(Real(0), inverse_or_zero(sine), exists);
+    return Normal(direction, moves && sine > MIN_SINE, sine * min(speeds.x, speeds.y));
+}
+
+// Derivatives that are this fraction of the coordinates lose only six bits if the rests are left out.
+const COARSE: Real = 1.0 / 64.0;
+
+// A guess that a surface's normal can do without the rests, which saves half of its gathers.
+fn is_coarse(place: Place) -> bool {
+    let corner = control_point(cell_of(place, vec3(0u), 0u)).xyz;
+    let along_u = control_point(cell_of(place, vec3(DEGREES.x, 0u, 0u), 0u)).xyz - corner;
+    let along_v = control_point(cell_of(place, vec3(0u, DEGREES.y, 0u), 0u)).xyz - corner;
+    return min(magnitude(along_u), magnitude(along_v)) > 2.0 * Real(POINTS - 1u) * COARSE * magnitude(corner);
 }

@@ -1,8 +1,8 @@
 // The parameters of an even grid, which nobody has to upload. See parameters_given.wgsl for the
 // meanings.
 
-fn header_for(spline: u32, row: u32) -> u32 {
-    return header_of(job.first_spline + spline);
+fn spline_for(spline: u32, row: u32) -> Spline {
+    return spline_at(job.first_spline + spline);
 }
 
 // This rounds as `Knots::grid_parameter` does, so a parameter that it puts on a knot is on it here.

@@ -12,17 +12,18 @@ fn bits_at(spline: u32, number: u32) -> vec2u {
     return vec2(input[word], input[word + NUMBER_WORDS - 1u]);
 }
 
-// The header for a row of one of this dispatch's splines, which may name another.
-fn header_for(spline: u32, row: u32) -> u32 {
+// The spline for a row of one of this dispatch's splines, which may name another.
+fn spline_for(spline: u32, row: u32) -> Spline {
     if NAMING == NAMING_LISTED {
-        return header_of(input[job.indices_start + row]);
+        return spline_at(input[job.indices_start + row]);
     }
     if NAMING == NAMING_IN_ROW {
         let named = real_of(bits_at(0u, row * ROW_NUMBERS));
         let exists = named >= 0.0 && named < select(Real(1), Real(NONE), MANY_SPLINES);
-        return select(NONE, header_of(u32(named)), exists);
+        let found = spline_at(u32(named));
+        return Spline(select(NONE, found.header, exists), found.first_point);
     }
-    return header_of(job.first_spline + spline);
+    return spline_at(job.first_spline + spline);
 }
 
 // The site along an axis of a row, or of an entry of that axis's list.

@@ -14,11 +14,28 @@ struct Derivatives {
     dvv: vec3<Real>,
 }
 
-fn write_row(place: Place, row: u32) {
+fn write_row(place: Place, row: Row, found: Expansion) {
+    var d = derivatives_at(place, found, row.address, true);
+    if are_settled(&d) && (found.anchor.has_rests || needs_no_rests(&d, found.anchor)) {
+        write_directions(place, &d, row.address);
+        write_curvature(&d, row.address + CURVATURE_COLUMN);
+    } else {
+        write_limits(place, row.address);
+    }
+}
+
+fn needs_no_rests(d: ptr<function, Derivatives>, anchor: Anchor) -> bool {
+    let size = magnitude(anchor.point) + max(magnitude((*d).du[0]), magnitude((*d).dv[0]));
+    return surface_normal((*d).du[0], (*d).dv[0], (*d).size).height > COARSE * size;
+}
+
+// The few rows whose first try did not do.
+fn write_limits(place: Place, row: u32) {
     var directions_are_written = false;
     var attempt = 0u;
-    loop {
-        var d = derivatives_at(nudged(place, attempt), row, attempt == 0u);
+    while attempt <= LAST_NUDGE {
+        let nearby = nudged(place, attempt);
+        var d = derivatives_at(nearby, expand(nearby, 0u, true), row, false);
         if are_settled(&d) || attempt == LAST_NUDGE {
             if !directions_are_written {
                 write_directions(place, &d, row);
@@ -27,14 +44,15 @@ fn write_row(place: Place, row: u32) {
             // The smallest nudge is too near the singularity for second derivatives.
             if !CURVATURE || attempt != 1u {
                 write_curvature(&d, row + CURVATURE_COLUMN);
-                break;
+                attempt = LAST_NUDGE;
             }
         }
         attempt++;
     }
 }
 
-fn derivatives_at(place: Place, row: u32, write_value: bool) -> Derivatives {
+// `first` is the expansion of the first plane.
+fn derivatives_at(place: Place, first: Expansion, row: u32, write_value: bool) -> Derivatives {
     var size = Real(0);
     var du: Vector;
     var dv: Vector;
@@ -44,7 +62,10 @@ fn derivatives_at(place: Place, row: u32, write_value: bool) -> Derivatives {
     var dvv: vec3<Real>;
     // #unroll weight POINTS_U * POINTS_V * POINTS_W
     for (var plane = 0u; plane < PLANES; plane++) {
-        var found = expand(place, plane);
+        var found = first;
+        if plane > 0u {
+            found = expand(place, plane, true);
+        }
         if write_value {
             write_plane(row, plane, wanted_derivative(place, plane, &found));
         }
@@ -83,7 +104,7 @@ fn write_directions(place: Place, d: ptr<function, Derivatives>, row: u32) {
         let normal = surface_normal((*d).du[0], (*d).dv[0], (*d).size).direction;
         // #unroll
         for (var c = 0u; c < 3u; c++) {
-            output[row + NORMAL_COLUMN + c] = normal[c];
+            store(row + NORMAL_COLUMN + c, normal[c]);
         }
     } else if NORMALS && DIMENSION == 2u {
         let tangent = unit((*d).du)[0];
@@ -91,7 +112,7 @@ fn write_directions(place: Place, d: ptr<function, Derivatives>, row: u32) {
     } else if NORMALS {
         let bend = across_tangent(d);
         // Differentiating again magnifies rounding by about this much.
-        let gaps = knot_gaps(place.header, 0u, place.u.first)[max(POINTS_U, 2u) - 2u];
+        let gaps = knot_gaps(place.spline.header, 0u, place.u.first)[max(POINTS_U, 2u) - 2u];
         let gain = Real(POINTS_U) / (1.0 + min(gaps.x, gaps.y));
         let noise = ROUNDING * (vector_magnitude((*d).duu) + gain * vector_magnitude((*d).du));
         let is_bent = vector_magnitude(bend) > noise + COORDINATE_NOISE * (*d).size * gain * gain;
@@ -102,7 +123,7 @@ fn write_directions(place: Place, d: ptr<function, Derivatives>, row: u32) {
 fn write_curvature(d: ptr<function, Derivatives>, start: u32) {
     if CURVATURE && AXES == 1u {
         let inverse_speed = inverse_or_zero(vector_length((*d).du));
-        output[start] = vector_length(across_tangent(d)) * inverse_speed * inverse_speed;
+        store(start, vector_length(across_tangent(d)) * inverse_speed * inverse_speed);
     } else if CURVATURE {
         // The fundamental forms, for parameters that run at unit speed.
         let a = inverse_or_zero(vector_length((*d).du));
@@ -114,8 +135,8 @@ fn write_curvature(d: ptr<function, Derivatives>, start: u32) {
         let l = dot((*d).duu[0], normal) * a * a;
         let m = dot((*d).duv, normal) * a * b;
         let n = dot((*d).dvv, normal) * b * b;
-        output[start] = (l * n - m * m) * inverse_area;
-        output[start + 1u] = (0.5 * (l + n) - cosine * m) * inverse_area;
+        store(start, (l * n - m * m) * inverse_area);
+        store(start + 1u, (0.5 * (l + n) - cosine * m) * inverse_area);
     }
 }
 

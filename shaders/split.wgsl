@@ -10,6 +10,6 @@ fn split(item: u32, per_spline: u32) -> vec2u {
 
 // A grid has a list along each axis, one after the other: where they start, and where they end.
 fn list_starts() -> vec4u {
-    let third = job.sizes.x + job.sizes.y;
+    let third = job.sizes.x + select(0u, job.sizes.y, AXES > 1u);
     return vec4(0u, job.sizes.x, third, third + select(0u, job.sizes.z, AXES > 2u));
 }

@@ -85,6 +85,7 @@ mod manual {
         Embedding = "../docs/embedding.md",
         Fitting = "../docs/fitting.md",
         Formats = "../docs/formats.md",
+        GpuBundle = "../docs/gpu-bundle.md",
         Performance = "../docs/performance.md",
         Python = "../docs/python.md",
         Rendering = "../docs/rendering.md",

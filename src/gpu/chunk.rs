@@ -4,23 +4,10 @@ use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 
-use super::spares::MAX_SPARE_BYTES;
+use super::commands::Groups;
+use super::tuning::Tuning;
 use super::{Context, GpuError};
 use crate::multi_indices;
-
-pub(super) const WORKGROUP_SIZE: usize = 64;
-/// Small enough that a transfer overlaps the next chunk's compute, large enough to fill a GPU.
-const MAX_CHUNK_BYTES: u64 = MAX_SPARE_BYTES;
-/// The most control points that one dispatch may sum: a long dispatch loses the device.
-const MAX_CHUNK_WORK: usize = 1 << 28;
-/// The invocations that keep a large GPU busy: 128 cores with 1,024 in flight on each.
-const FULL_GPU: usize = 1 << 17;
-
-/// How many items an invocation takes. Taking several saves work, but only once there are enough
-/// invocations to fill the GPU.
-pub(super) fn share_of(items: usize, most: usize) -> usize {
-    (items / FULL_GPU).clamp(1, most)
-}
 
 /// The `Job` of `shaders/job.wgsl`.
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
@@ -36,7 +23,7 @@ pub(super) struct JobUniform {
     pub output_start: u32,
     pub input_stride: u32,
     pub indices_start: u32,
-    pub share: u32,
+    pub turns: u32,
     pub padding: [u32; 3],
 }
 
@@ -58,28 +45,24 @@ pub(super) struct Chunk {
 }
 
 impl Chunk {
-    pub fn cut(splines: usize, sizes: [usize; 3], max_rows: usize) -> Vec<Self> {
-        if splines == 0 || sizes.contains(&0) {
-            return Vec::new();
-        }
+    pub fn cut(splines: usize, sizes: [usize; 3], max_rows: usize) -> impl Iterator<Item = Self> {
+        let (splines, sizes) = if sizes.contains(&0) { (0, [1; 3]) } else { (splines, sizes) };
         // A block has whole inner axes, a stretch of one axis, and one index of the rest.
         let (mut most, mut room) = ([1; 3], max_rows);
         for axis in (0..3).rev() {
             (most[axis], room) = (room.min(sizes[axis]), (room / sizes[axis]).max(1));
         }
-        let mut chunks = Vec::new();
-        for spline in (0..splines).step_by(room) {
+        (0..splines).step_by(room).flat_map(move |spline| {
             let splines = spline..splines.min(spline + room);
-            for place in multi_indices([0, 1, 2].map(|axis| (sizes[axis] - 1) / most[axis])) {
+            multi_indices([0, 1, 2].map(|axis| (sizes[axis] - 1) / most[axis])).map(move |place| {
                 let block = [0, 1, 2].map(|axis| {
                     place[axis] * most[axis]..sizes[axis].min((place[axis] + 1) * most[axis])
                 });
                 let first = (0..3).fold(spline, |row, axis| row * sizes[axis] + block[axis].start);
                 let count = block.iter().fold(splines.len(), |count, range| count * range.len());
-                chunks.push(Self { splines: splines.clone(), block, rows: first..first + count });
-            }
-        }
-        chunks
+                Self { splines: splines.clone(), block, rows: first..first + count }
+            })
+        })
     }
 
     pub fn sizes(&self) -> [usize; 3] {
@@ -106,22 +89,41 @@ pub(super) struct RowCost {
 }
 
 impl RowCost {
-    /// How many rows a chunk may have on a device.
-    pub fn max_rows(&self, context: &Context) -> Result<usize, GpuError> {
+    /// How many rows a chunk of at most about `max_bytes` may have on a device.
+    pub fn max_rows(&self, context: &Context, max_bytes: u64) -> Result<usize, GpuError> {
         // Aligning a binding's start lengthens it.
         let alignment = u64::from(context.limits().min_storage_buffer_offset_alignment);
         let (bytes, limit) =
             (self.bytes.max(1) as u64, context.binding_limit().saturating_sub(alignment));
-        let groups = context.limits().max_compute_workgroups_per_dimension as usize;
-        let by_dispatch = groups * WORKGROUP_SIZE / self.invocations;
-        if bytes > limit || by_dispatch == 0 {
-            let limit =
-                limit.min(bytes / self.invocations as u64 * (groups * WORKGROUP_SIZE) as u64);
+        let invocations = context.max_invocations(&context.tuning()?);
+        if bytes > limit || self.invocations > invocations {
+            let limit = limit.min(bytes / self.invocations as u64 * invocations as u64);
             return Err(GpuError::TooLarge { what: "one row", bytes, limit });
         }
-        let by_size = (limit.min(MAX_CHUNK_BYTES) / bytes) as usize;
-        Ok(by_size.min(by_dispatch).min(MAX_CHUNK_WORK / self.control_points.max(1)).max(1))
+        let by_size = limit.min(max_bytes) / bytes;
+        let by_work = context.dispatch_work() / self.control_points.max(1) as u64;
+        Ok((by_size.min(by_work) as usize).min(invocations / self.invocations).max(1))
     }
+}
+
+impl Context {
+    /// The most invocations of one dispatch. Their items are counted in `u32`.
+    pub(super) fn max_invocations(&self, tuning: &Tuning) -> usize {
+        let groups = u64::from(self.limits().max_compute_workgroups_per_dimension);
+        (groups.pow(2).saturating_mul(tuning.workgroup as u64)).min(1 << 30) as usize
+    }
+
+    /// Rows of workgroups with at least so many invocations, as `workgroups.wgsl` counts them.
+    pub(super) fn groups_for(&self, invocations: usize, tuning: &Tuning) -> Groups {
+        let groups = invocations.div_ceil(tuning.workgroup) as u32;
+        let rows = groups.div_ceil(self.limits().max_compute_workgroups_per_dimension).max(1);
+        Groups::Direct([groups.div_ceil(rows), rows, 1])
+    }
+}
+
+/// A binding for the first bytes of a buffer.
+pub(super) fn start_of(buffer: &wgpu::Buffer, bytes: usize) -> wgpu::BufferBinding<'_> {
+    wgpu::BufferBinding { buffer, offset: 0, size: wgpu::BufferSize::new(bytes as u64) }
 }
 
 /// A binding for some bytes of a buffer, and how many bytes into it they start.

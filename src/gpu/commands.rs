@@ -1,15 +1,6 @@
 //! Dispatches that are ready to be recorded.
 
 use super::Context;
-use super::chunk::WORKGROUP_SIZE;
-
-/// The pipelines of a kernel.
-#[derive(Clone, Debug)]
-pub(super) struct Program {
-    /// The pass that locates the parameters of a grid, if the kernel has one.
-    pub tabulate: Option<wgpu::ComputePipeline>,
-    pub main: wgpu::ComputePipeline,
-}
 
 /// Compute work with its pipelines and bind groups made, to record as often as you like.
 ///
@@ -38,13 +29,6 @@ pub(crate) enum Groups {
     /// What an earlier dispatch wrote at this byte of a buffer.
     #[allow(dead_code, reason = "the tessellator is its user")]
     Indirect { buffer: wgpu::Buffer, offset: u64 },
-}
-
-impl Groups {
-    /// One row of the evaluator's workgroups, with at least so many invocations.
-    pub(super) fn covering(invocations: usize) -> Self {
-        Self::Direct([invocations.div_ceil(WORKGROUP_SIZE) as u32, 1, 1])
-    }
 }
 
 /// Neighbouring dispatches with the same name.
@@ -82,8 +66,8 @@ impl Commands {
         self.stages().for_each(|stage| stage.record_in(pass));
     }
 
-    /// The number of dispatches: one for each degree class, and each 32 MiB of results. A grid of
-    /// two or three axes has a small one before each, which locates its parameters.
+    /// The number of dispatches: for a batch, one for each degree class and each binding that its
+    /// results fill. A grid, or the positions of a short curve, have a small one before each.
     pub fn dispatch_count(&self) -> usize {
         self.dispatches.len()
     }

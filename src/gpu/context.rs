@@ -151,6 +151,10 @@ impl Context {
         value.clone().downcast().expect("the key is the value's type")
     }
 
+    pub(super) fn is_gl(&self) -> bool {
+        self.0.is_gl
+    }
+
     pub(crate) fn limits(&self) -> &wgpu::Limits {
         &self.0.limits
     }

@@ -26,6 +26,12 @@ pub enum GpuError {
         "the {which} buffer needs STORAGE usage and at least {needed} bytes; it has {usage:?} and {found}"
     )]
     UnfitBuffer { which: &'static str, needed: u64, found: u64, usage: wgpu::BufferUsages },
+    #[error(
+        "an f32 evaluator cannot fill a slice of f64: give it one of f32, or make it with Precision::F64"
+    )]
+    OutputTooWide,
+    #[error("DEBOOR_TUNING has {setting:?}, which is not a constant's name, = and a number in its range")]
+    BadTuning { setting: String },
     #[error("{what}")]
     Unsupported { what: &'static str },
     #[error("{adapter} failed the known-answer check of the kernel for {kernel}: {detail}")]

@@ -1,10 +1,9 @@
 //! How a batch's parameters reach its shaders: as they are, or not at all.
 
-use wgpu::BufferUsages as Usage;
-
 use super::chunk::{Chunk, JobUniform, aligned_binding};
-use super::kernel::{Input, Naming, Request};
-use super::{Context, GpuError, Precision};
+use super::producer::Work;
+use super::variant::{Form, Input, Naming, Request};
+use super::{GpuError, Precision};
 use crate::batch::{Job, Sites, Spacing};
 use crate::prepare::parameters::{resolve_list, resolve_rows};
 use crate::{Outside, Scalars, Side};
@@ -44,9 +43,9 @@ pub(super) fn request_of(job: &Job<'_>, precision: Precision) -> Result<Request,
         // All that is left outside is an end of the domain that was rounded to f32.
         _ => Outside::Clamp,
     };
-    let is_tabulated = job.axes > 1 && matches!(job.sites, Sites::Grid { .. });
+    let is_grid = matches!(job.sites, Sites::Grid { .. });
     let left_sides = query.sides.map(|side| side == Side::Left);
-    Ok(Request { quantities: query.quantities, input, naming, is_tabulated, outside, left_sides })
+    Ok(Request { form: Form::Numbers, quantities: query.quantities, input, naming, is_grid, outside, left_sides })
 }
 
 /// Whether the host must work out each parameter as an f64: because only it can wrap one exactly,
@@ -71,14 +70,15 @@ pub(super) struct Parameters {
 
 impl Parameters {
     /// Uploads them if there are any, and says in `uniform` where they are. Call it within
-    /// [`Context::guarded`].
+    /// [`Context::guarded`](super::Context::guarded).
     pub fn new(
-        context: &Context,
         job: &Job<'_>,
         precision: Precision,
         chunk: &Chunk,
         uniform: &mut JobUniform,
+        work: &mut Work<'_>,
     ) -> Result<Option<Self>, GpuError> {
+        let context = work.context;
         let sites = chunk.block[0].clone();
         let rewritten;
         let numbers = sites.start * job.axes..sites.end * job.axes;
@@ -112,18 +112,16 @@ impl Parameters {
                 return Ok(Some(Self { buffer: buffer.clone(), offset, size }));
             }
         };
-        let size_of = |parts: &[&[u8]]| parts.iter().map(|part| part.len() as u64).sum::<u64>();
+        let size_of = |parts: &[&[u8]]| parts.iter().map(|part| part.len()).sum::<usize>();
         if let Sites::Points { splines: Some(indices), .. } = job.sites {
             uniform.indices_start = (size_of(&parts) / 4) as u32;
             parts.push(bytemuck::cast_slice(&indices[sites]));
         }
-        // Unlike a buffer that is mapped at its creation, this is not first filled with zeros.
-        let buffer =
-            context.buffer("parameters", size_of(&parts), Usage::STORAGE | Usage::COPY_DST)?;
+        let buffer = work.buffer("parameters", size_of(&parts))?;
         for (index, part) in parts.iter().enumerate() {
-            context.queue().write_buffer(&buffer, size_of(&parts[..index]), part);
+            context.write(&buffer, size_of(&parts[..index]), part)?;
         }
-        Ok(Some(Self { buffer, offset: 0, size: None }))
+        Ok(Some(Self { buffer, offset: 0, size: wgpu::BufferSize::new(size_of(&parts) as u64) }))
     }
 
     pub fn binding(&self) -> wgpu::BufferBinding<'_> {

@@ -1,7 +1,7 @@
 //! Our evaluation functions, for use in other people's shaders.
 
 use super::GpuError;
-use super::kernel::{Kernel, library_request, library_source};
+use super::kernel::{Kernel, library_source, library_variant};
 use super::programs::program;
 use super::resident::Resident;
 use super::wgsl::with_prefix;
@@ -59,8 +59,7 @@ impl ShaderLibrary {
             );
         }
         // This kernel runs the same functions, so its check vouches for them.
-        let request = library_request(bank.subject.precision);
-        program(&resident.context, Kernel::Evaluate(bank.subject, request)).await?;
+        program(&resident.context, Kernel::Rows(library_variant(bank.subject))).await?;
         let source = with_prefix(&library_source(bank.subject, group, first_binding), prefix);
         Ok(Self { source, first_binding, buffers: [bank.words.clone(), bank.quads.clone()] })
     }

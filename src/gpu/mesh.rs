@@ -5,13 +5,14 @@ use std::ops::Range;
 use glam::DVec3;
 use wgpu::BufferUsages as Usage;
 
-use super::chunk::{Chunk, JobUniform, RowCost, aligned_binding, share_of};
-use super::commands::{Groups, Program};
+use super::chunk::{Chunk, JobUniform, RowCost, aligned_binding};
 use super::input::MAX_EVEN_SIZE;
-use super::kernel::MAX_CELLS_EACH;
-use super::producer::{Producer, read_bytes};
+use super::kernel::{CELL_BYTES, Program};
+use super::producer::{Producer, Work, read_bytes};
 use super::resident::Resident;
-use super::rows::{Form, Rows, check_buffer};
+use super::rows::{JOB, OUTPUT, Rows, check_buffer};
+use super::tuning::Tuning;
+use super::variant::Request;
 use super::{Commands, Context, GpuError};
 use crate::BatchError;
 use crate::batch::{Job, Query, Sites, Splines};
@@ -69,9 +70,6 @@ impl MeshBuffers {
     }
 }
 
-/// The programs of a grid mesh: one for the vertices of each bank, and one for the triangles.
-pub(super) type MeshPrograms = (Vec<Program>, Program);
-
 /// The two halves of a grid mesh.
 pub(super) struct Mesher<'a> {
     vertices: Rows<'a>,
@@ -80,20 +78,23 @@ pub(super) struct Mesher<'a> {
 }
 
 impl<'a> Mesher<'a> {
+    /// `vertices` has a program for each bank.
     pub fn new(
         resident: &'a Resident,
         surfaces: &'a dyn Splines,
         frame: GridMesh,
-        (vertices, triangles): MeshPrograms,
+        vertices: Vec<Program>,
+        triangles: Program,
     ) -> Result<Self, GpuError> {
         if frame.sizes.iter().any(|&size| size > MAX_EVEN_SIZE) {
             return Err(BatchError::TooLarge.into());
         }
         let sites = Sites::even_grid([frame.sizes[0], frame.sizes[1], 1]);
         let job = Job::new(surfaces, 2, sites, Query::default())?;
+        let (context, tuning) = (&resident.context, resident.context.tuning()?);
         Ok(Self {
-            vertices: Rows::new(resident, job, Form::Vertex, vertices)?,
-            triangles: Triangles::new(&resident.context, frame, triangles)?,
+            vertices: Rows::new(resident, job, Request::of_mesh(), vertices, tuning),
+            triangles: Triangles { context, frame, program: triangles, tuning },
             frame,
         })
     }
@@ -120,10 +121,10 @@ impl<'a> Mesher<'a> {
             buffer("the vertices", frame.vertex_count() * size_of::<Vertex>(), Usage::VERTEX)?;
         let indices =
             buffer("the indices", frame.triangle_count() * size_of::<[u32; 3]>(), Usage::INDEX)?;
-        let mut commands = Commands::default();
-        self.vertices.add_all(&vertices, &mut commands)?;
-        self.triangles.add_all(&indices, &mut commands)?;
-        Ok(MeshBuffers { vertices, indices, frame, commands })
+        let mut work = Work::lasting(context);
+        self.vertices.add_all(&vertices, 0, &mut work)?;
+        self.triangles.add_all(&indices, 0, &mut work)?;
+        Ok(MeshBuffers { vertices, indices, frame, commands: work.commands })
     }
 
     pub fn vertex_commands(
@@ -136,35 +137,16 @@ impl<'a> Mesher<'a> {
         let end = first.checked_add(self.frame.vertex_count());
         let end = end.and_then(|end| end.checked_mul(size_of::<Vertex>()));
         check_buffer("vertex", out, end.ok_or(BatchError::TooLarge)?)?;
-        let mut commands = Commands::default();
-        self.vertices.add_all_from(first, out, &mut commands)?;
-        Ok(commands)
+        self.vertices.commands(out, first)
     }
 }
 
 /// A row is one cell of the grid, which has two triangles.
 pub(super) struct Triangles<'a> {
-    context: &'a Context,
-    sizes: [usize; 2],
-    program: Program,
-    chunks: Vec<Chunk>,
-}
-
-impl<'a> Triangles<'a> {
-    const CELL_BYTES: usize = size_of::<[u32; 6]>();
-
-    pub fn new(context: &'a Context, frame: GridMesh, program: Program) -> Result<Self, GpuError> {
-        let cost = RowCost { bytes: Self::CELL_BYTES, invocations: 1, control_points: 1 };
-        // Whole alignments of cells, so that every chunk starts where a binding can.
-        let unit = context.limits().min_storage_buffer_offset_alignment as usize / 8;
-        let max_rows = (cost.max_rows(context)? / unit).max(1) * unit;
-        Ok(Self {
-            context,
-            sizes: frame.sizes,
-            program,
-            chunks: Chunk::cut(1, [frame.triangle_count() / 2, 1, 1], max_rows),
-        })
-    }
+    pub context: &'a Context,
+    pub frame: GridMesh,
+    pub program: Program,
+    pub tuning: Tuning,
 }
 
 impl Producer for Triangles<'_> {
@@ -173,11 +155,13 @@ impl Producer for Triangles<'_> {
     }
 
     fn row_bytes(&self) -> usize {
-        Self::CELL_BYTES
+        CELL_BYTES
     }
 
-    fn chunks(&self) -> &[Chunk] {
-        &self.chunks
+    fn chunks(&self, max_bytes: u64) -> Result<Vec<Chunk>, GpuError> {
+        let cost = RowCost { bytes: CELL_BYTES, invocations: 1, control_points: 1 };
+        let cells = self.frame.triangle_count() / 2;
+        Ok(Chunk::cut(1, [cells, 1, 1], cost.max_rows(self.context, max_bytes)?).collect())
     }
 
     fn add(
@@ -185,20 +169,22 @@ impl Producer for Triangles<'_> {
         chunk: &Chunk,
         output: &wgpu::Buffer,
         bytes: Range<usize>,
-        commands: &mut Commands,
+        work: &mut Work<'_>,
     ) -> Result<(), GpuError> {
-        let share = share_of(chunk.rows.len(), MAX_CELLS_EACH);
-        let uniform = JobUniform {
+        let (context, [lines, length]) = (self.context, self.frame.sizes);
+        let turns = self.tuning.turns(chunk.rows.len(), self.tuning.row_turns);
+        let (output, skipped) = aligned_binding(context, output, bytes);
+        let job = JobUniform {
             first: [chunk.rows.start as u32, 0, 0],
-            last: [self.sizes[0] as u32 - 1, self.sizes[1] as u32 - 1, 0],
-            share: share as u32,
+            last: [lines as u32 - 1, length as u32 - 1, 0],
+            output_start: (skipped / size_of::<[u32; 2]>()) as u32,
+            turns: turns as u32,
             ..chunk.uniform()
         };
-        let uniform = uniform.upload(self.context)?;
-        let (output, _) = aligned_binding(self.context, output, bytes);
-        let buffers = [(0, uniform.as_entire_buffer_binding()), (2, output)];
-        let groups = Groups::covering(chunk.rows.len().div_ceil(share));
-        commands.push(self.context, "triangles", &self.program.main, groups, buffers);
+        let job = job.upload(context)?;
+        let groups = context.groups_for(chunk.rows.len().div_ceil(turns), &self.tuning);
+        let buffers = [(JOB, job.as_entire_buffer_binding()), (OUTPUT, output)];
+        work.commands.push(context, "triangles", &self.program.main, groups, buffers);
         Ok(())
     }
 }

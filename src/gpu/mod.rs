@@ -9,8 +9,9 @@
 //!
 //! # Calls that never wait
 //!
-//! Every call that may wait, here and in [`render`](crate::render), has an `_async` form whose polls
-//! never do. It suits any executor, or none: poll it once a frame.
+//! Only making a kernel and reading back may wait. Those calls, here and in
+//! [`render`](crate::render), have an `_async` form whose polls never do. It suits any executor, or
+//! none: poll it once a frame. With [warm](Evaluator::warm_up) kernels, no other call waits.
 //!
 //! - The future polls the device itself. While the device is busy it asks to be polled again at
 //!   once, so a thread with nothing else to do should use the blocking form, which sleeps.
@@ -35,12 +36,14 @@ mod commands;
 mod context;
 mod error;
 mod evaluator;
+mod host_copy;
 mod input;
 mod kernel;
 mod known_answer;
 mod library;
 mod loss;
 mod mesh;
+mod moving;
 mod once;
 mod producer;
 mod programs;
@@ -49,11 +52,13 @@ mod resident;
 mod resources;
 mod rows;
 mod spares;
-mod specimen;
 #[cfg(test)]
 pub(crate) mod tests;
 mod timing;
+mod transfer;
+mod tuning;
 mod turn;
+mod variant;
 mod verdicts;
 mod waiting;
 pub(crate) mod wgsl;
@@ -63,7 +68,7 @@ pub(crate) use checked::Checked;
 pub use commands::Commands;
 pub use context::Context;
 pub use error::GpuError;
-pub use evaluator::Evaluator;
+pub use evaluator::{Evaluator, Options};
 pub use library::ShaderLibrary;
 pub use mesh::MeshBuffers;
 pub use once::{evaluate, evaluate_async};

@@ -1,7 +1,7 @@
 //! One call for people who just want numbers.
 
 use super::waiting::block_on;
-use super::{Context, Evaluator, GpuError, Precision};
+use super::{Context, Evaluator, GpuError, Options, Precision};
 use crate::{Batch, Point, Spline};
 
 /// Evaluates a batch on a device made for this one call, in the precision of `out`.
@@ -34,6 +34,6 @@ pub async fn evaluate_async<const N: usize, P: Point>(
 ) -> Result<(), GpuError> {
     let precision = if size_of::<P::Scalar>() == 8 { Precision::F64 } else { Precision::F32 };
     let context = Context::request_async().await?;
-    let evaluator = Evaluator::with_precision_async(&context, splines, precision).await?;
+    let evaluator = Evaluator::with_options_async(&context, splines, Options::new().precision(precision)).await?;
     evaluator.evaluate_async(batch, out).await
 }

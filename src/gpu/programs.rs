@@ -1,9 +1,9 @@
 //! Kernels, compiled and checked on their first use on a device.
 
 use super::checked::Checked;
-use super::commands::Program;
-use super::kernel::{Kernel, Sources, Subject};
+use super::kernel::{Kernel, Passes, Program};
 use super::resident::Resident;
+use super::variant::{Request, Variant};
 use super::waiting::block_on;
 use super::{Context, GpuError, Precision, known_answer};
 
@@ -27,17 +27,19 @@ impl Context {
 /// Await it [in turns](Context::in_turns), like the others here.
 pub(super) async fn program(context: &Context, kernel: Kernel) -> Result<Program, GpuError> {
     let programs = context.extension::<Checked<Kernel, Program>>();
-    programs.get(kernel, || checked(context, kernel, move || kernel.sources())).await
+    let tuning = context.tuning()?;
+    programs.get(kernel, || checked(context, kernel, move || kernel.sources(&tuning))).await
 }
 
 /// The program for each bank of splines.
 pub(super) async fn programs(
     resident: &Resident,
-    kernel: &(dyn Fn(Subject) -> Kernel + Sync),
+    request: Request,
 ) -> Result<Vec<Program>, GpuError> {
     let mut programs = Vec::with_capacity(resident.banks.len());
     for bank in &resident.banks {
-        programs.push(program(&resident.context, kernel(bank.subject)).await?);
+        let kernel = Kernel::Rows(Variant { subject: bank.subject, request });
+        programs.push(program(&resident.context, kernel).await?);
     }
     Ok(programs)
 }
@@ -45,12 +47,16 @@ pub(super) async fn programs(
 pub(super) async fn checked(
     context: &Context,
     kernel: Kernel,
-    sources: impl FnOnce() -> Sources + Send + 'static,
+    sources: impl FnOnce() -> Passes<String> + Send + 'static,
 ) -> Result<Program, GpuError> {
     let compile = move |context: &Context| {
-        let (Sources { tabulate, main }, label) = (sources(), kernel.to_string());
-        let pipeline = |source| context.compute_pipeline(&label, source);
-        Program { tabulate: tabulate.map(pipeline), main: pipeline(main) }
+        let label = kernel.to_string();
+        // These write all the workgroup memory that they read.
+        let options = wgpu::PipelineCompilationOptions {
+            zero_initialize_workgroup_memory: false,
+            ..Default::default()
+        };
+        sources().map(|source| context.compute_pipeline_with(&label, source, options.clone()))
     };
     let program = context.compile(compile).await?;
     known_answer::check(context, kernel, &program).await?;

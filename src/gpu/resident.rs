@@ -4,12 +4,13 @@ use std::ops::Range;
 
 use wgpu::BufferUsages as Usage;
 
-use super::kernel::Subject;
+use super::chunk::start_of;
+use super::variant::{MAX_PIECE_DEGREE, Members, Subject};
 use super::{Context, GpuError};
-use crate::SplineView;
 use crate::batch::Splines;
-use crate::prepare::Numbers;
-use crate::prepare::bank::{Bank, Encoding};
+use crate::prepare::axis::span_count;
+use crate::prepare::bank::{Bank, HEAD_QUADS, HEAD_WORD_QUADS};
+use crate::prepare::cells::Encoding;
 use crate::prepare::parameters::{Domain, common_domain};
 
 #[derive(Debug)]
@@ -19,6 +20,8 @@ pub(super) struct Resident {
     pub banks: Vec<ResidentBank>,
     /// The parameters that every spline has a value for.
     pub common_domain: Domain,
+    /// The first point of each spline among those of all, and then their number.
+    pub first_points: Vec<usize>,
 }
 
 #[derive(Debug)]
@@ -26,9 +29,21 @@ pub(super) struct ResidentBank {
     pub subject: Subject,
     pub words: wgpu::Buffer,
     pub quads: wgpu::Buffer,
-    members: Vec<usize>,
-    /// The quad at which each member's points start.
-    point_starts: Vec<usize>,
+    /// The byte of `quads` at which the points start, and that of `words` at which their rests do.
+    pub points_offset: usize,
+    pub rests_offset: usize,
+    /// The most control points along u of any member.
+    pub longest_net: usize,
+    /// Its members, in order.
+    pub runs: Vec<Run>,
+}
+
+/// Members of a bank that no other spline comes between.
+#[derive(Clone, Debug)]
+pub(super) struct Run {
+    pub splines: Range<usize>,
+    /// Their points among those of the bank.
+    pub points: Range<usize>,
 }
 
 impl Drop for Resident {
@@ -44,84 +59,106 @@ impl Resident {
         splines: &dyn Splines,
         encoding: Encoding,
     ) -> Result<Self, GpuError> {
-        let precision = encoding.precision;
-        context.require(precision)?;
-        let dimension = splines.dimension()?;
-        let limit = context.binding_limit();
-        let upload = |bank: Bank| {
-            let too_large =
-                |bytes: usize| GpuError::TooLarge { what: "a spline", bytes: bytes as u64, limit };
-            if bank.bytes as u64 > limit {
-                return Err(too_large(bank.bytes));
-            }
-            let (words, quads, point_starts) = encoding.write(splines, &bank)?;
-            let words: &[u8] = bytemuck::cast_slice(&words);
-            if words.len() as u64 > limit {
-                return Err(too_large(words.len()));
-            }
-            let (axes, many) = (splines.view(0).knots.len(), splines.count() > 1);
-            Ok(ResidentBank {
-                subject: Subject { precision, axes, dimension, class: bank.class, many },
-                words: context.upload("span tables", words, Usage::STORAGE)?,
-                quads: context.upload(
-                    "coefficients",
-                    &quads.bytes,
-                    Usage::STORAGE | Usage::COPY_DST,
-                )?,
-                members: bank.members,
-                point_starts,
-            })
+        context.require(encoding.precision)?;
+        splines.dimension()?;
+        // With this to spare, the points of a bank fit a binding at any place in a user's buffer.
+        let alignment = u64::from(context.limits().min_storage_buffer_offset_alignment);
+        let limit = context.binding_limit().saturating_sub(alignment);
+        let upload = |bank: Bank| match bank.bytes() as u64 {
+            bytes if bytes > limit => Err(GpuError::TooLarge { what: "a spline", bytes, limit }),
+            _ => ResidentBank::new(context, splines, &encoding, &bank),
         };
-        let banks = encoding.banks(splines, limit as usize);
-        let banks = context.guarded(|| banks.into_iter().map(upload).collect())?;
+        let banks = Bank::all(splines, &encoding, limit as usize);
+        let mut first_points = vec![0];
+        for index in 0..splines.count() {
+            first_points.push(first_points[index] + splines.view(index).point_count());
+        }
         Ok(Self {
             context: context.clone(),
             encoding,
-            banks,
+            banks: context.guarded(|| banks.into_iter().map(upload).collect())?,
             common_domain: common_domain(splines),
+            first_points,
         })
     }
 
-    /// Uploads some control points of one spline again.
-    pub fn write_points(
-        &self,
-        index: usize,
-        spline: SplineView<'_>,
-        points: Range<usize>,
-    ) -> Result<(), GpuError> {
-        let (precision, planes) = (self.encoding.precision, spline.dimension.div_ceil(3));
-        let mut quads = Numbers::with_capacity(precision, 8 * planes * points.len());
-        self.encoding.write_points(spline, points.clone(), &mut quads);
-        let length = quads.bytes.len();
-        self.encoding.write_rests(spline, points.clone(), &mut quads);
-        self.context.guarded(|| {
-            for bank in &self.banks {
-                let Ok(member) = bank.members.binary_search(&index) else { continue };
-                for (copy, bytes) in quads.bytes.chunks(length.max(1)).enumerate() {
-                    let quad = bank.point_starts[member]
-                        + (copy * spline.point_count() + points.start) * planes;
-                    self.context.queue().write_buffer(
-                        &bank.quads,
-                        (quad * 4 * precision.size()) as u64,
-                        bytes,
-                    );
-                }
-            }
-            Ok(())
-        })
-    }
-
-    /// The most control points that one piece of any spline has.
-    pub fn largest_piece(&self) -> usize {
-        let piece =
-            |bank: &ResidentBank| bank.subject.class.degrees.iter().map(|d| d + 1).product();
-        self.banks.iter().map(piece).max().unwrap_or(1)
+    /// The control points of all splines.
+    pub fn point_count(&self) -> usize {
+        self.first_points[self.first_points.len() - 1]
     }
 }
 
 impl ResidentBank {
+    /// The place of `quads` among the [`bindings`](Self::bindings).
+    pub const QUADS: usize = 1;
+
+    fn new(
+        context: &Context,
+        splines: &dyn Splines,
+        encoding: &Encoding,
+        bank: &Bank,
+    ) -> Result<Self, GpuError> {
+        let contents = bank.write(splines, encoding)?;
+        let first = splines.view(bank.members[0]);
+        let mut subject = Subject {
+            precision: encoding.precision,
+            axes: first.knots.len(),
+            dimension: first.dimension,
+            class: bank.class,
+            members: if bank.has_one_header() { Members::Alike } else { Members::Mixed },
+        };
+        if splines.count() == 1 {
+            let (spans, tuning) = (span_count(&first.knots[0]), context.tuning()?);
+            let table_bytes = spans * subject.piece_quads() * 4 * subject.precision.size();
+            let is_short = subject.axes == 1
+                && subject.dimension <= 3
+                && (2..=MAX_PIECE_DEGREE).contains(&bank.class.degrees[0])
+                && spans <= tuning.piece_spans
+                && spans * subject.points()[0] <= context.max_invocations(&tuning)
+                && table_bytes as u64 <= context.binding_limit().min(tuning.transfer_bytes());
+            subject.members = if is_short { Members::ShortCurve } else { Members::One };
+        }
+        let mut runs = Vec::new();
+        let mut member = 0;
+        for run in bank.members.chunk_by(|a, b| a + 1 == *b) {
+            let points = contents.first_points[member]..contents.first_points[member + run.len()];
+            runs.push(Run { splines: run[0]..run[0] + run.len(), points });
+            member += run.len();
+        }
+        let length = |&index: &usize| splines.view(index).knots[0].point_count();
+        let usage = Usage::STORAGE | Usage::UNIFORM | Usage::COPY_DST | Usage::COPY_SRC;
+        Ok(Self {
+            subject,
+            words: context.upload("span tables", bytemuck::cast_slice(&contents.words), usage)?,
+            quads: context.upload("coefficients", &contents.quads.bytes, usage)?,
+            points_offset: contents.points_offset,
+            rests_offset: contents.rests_offset,
+            longest_net: bank.members.iter().map(length).max().unwrap_or(0),
+            runs,
+        })
+    }
+
+    /// The first run that holds one of some splines.
+    pub fn run_with(&self, splines: &Range<usize>) -> Option<&Run> {
+        let next = self.runs.partition_point(|run| run.splines.end <= splines.start);
+        self.runs.get(next).filter(|run| run.splines.start < splines.end)
+    }
+
     pub fn holds_any(&self, splines: &Range<usize>) -> bool {
-        let next = self.members.partition_point(|&member| member < splines.start);
-        self.members.get(next).is_some_and(|member| splines.contains(member))
+        self.run_with(splines).is_some()
+    }
+
+    pub fn point_count(&self) -> usize {
+        self.runs[self.runs.len() - 1].points.end
+    }
+
+    /// What `tables.wgsl` and `head_uniform.wgsl` read.
+    pub fn bindings(&self) -> [(u32, wgpu::BufferBinding<'_>); 4] {
+        [
+            (3, self.words.as_entire_buffer_binding()),
+            (4, self.quads.as_entire_buffer_binding()),
+            (5, start_of(&self.words, HEAD_WORD_QUADS * size_of::<[u32; 4]>())),
+            (6, start_of(&self.quads, HEAD_QUADS * 4 * self.subject.precision.size())),
+        ]
     }
 }

@@ -11,12 +11,21 @@ impl Context {
 
     /// The pipeline of a shader's one entry point.
     pub(crate) fn compute_pipeline(&self, label: &str, source: String) -> wgpu::ComputePipeline {
+        self.compute_pipeline_with(label, source, Default::default())
+    }
+
+    pub(super) fn compute_pipeline_with(
+        &self,
+        label: &str,
+        source: String,
+        compilation_options: wgpu::PipelineCompilationOptions<'_>,
+    ) -> wgpu::ComputePipeline {
         self.device().create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
             label: Some(label),
             layout: None,
             module: &self.shader(label, source),
             entry_point: None,
-            compilation_options: Default::default(),
+            compilation_options,
             cache: None,
         })
     }
@@ -31,6 +40,16 @@ impl Context {
         self.create_buffer(what, bytes, usage, false)
     }
 
+    /// An empty buffer that is mapped for writing.
+    pub(super) fn mapped_buffer(
+        &self,
+        what: &'static str,
+        bytes: u64,
+        usage: wgpu::BufferUsages,
+    ) -> Result<wgpu::Buffer, GpuError> {
+        self.create_buffer(what, bytes, usage, true)
+    }
+
     /// A buffer with contents.
     pub(crate) fn upload(
         &self,
@@ -38,7 +57,7 @@ impl Context {
         contents: &[u8],
         usage: wgpu::BufferUsages,
     ) -> Result<wgpu::Buffer, GpuError> {
-        let buffer = self.create_buffer(what, contents.len() as u64, usage, true)?;
+        let buffer = self.mapped_buffer(what, contents.len() as u64, usage)?;
         let mut view = buffer.get_mapped_range_mut(..).map_err(|_| GpuError::DeviceLost)?;
         view.slice(..contents.len()).copy_from_slice(contents);
         drop(view);

@@ -1,12 +1,12 @@
-//! Buffers that a readback has finished with, kept for the next.
+//! Buffers that a transfer has finished with, kept for the next.
 
 use std::collections::VecDeque;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// A larger buffer is made to measure, and not kept.
-pub const MAX_SPARE_BYTES: u64 = 32 << 20;
-/// Two chunks in flight, each with its results and its staging buffer, and some small change.
-const MAX_KEPT_BYTES: u64 = 5 * MAX_SPARE_BYTES;
+const MAX_SPARE_BYTES: u64 = 32 << 20;
+/// The chunks in flight, each with its parameters, its results and their staging buffers.
+const MAX_KEPT_BYTES: u64 = 8 * MAX_SPARE_BYTES;
 const MAX_KEPT: usize = 32;
 
 /// The oldest comes first.
@@ -27,7 +27,7 @@ impl Spares {
         kept.remove(index)
     }
 
-    /// The buffer must not be mapped.
+    /// A buffer for uploads must be mapped, and no other may be.
     pub fn keep(&self, buffer: wgpu::Buffer) {
         let mut kept = self.kept();
         kept.extend(Some(buffer).filter(|buffer| buffer.size() <= MAX_SPARE_BYTES));

@@ -15,10 +15,12 @@
 //! bounds and none; the tests build every variant.
 
 use std::fmt::Write;
+use std::fs;
+use std::path::Path;
 
 /// A loop is unrolled if that gives at most this many copies of its innermost body. Larger
 /// kernels compile slowly and run out of registers.
-const MAX_COPIES: usize = 40;
+const MAX_COPIES: usize = 64;
 
 /// A shader that is being put together.
 #[derive(Default)]
@@ -57,6 +59,14 @@ impl Wgsl {
     pub fn code(&mut self, source: &str) {
         let (text, _) = self.expand(&tokens(source));
         self.text += &text;
+    }
+
+    /// Appends a file of `shaders/`. To try a change without a build, a debug build takes a file of
+    /// that name in the folder `DEBOOR_SHADERS` in its place.
+    pub fn file(&mut self, name: &str, source: &str) {
+        let folder = std::env::var_os("DEBOOR_SHADERS").filter(|_| cfg!(debug_assertions));
+        let path = folder.map(|folder| Path::new(&folder).join(name).with_extension("wgsl"));
+        self.code(path.and_then(|path| fs::read_to_string(path).ok()).as_deref().unwrap_or(source));
     }
 
     pub fn files(&mut self, sources: &[&str]) {

@@ -1,8 +1,12 @@
 //! Span tables and coefficient buffers, worked out once in f64. Plain data: no SIMD, no wgpu.
 
 #[cfg(feature = "gpu")]
+pub mod axis;
+#[cfg(feature = "gpu")]
 pub mod bank;
 mod bezier;
+#[cfg(feature = "gpu")]
+pub mod cells;
 pub mod grid_mesh;
 mod locator;
 #[cfg(feature = "gpu")]

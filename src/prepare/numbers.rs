@@ -1,5 +1,10 @@
 //! Numbers laid out as a shader of one precision reads them.
 
+use crate::BatchError;
+
+/// Leaves f32 room to sum and differentiate.
+const MAX_F32_MAGNITUDE: f64 = 1e30;
+
 /// The floating-point type that shaders compute in.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -18,6 +23,23 @@ impl Precision {
             Self::F32 => 4,
             Self::F64 => 8,
         }
+    }
+
+    pub(crate) fn max_magnitude(self) -> f64 {
+        if self == Self::F32 { MAX_F32_MAGNITUDE } else { f64::MAX }
+    }
+
+    /// Refuses numbers that a shader cannot compute with.
+    pub(crate) fn check_range(self, values: impl IntoIterator<Item = f64>) -> Result<(), BatchError> {
+        match values.into_iter().find(|value| value.abs() > self.max_magnitude()) {
+            Some(value) => Err(BatchError::BeyondF32 { value }),
+            None => Ok(()),
+        }
+    }
+
+    /// The same for the weights of one spline, of which only the ratios count.
+    pub(crate) fn check_weights(self, weights: &[f64]) -> Result<(), BatchError> {
+        self.check_range(weights.iter().flat_map(|weight| [weight / weights[0], weights[0] / weight]))
     }
 
     pub(crate) fn round(self, value: f64) -> f64 {

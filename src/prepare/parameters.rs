@@ -6,12 +6,14 @@
 use std::ops::Range;
 
 use crate::batch::{Job, Sites, Spacing, Splines};
-use crate::{BatchError, Outside, Scalar, Scalars, narrow};
+use crate::{BatchError, Outside, Scalar, Scalars, narrow, parallel};
 
 /// Numbers that are compared at once: whole vectors, and whole rows of one, two or three axes.
 const LANES: usize = 24;
 /// Numbers between two looks at the comparisons' result.
 const BLOCK: usize = 8 * LANES;
+/// Numbers that one thread looks at.
+const STRETCH: usize = 1024 * BLOCK;
 
 /// The start and the end of each axis.
 pub type Domain = [[f64; 2]; 3];
@@ -28,7 +30,7 @@ pub fn common_domain(splines: &dyn Splines) -> Domain {
 }
 
 /// Names the first row to which the job's rule for the outside gives no value.
-pub fn check(job: &Job<'_>, common: Domain) -> Result<(), BatchError> {
+pub fn check(job: &Job<'_>, common: Domain, use_threads: bool) -> Result<(), BatchError> {
     let safe = match job.query.outside {
         _ if job.rows == 0 => return Ok(()),
         Outside::Nan => return Ok(()),
@@ -38,13 +40,13 @@ pub fn check(job: &Job<'_>, common: Domain) -> Result<(), BatchError> {
     };
     match job.sites {
         Sites::Points { parameters: Scalars::F32(values), .. } => {
-            check_rows(job, &doubtful_rows(values, &safe[..job.axes]))
+            check_rows(job, &doubtful_rows(values, &safe[..job.axes], use_threads))
         }
         Sites::Points { parameters: Scalars::F64(values), .. } => {
-            check_rows(job, &doubtful_rows(values, &safe[..job.axes]))
+            check_rows(job, &doubtful_rows(values, &safe[..job.axes], use_threads))
         }
         Sites::Grid { sizes, spacing: Spacing::Listed(lists) } => {
-            let doubtful = (0..job.axes).map(|axis| doubtful_rows(lists[axis], &safe[axis..=axis]));
+            let doubtful = (0..job.axes).map(|axis| doubtful_rows(lists[axis], &safe[axis..=axis], use_threads));
             check_lists(job, sizes, &doubtful.collect::<Vec<_>>())
         }
         Sites::Grid { .. } | Sites::Buffer { .. } => Ok(()),
@@ -52,7 +54,7 @@ pub fn check(job: &Job<'_>, common: Domain) -> Result<(), BatchError> {
 }
 
 /// The blocks of rows in which a number is NaN, or outside the interval of its axis.
-fn doubtful_rows<T: Scalar>(values: &[T], intervals: &[[f64; 2]]) -> Vec<Range<usize>> {
+pub fn doubtful_rows<T: Scalar>(values: &[T], intervals: &[[f64; 2]], use_threads: bool) -> Vec<Range<usize>> {
     // Rounding an end is allowed, but it must not let infinity in.
     let largest = if size_of::<T>() == 4 { f32::MAX.into() } else { f64::MAX };
     let rounded =
@@ -71,8 +73,17 @@ fn doubtful_rows<T: Scalar>(values: &[T], intervals: &[[f64; 2]]) -> Vec<Range<u
         }
         is_safe && rest.iter().enumerate().all(|(i, value)| (low[i]..=high[i]).contains(value))
     };
-    let doubtful = values.chunks(BLOCK).enumerate().filter(|(_, block)| !is_safe(block));
-    doubtful.map(|(i, block)| i * BLOCK / axes..(i * BLOCK + block.len()) / axes).collect()
+    let in_stretch = |start: usize| {
+        let end = values.len().min(start + STRETCH);
+        let blocks = (start..end).step_by(BLOCK).map(|first| first..end.min(first + BLOCK));
+        let doubtful = blocks.filter(|block| !is_safe(&values[block.clone()]));
+        doubtful.map(|block| block.start / axes..block.end / axes).collect::<Vec<_>>()
+    };
+    let starts = (0..values.len()).step_by(STRETCH);
+    match use_threads {
+        true => parallel::map(starts, 1, in_stretch).concat(),
+        false => starts.flat_map(in_stretch).collect(),
+    }
 }
 
 fn check_rows(job: &Job<'_>, doubtful: &[Range<usize>]) -> Result<(), BatchError> {

@@ -44,4 +44,8 @@ pub(crate) use inversion::{Foot, SampledCurve, SurfaceInversion, invert_curve};
 pub(crate) use probe::{CurveProbe, Jet, SurfaceProbe};
 pub(crate) use tensor::SplineView;
 #[cfg(feature = "gpu")]
-pub(crate) use {inversion::invert_sampled, probe::quotient_rule};
+pub(crate) use {
+    inversion::invert_sampled,
+    probe::quotient_rule,
+    tensor::{check_coordinates, check_count, check_weights},
+};

@@ -71,10 +71,7 @@ impl<const N: usize> Spline<N> {
     pub fn with_weights(mut self, weights: impl Into<Vec<f64>>) -> Result<Self, SplineError> {
         let weights = weights.into();
         check_count("weights", self.point_count(), weights.len())?;
-        let allowed = 1.0 / MAX_MAGNITUDE..=MAX_MAGNITUDE;
-        if let Some(index) = weights.iter().position(|weight| !allowed.contains(weight)) {
-            return Err(SplineError::InvalidWeight { index, value: weights[index] });
-        }
+        check_weights(&weights)?;
         self.weights = weights.iter().any(|&weight| weight != weights[0]).then(|| weights.into());
         Ok(self)
     }
@@ -238,11 +235,19 @@ impl<'a> SplineView<'a> {
     }
 }
 
-fn check_count(what: &'static str, expected: usize, found: usize) -> Result<(), SplineError> {
+pub(crate) fn check_count(what: &'static str, expected: usize, found: usize) -> Result<(), SplineError> {
     if expected == found { Ok(()) } else { Err(SplineError::WrongCount { what, expected, found }) }
 }
 
-fn check_coordinates(values: &[f64], first: usize, dimension: usize) -> Result<(), SplineError> {
+pub(crate) fn check_weights(weights: &[f64]) -> Result<(), SplineError> {
+    let allowed = 1.0 / MAX_MAGNITUDE..=MAX_MAGNITUDE;
+    match weights.iter().position(|weight| !allowed.contains(weight)) {
+        Some(index) => Err(SplineError::InvalidWeight { index, value: weights[index] }),
+        None => Ok(()),
+    }
+}
+
+pub(crate) fn check_coordinates(values: &[f64], first: usize, dimension: usize) -> Result<(), SplineError> {
     match values.iter().position(|value| value.is_nan() || value.abs() > MAX_MAGNITUDE) {
         Some(i) => {
             Err(SplineError::InvalidPoint { index: first + i / dimension, value: values[i] })

@@ -7,16 +7,23 @@ pub(crate) mod translation;
 use std::mem::offset_of;
 
 use self::translation::{layout, translated, validated};
-use super::chunk::{JobUniform, WORKGROUP_SIZE};
-use super::kernel::{Input, Kernel, Naming, Request, Sources, Subject, library_source};
+use super::chunk::JobUniform;
+use super::kernel::{Kernel, Mover, library_source};
+use super::moving::Move;
 use super::programs::checked;
 use super::spares::Spares;
+use super::tuning::Tuning;
+use super::variant::{Form, Input, MAX_PIECE_DEGREE, Members, Naming, Request, Subject, Variant};
 use super::wgsl::with_prefix;
 use super::{Context, Evaluator, GpuError, Precision, adapters, block_on};
 use crate::batch::Quantities;
 use crate::mesh::Vertex;
 use crate::prepare::bank::Class;
+use crate::prepare::cells::Cell;
 use crate::{Batch, MAX_DEGREE, Outside, Surface};
+
+const MOVER: Kernel =
+    Kernel::Move(Mover { precision: Precision::F32, cell: Cell::of(3, false), weights: false });
 
 /// Every combination of the choices that select code. Degrees, dimensions and flags only change
 /// constants, and cycle so that each value comes up with many of those combinations.
@@ -50,17 +57,22 @@ fn variants(precision: Precision) -> Vec<(Subject, Request)> {
                 let namings = [Naming::EachInTurn, Naming::InRow, Naming::Listed];
                 let rules = [Outside::Clamp, Outside::Extend, Outside::Wrap, Outside::Nan];
                 let request = Request {
+                    form: Form::Numbers,
                     quantities,
                     input,
                     naming: namings[if is_grid { 0 } else { n % 7 % 3 }],
-                    is_tabulated: is_grid && axes > 1,
+                    is_grid,
                     outside: rules[n / 5 % 4],
                     left_sides: [n % 11 < 4; 3],
                 };
-                variants.push((
-                    Subject { precision, axes, dimension, class, many: n % 5 < 2 },
-                    request,
-                ));
+                let is_short = axes == 1 && dimension <= 3 && degrees[0] <= MAX_PIECE_DEGREE;
+                let members = match n % 5 {
+                    _ if is_short && wanted == 0 => Members::ShortCurve,
+                    0 | 3 => Members::Mixed,
+                    1 => Members::Alike,
+                    _ => Members::One,
+                };
+                variants.push((Subject { precision, axes, dimension, class, members }, request));
             }
         }
     }
@@ -71,15 +83,19 @@ fn variants(precision: Precision) -> Vec<(Subject, Request)> {
 fn every_shader(precision: Precision) -> Vec<String> {
     let (mut kernels, mut libraries) = (vec![Kernel::GridTriangles], Vec::new());
     for (subject, request) in variants(precision) {
-        kernels.push(Kernel::Evaluate(subject, request));
+        kernels.push(Kernel::Rows(Variant { subject, request }));
         if subject.axes == 2 && request.quantities.curvature && request.quantities.tangents {
-            kernels.push(Kernel::GridVertices(subject));
+            kernels.push(Kernel::Rows(Variant { subject, request: Request::of_mesh() }));
         }
         if subject.dimension <= 3 && request.input == Input::Even {
             libraries.push(with_prefix(&library_source(subject, 1, 2), "p_"));
         }
     }
-    let sources = kernels.iter().map(Kernel::sources);
+    for (dimension, weights) in [(1, false), (1, true), (3, false), (7, true)] {
+        kernels.push(Kernel::Move(Mover { precision, cell: Cell::of(dimension, weights), weights }));
+    }
+    kernels.extend(Kernel::typical(precision));
+    let sources = kernels.iter().map(|kernel| kernel.sources(&Tuning::default()));
     sources
         .flat_map(|sources| sources.tabulate.into_iter().chain([sources.main]))
         .chain(libraries)
@@ -91,7 +107,7 @@ fn every_variant_validates_and_translates() {
     for precision in [Precision::F32, Precision::F64] {
         for source in every_shader(precision) {
             for entry in translated(&source, precision).entry_points {
-                assert_eq!(entry.workgroup_size, [WORKGROUP_SIZE as u32, 1, 1]);
+                assert_eq!(entry.workgroup_size, [Tuning::default().workgroup as u32, 1, 1]);
             }
         }
     }
@@ -120,15 +136,14 @@ fn stores_that_fxc_refuses_are_found() {
 #[test]
 fn rust_and_wgsl_agree_on_layouts() {
     macro_rules! offsets {
-        ($($field:ident)*) => { vec![$((stringify!($field).to_owned(), offset_of!(JobUniform, $field))),*] };
+        ($type:ty: $($field:ident)*) => { vec![$((stringify!($field).to_owned(), offset_of!($type, $field))),*] };
     }
-    let job = offsets![sizes site_count first first_spline last spline_count
-        input_start output_start input_stride indices_start share];
-    let [.., vertices, triangles] =
-        Kernel::typical(Precision::F32).map(|kernel| kernel.sources().main);
-    assert_eq!(layout(&triangles, "Job"), (job, size_of::<JobUniform>()));
-    assert_eq!(layout(&triangles, "Cell").1, size_of::<[[u32; 3]; 2]>());
-    assert_eq!(layout(&vertices, "Vertex").1, size_of::<Vertex>());
+    let job = offsets![JobUniform: sizes site_count first first_spline last spline_count
+        input_start output_start input_stride indices_start turns];
+    let source = |kernel: Kernel| kernel.sources(&Tuning::default()).main;
+    assert_eq!(layout(&source(Kernel::GridTriangles), "Job"), (job, size_of::<JobUniform>()));
+    let moving = offsets![Move: origin_rest run_count first_point point_count];
+    assert_eq!(layout(&source(MOVER), "Move"), (moving, size_of::<Move>()));
     let fields = [offset_of!(Vertex, position), offset_of!(Vertex, normal), offset_of!(Vertex, uv)];
     let attributes = super::MeshBuffers::VERTEX_LAYOUT.attributes.iter().map(|a| a.offset as usize);
     assert_eq!(attributes.collect::<Vec<_>>(), fields);
@@ -146,11 +161,9 @@ fn assert_caught(faults: &[(Kernel, &'static str, &'static str)]) {
     for context in contexts() {
         for &(kernel, right, wrong) in faults {
             let check = |replacement: &'static str| {
-                let sources = move || {
-                    let Sources { tabulate, main } = kernel.sources();
-                    let changed = |source: String| source.replace(right, replacement);
-                    Sources { tabulate: tabulate.map(changed), main: changed(main) }
-                };
+                let tuning = context.tuning().unwrap();
+                let sources =
+                    move || kernel.sources(&tuning).map(|source| source.replace(right, replacement));
                 block_on(context.in_turns(checked(&context, kernel, sources)))
             };
             check(right).unwrap();
@@ -160,29 +173,53 @@ fn assert_caught(faults: &[(Kernel, &'static str, &'static str)]) {
     }
 }
 
+/// A typical kernel with another subject or request.
+fn varied(kernel: Kernel, change: impl FnOnce(&mut Variant)) -> Kernel {
+    let Kernel::Rows(mut variant) = kernel else { unreachable!() };
+    change(&mut variant);
+    Kernel::Rows(variant)
+}
+
 #[test]
 fn a_miscompiled_kernel_fails_its_check() {
     let [curve, surface, vertices, triangles] = Kernel::typical(Precision::F32);
-    let Kernel::Evaluate(subject, request) = curve else { unreachable!() };
-    let with_nan = Kernel::Evaluate(subject, Request { outside: Outside::Nan, ..request });
+    let with_nan = varied(curve, |it| it.request.outside = Outside::Nan);
     assert_caught(&[
         (curve, "points[j + 1u];", "points[j];"),
-        (with_nan, "= not_a_number()", "= 0.0"),
+        (with_nan, "(not_a_number())", "(0.0)"),
         (surface, "value -= (*jets)[m].w", "value += (*jets)[m].w"),
         (vertices, "vec4(n.yz, uv)", "vec4(n.zy, uv)"),
         (vertices, "i32(left >= divisor) - i32(left < 0)", "i32(guess / 8u)"),
         (triangles, "corner + 1u", "corner"),
+        (MOVER, "coordinate] - origin", "coordinate]"),
+    ]);
+}
+
+#[test]
+fn the_check_has_the_manuals_bounds_a_pole_strips_and_an_offset() {
+    let [curve, surface, vertices, _] = Kernel::typical(Precision::F32);
+    let on_grid = |it: &mut Variant| {
+        it.request = Request { is_grid: true, ..Request::plain(Input::Even, Quantities::default()) };
+    };
+    assert_caught(&[
+        (curve, "point.xyz / point.w", "point.xyz / point.w * 1.000004"),
+        (surface, "NUDGES[attempt]", "NUDGES[0]"),
+        (vertices, "NUDGES[attempt]", "NUDGES[0]"),
+        (curve, "first + turn * WORKGROUP_SIZE", "first"),
+        (varied(curve, on_grid), "step_start.site.right - step", "step_start.site.right"),
+        (varied(surface, on_grid), "(*layers)[i - 1u] = (*layers)[i]", "(*layers)[0] = (*layers)[i]; (*layers)[1] = Layer()"),
+        (curve, "job.output_start + ", "job.output_start / 2u + "),
     ]);
 }
 
 #[test]
 fn a_kernel_that_loses_a_correction_fails_its_check() {
     let [curve, surface, vertices, _] = Kernel::typical(Precision::F32);
-    let Kernel::Evaluate(subject, request) = curve else { unreachable!() };
-    let quantities = Quantities { orders: [1, 0, 0], ..Quantities::default() };
     let derivative = |degree| {
-        let class = Class { degrees: [degree, 0, 0], rational: false };
-        Kernel::Evaluate(Subject { class, ..subject }, Request { quantities, ..request })
+        varied(curve, |it| {
+            it.subject.class.degrees[0] = degree;
+            it.request.quantities.orders[0] = 1;
+        })
     };
     let reassociated = |kernel| {
         let right = "(point.xyz - anchor.point) * anchor.one + (rest - anchor.rest)";
@@ -190,7 +227,8 @@ fn a_kernel_that_loses_a_correction_fails_its_check() {
     };
     assert_caught(&[derivative(3), derivative(MAX_DEGREE), surface, vertices].map(reassociated));
     assert_caught(&[
-        (curve, " + vec2(start.y, end.y)", ""),
+        (curve, " * quad.z + quad.y", " * quad.z"),
+        (curve, "right += end_correction(record, axis)", "right += 0.0"),
         (surface, "abscissa_of(bits))", "abscissa_of(bits & vec2(0xe0000000u, NONE)))"),
     ]);
 }

@@ -1,19 +1,46 @@
 //! Splines and parameters on which a kernel is tried, and the reference's answer for them.
 
-use super::kernel::{Input, Naming, Request, Subject};
 use crate::batch::{Job, Query, Sites, Spacing, Splines};
+use crate::gpu::Precision;
+use crate::gpu::variant::{Input, Members, Naming, Request, Subject, Variant};
 use crate::{
     BatchError, Knots, LocalGeometry, Outside, Scalars, Side, Spline, SplineError, SplineView,
     multi_indices,
 };
 
-/// The grids on which kernels are checked, by number of axes: more than one workgroup's worth.
-const GRIDS: [[usize; 3]; 3] = [[67, 1, 1], [34, 2, 1], [5, 2, 7]];
+/// The grids on which kernels are checked, by number of axes: more than two workgroups' worth.
+const GRIDS: [[usize; 3]; 3] = [[300, 1, 1], [23, 13, 1], [9, 5, 7]];
+/// Smaller ones, for pieces of more points than this, on which the reference is slow.
+const SMALL_GRIDS: [[usize; 3]; 3] = [[67, 1, 1], [17, 4, 1], [9, 2, 4]];
+const LARGE_PIECE: usize = 64;
+/// So fine that an invocation steps from one of its rows to the next.
+const FINE_GRID: [usize; 3] = [4001, 1, 1];
 /// Out here f32 has steps of 1/64, so a kernel that loses a knot's correction is far off.
 const KNOT_OFFSET: f64 = (1 << 17) as f64;
 /// And out here steps of 1/2, so the same goes for the derivatives of one that loses the rests of
 /// the control points. Positions are then too large to tell anything.
-pub const FAR_OFFSET: f64 = (1 << 22) as f64;
+const FAR_OFFSET: f64 = (1 << 22) as f64;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Trial {
+    Plain,
+    /// The control points are far from zero.
+    Far,
+    /// The surface is a cone, and its first rows are on the tip.
+    Pole,
+}
+
+impl Trial {
+    /// Those that can tell something about a kernel.
+    pub fn all_for(variant: Variant) -> impl Iterator<Item = Self> {
+        let Variant { subject, request } = variant;
+        let uses_rests = subject.precision == Precision::F32 && variant.orders() != [1; 3];
+        let is_sheet = subject.axes == 2 && subject.dimension > 1 && !subject.class.degrees[..2].contains(&0);
+        let takes_limits = is_sheet && request.quantities.has_geometry();
+        let others = [uses_rests.then_some(Self::Far), takes_limits.then_some(Self::Pole)];
+        [Self::Plain].into_iter().chain(others.into_iter().flatten())
+    }
+}
 
 pub struct Specimen {
     pub splines: Box<dyn Splines + Send>,
@@ -39,14 +66,18 @@ impl<const N: usize> Splines for Vec<Spline<N>> {
 }
 
 impl Specimen {
-    /// `offset` is added to every coordinate.
-    pub fn new(subject: Subject, request: Request, offset: f64) -> Result<Self, SplineError> {
+    pub fn new(Variant { subject, request }: Variant, trial: Trial) -> Result<Self, SplineError> {
         let splines: Box<dyn Splines + Send> = match subject.axes {
-            1 => Box::new(splines::<1>(subject, offset)?),
-            2 => Box::new(splines::<2>(subject, offset)?),
-            _ => Box::new(splines::<3>(subject, offset)?),
+            1 => Box::new(splines::<1>(subject, trial)?),
+            2 => Box::new(splines::<2>(subject, trial)?),
+            _ => Box::new(splines::<3>(subject, trial)?),
         };
-        let (axes, sizes) = (subject.axes, GRIDS[subject.axes - 1]);
+        let axes = subject.axes;
+        let sizes = match subject.points().iter().product::<usize>() {
+            _ if axes == 1 && request.input == Input::Even && !request.quantities.has_geometry() => FINE_GRID,
+            0..=LARGE_PIECE => GRIDS[axes - 1],
+            _ => SMALL_GRIDS[axes - 1],
+        };
         // These lie in every spline's domain, and need all of their type's digits.
         let along = |axis: usize| -> Vec<f64> {
             let beyond_f32 = if request.input == Input::F32 { 0.0 } else { 0.007 };
@@ -55,6 +86,9 @@ impl Specimen {
             (0..sizes[axis]).map(|i| start + step(i)).collect()
         };
         let mut lists = [0, 1, 2].map(along);
+        if trial == Trial::Pole {
+            lists[0][0] = splines.view(0).knots[0].domain()[0];
+        }
         if request.outside == Outside::Nan {
             lists[0][1] = f64::NAN;
         }
@@ -70,12 +104,12 @@ impl Specimen {
 
     /// The job, with its parameters on the host.
     pub fn job(&self) -> Result<Job<'_>, BatchError> {
-        let Request { quantities, input, naming, is_tabulated, outside, left_sides } = self.request;
+        let Request { quantities, input, naming, is_grid, outside, left_sides, .. } = self.request;
         let splines = (naming != Naming::EachInTurn).then_some(&self.indices[..]);
         let points = |parameters| Sites::Points { parameters, each: self.axes, splines };
         let sites = match input {
             Input::Even => Sites::even_grid(self.sizes),
-            Input::F64 if is_tabulated => {
+            Input::F64 if is_grid => {
                 let spacing = Spacing::Listed(self.lists.each_ref().map(Vec::as_slice));
                 Sites::Grid { sizes: self.sizes, spacing }
             }
@@ -105,12 +139,17 @@ impl Specimen {
     }
 }
 
-/// Splines of a kernel's class: uneven knots, and a bent, bumpy net with no singular point.
-fn splines<const N: usize>(subject: Subject, offset: f64) -> Result<Vec<Spline<N>>, SplineError> {
+/// Splines of a kernel's class: uneven knots, and a bent, bumpy net with no singular point but a pole.
+fn splines<const N: usize>(subject: Subject, trial: Trial) -> Result<Vec<Spline<N>>, SplineError> {
     let bump = |seed: usize| (seed as f64 * 12.9898).sin();
-    let spline = |extra: usize| {
+    let offset = if trial == Trial::Far { FAR_OFFSET } else { 0.0 };
+    let spline = |member: usize| {
+        let extra = if subject.members == Members::Mixed { member } else { 0 };
         let knots = |degree: usize| {
-            let knot = |i: usize| KNOT_OFFSET + i as f64 + 0.25 * bump(i + extra);
+            let knot = |i: usize| match trial {
+                Trial::Pole if i <= degree => KNOT_OFFSET + degree as f64,
+                _ => KNOT_OFFSET + i as f64 + 0.25 * bump(i + extra),
+            };
             Knots::new(degree, (0..2 * degree + 4 + extra).map(knot).collect::<Vec<_>>())
         };
         let knots = subject.class.degrees[..N].iter().map(|&degree| knots(degree));
@@ -124,7 +163,11 @@ fn splines<const N: usize>(subject: Subject, offset: f64) -> Result<Vec<Spline<N
             for c in 0..subject.dimension {
                 let bowl = square as f64 / (last[0] + 1) as f64;
                 let trend = index[..N].get(c).map_or(bowl, |&i| i as f64);
-                coordinates.push(offset + trend + bump(coordinates.len()) / 32.0);
+                let ray = [1.0, index[1] as f64, (index[1] as f64).sqrt()][c.min(2)];
+                coordinates.push(match trial {
+                    Trial::Pole => member as f64 + index[0] as f64 * ray,
+                    _ => offset + trend + bump(coordinates.len() + member) / 32.0,
+                });
             }
             weights.push(if subject.class.rational {
                 1.0 + bump(weights.len() + 7) / 16.0
@@ -134,5 +177,6 @@ fn splines<const N: usize>(subject: Subject, offset: f64) -> Result<Vec<Spline<N
         }
         Spline::from_coordinates(knots, subject.dimension, coordinates)?.with_weights(weights)
     };
-    (0..1 + usize::from(subject.many)).map(spline).collect()
+    let is_many = matches!(subject.members, Members::Alike | Members::Mixed);
+    (0..1 + usize::from(is_many)).map(spline).collect()
 }
