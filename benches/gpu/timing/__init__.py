@@ -1,0 +1,1 @@
+"""The programs that time Python libraries. Each runs in a process of its own and prints JSON."""
