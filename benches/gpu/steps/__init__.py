@@ -1,0 +1,1 @@
+"""The steps of a run, on the machine that has the card."""
