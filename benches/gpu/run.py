@@ -36,7 +36,9 @@ STEPS = {
     "peers": Step(timed.peers, 80),
     "numpy": Step(timed.from_numpy, 35, "python"),
 }
-# A step may use time that others have left, up to this many times its own.
+DEADLINE = sum(step.seconds for step in STEPS.values())
+# A step may use time that others have left, up to this many times its own. A later deadline
+# raises the limit in proportion.
 STRETCH = 2.5
 
 
@@ -65,7 +67,13 @@ def arguments() -> argparse.Namespace:
         help="run the bench again with these environment variables",
     )
     add("--peers-from", type=Path, metavar="REPORT.json", help="the peers of an earlier run")
-    add("--deadline", type=float, default=470, metavar="SECONDS", help="the limit on the whole run")
+    add(
+        "--deadline",
+        type=float,
+        default=DEADLINE,
+        metavar="SECONDS",
+        help="the limit on the whole run",
+    )
     args = parser.parse_intermixed_args()
     args.tests = args.tests.split(",")
     if unknown := set(args.steps) - STEPS.keys():
@@ -139,8 +147,9 @@ def main() -> None:
     shares = {name: STEPS[name].seconds for name in names}
     if "bench" in shares:
         shares["bench"] *= 1 + len(args.variant)
+    most = STRETCH * max(1, args.deadline / DEADLINE)
     for name in names:
-        stretch = min(STRETCH, (deadline - time.monotonic()) / sum(shares.values()))
+        stretch = min(most, (deadline - time.monotonic()) / sum(shares.values()))
         session.step_end = time.monotonic() + stretch * shares.pop(name)
         record = run_step(session, name) if stretch > 0 else Record(failures=["no time was left"])
         results["steps"][name] = asdict(record)

@@ -16,7 +16,7 @@ TREE = ["examples/bracket.step", "tests/samples", "shaders"]
 PYTHON_TREE = ["python", "tests", "conftest.py", "pyproject.toml"]
 # Every program holds its own wgpu. A window longer than a program finds that copy in the one
 # before, which keeps even the fastest match finder well under the limit.
-COMPRESSOR = "xz --threads=2 --block-size=160MiB --lzma2=preset=1,dict=64MiB"
+COMPRESSOR = "xz --threads=2 --block-size=80MiB --lzma2=preset=0,dict=32MiB"
 
 
 def copy(source: Path, target: Path) -> None:

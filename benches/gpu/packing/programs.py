@@ -17,7 +17,6 @@ TESTS = {
     "devices": [],
     "drawing": [],
     "evaluation_cases": [],
-    "evaluation_properties": [],
     "evaluation_commands": [],
     "tessellation": ["devices::", "on_either_device"],
 }

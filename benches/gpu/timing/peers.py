@@ -35,6 +35,12 @@ def outcome(device: Host, cell: Cell) -> dict[str, Any]:
         return {"failed": f"{type(failure).__name__}: {failure}"}
 
 
+def picked(words: list[str], keys: set[str]) -> set[str]:
+    """As in the bench, a whole key picks its row alone, and any other word each that holds it."""
+    parts = [word for word in words if word not in keys]
+    return {key for key in keys if key in words or any(part in key for part in parts)}
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rehearsal", action="store_true")
@@ -44,8 +50,10 @@ def main() -> None:
     device = Host() if args.rehearsal and not find_spec("cupy") else Card()
     heading = {"device": device.name(), "copy_gb_per_s": copy_speed(device, args.rehearsal)}
     print(json.dumps(heading), flush=True)
-    for index, cell in enumerate(cells(device, args.rehearsal)):
-        keys = [key for key in cell.keys if any(word in key for word in args.only.split(","))]
+    every_cell = list(cells(device, args.rehearsal))
+    chosen = picked(args.only.split(","), {key for cell in every_cell for key in cell.keys})
+    for index, cell in enumerate(every_cell):
+        keys = [key for key in cell.keys if key in chosen]
         if index < args.first or not keys:
             continue
         line = {"index": index, "keys": keys, "peer": cell.peer, "is_library": cell.is_library}
