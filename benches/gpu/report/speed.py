@@ -24,7 +24,7 @@ def is_timed(row: Json) -> bool:
 
 def lead(ours: Json, theirs: Json) -> str:
     """How many times faster our row is."""
-    return f"{time_a_row(theirs) / time_a_row(ours):.3g}x"
+    return f"{shown(time_a_row(theirs) / time_a_row(ours))}x"
 
 
 def percent(row: Json) -> str:
