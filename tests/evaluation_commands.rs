@@ -151,6 +151,7 @@ fn with_no_adapter_only_gpu_fails() {
     };
     run("eval p.obj --grid 2 --device gpu", 1, "with WGPU_ADAPTER_NAME=no such card; install");
     run("eval p.obj --grid 2", 0, "x,y,z");
+    run("bench --gpu", 1, "no GPU adapter");
     run("devices", 0, "no GPU adapter");
     run("bench p.obj --sizes 10", 0, "timing the CPU alone");
 }
@@ -177,8 +178,62 @@ fn bench_reports_every_path_with_its_error() {
             );
         }
     }
+    assert!(report["workloads"][0]["runs"][0]["gpu_resident"]["share"].as_f64().unwrap() > 0.0);
     let chart = std::fs::read_to_string(folder.path("chart.svg")).unwrap();
     assert!(chart.contains(report["adapter"]["name"].as_str().unwrap()) && !chart.contains("NaN"));
+}
+
+#[test]
+fn the_gpu_table_has_each_row_within_its_bound() {
+    let table: Value =
+        serde_json::from_str(&folder().expect("bench --gpu --rows 4096 --json", 0, "")).unwrap();
+    let rows = table["rows"].as_array().unwrap();
+    let number = |value: &Value| value.as_f64().unwrap();
+    for row in rows {
+        let bound = match row["key"].as_str().unwrap() {
+            "host_derivative" => 1e-4,
+            key if key.ends_with("f64") => 1e-13,
+            _ => 2e-6,
+        };
+        assert!(0.0 < number(&row["error"]) && number(&row["error"]) <= bound, "{row}");
+        let milliseconds = (number(&row["ms"][0]) + number(&row["ms"][1])) / 2.0;
+        let speed = number(&row["rows"]) * number(&row["bytes_per_row"]) / milliseconds / 1e6;
+        let share = speed / number(&table["copy_gb_per_s"]);
+        assert_close(&[number(&row["share"]) / share], &[1.0], 1e-9);
+    }
+    // The full table's sizes, at an 8192nd of its rows.
+    for (key, count, bytes) in [
+        ("curve_sorted", 4096, 16),
+        ("surface_coherent", 4096, 20),
+        ("surface_normals", 4096, 32),
+        ("volume_random", 4096, 24),
+        ("grid_surface", 90 * 90, 12),
+        ("grid_field", 25 * 25 * 25, 4),
+        ("grid_mesh", 45 * 45, 56),
+        ("many_curves", 122 * 16, 18),
+        ("host_normals", 1024, 32),
+        ("move_strands", 12 * 32, 12),
+    ] {
+        let row = rows.iter().find(|row| row["key"] == key).unwrap();
+        assert_eq!([&row["rows"], &row["bytes_per_row"]], [count, bytes], "{key}");
+    }
+}
+
+#[test]
+fn only_picks_rows_by_key_or_by_word() {
+    let folder = folder();
+    let line = "bench --gpu --rows 1024 --only grid_surface,many -o table.json";
+    let text = folder.expect(line, 0, "many_curves_grid");
+    let table: Value =
+        serde_json::from_slice(&std::fs::read(folder.path("table.json")).unwrap()).unwrap();
+    let keys: Vec<_> = table["rows"].as_array().unwrap().iter().map(|row| &row["key"]).collect();
+    assert_eq!(keys, ["grid_surface", "many_curves", "many_curves_grid"]);
+    assert_eq!(table["adapter"]["software"], text.contains("This adapter is software"));
+    folder.expect("bench --gpu --only torus", 2, "the keys are curve_random, curve_sorted");
+    folder.expect("bench --gpu -o chart.svg", 1, "must end in .json");
+    for bad in ["--gpu --rows 5", "--rows 4096", "--gpu s.bpt"] {
+        folder.expect(&format!("bench {bad}"), 2, "error");
+    }
 }
 
 #[test]

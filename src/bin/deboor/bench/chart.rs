@@ -31,7 +31,7 @@ pub fn svg(report: &Report) -> String {
             .workloads
             .iter()
             .flat_map(|workload| &workload.runs)
-            .any(|run| run.paths[path].is_some())
+            .any(|run| run.paths()[path].is_some())
         {
             let x = 25 + 138 * path;
             let _ = writeln!(
@@ -68,7 +68,7 @@ fn log_axis(
 
 fn panel(workload: &Workload) -> String {
     let times =
-        workload.runs.iter().flat_map(|run| run.paths).flatten().map(|found| found.nanoseconds);
+        workload.runs.iter().flat_map(|run| run.paths()).flatten().map(|found| found.nanoseconds);
     let (sizes, x) = log_axis(workload.runs.iter().map(|run| run.size as f64), [LEFT, RIGHT]);
     let (times, y) = log_axis(times, [BOTTOM, TOP]);
     let mut svg =
@@ -101,7 +101,7 @@ fn panel(workload: &Workload) -> String {
     );
     for (path, color) in COLORS.iter().enumerate() {
         let mut line = String::new();
-        for (run, found) in workload.runs.iter().filter_map(|run| Some((run, run.paths[path]?))) {
+        for (run, found) in workload.runs.iter().filter_map(|run| Some((run, run.paths()[path]?))) {
             let (x, y) = (x(run.size as f64), y(found.nanoseconds));
             let _ = write!(line, "{x:.1},{y:.1} ");
             let _ = writeln!(svg, "<circle cx='{x:.1}' cy='{y:.1}' r='3.5' fill='{color}'/>");

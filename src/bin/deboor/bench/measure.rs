@@ -1,91 +1,97 @@
 //! Running each workload on each path.
 
-use anyhow::{Result, ensure};
-use deboor::gpu::{self, Precision};
-use deboor::mesh::{Mesh, Vertex};
-use deboor::wgpu::BufferUsages as Usage;
-use deboor::{Batch, Outside, Scalar, Spline, Surface, cpu};
+use std::hint::black_box;
 
-use super::report::{Measurement, Run, Workload};
-use super::stopwatch::{self, on_gpu, on_host, to_dispatch, to_results};
+use anyhow::{Context as _, Result};
+use deboor::gpu::{self, Precision};
+use deboor::mesh::Mesh;
+use deboor::{Batch, Outside, Spline, Surface, cpu};
+
+use super::card::Card;
+use super::copy::CopySpeed;
+use super::inputs::{Number, Order, Sites, describe, grid_site, poisoned, side_of};
+use super::report::{Measurement, OnGpu, Run, Workload};
+use super::resident::{FirstRun, MESH_ROW_BYTES, VERTEX_COLUMNS, add_origin};
+use super::sample::{Quantity, Sample};
+use super::stopwatch::{on_gpu, on_host, to_dispatch, to_results};
 use crate::progress::Progress;
 
-/// The reference is slow, so it is timed, and errors are measured, on about this many points.
-const SAMPLED: usize = 2000;
-
-pub trait Number: Scalar {
-    fn nearest(value: f64) -> Self;
-}
-
-impl Number for f32 {
-    fn nearest(value: f64) -> Self {
-        value as f32
-    }
-}
-
-impl Number for f64 {
-    fn nearest(value: f64) -> Self {
-        value
-    }
-}
-
 pub struct Rig {
-    context: Option<gpu::Context>,
+    pub gpu: Option<(Card, CopySpeed)>,
     precision: Precision,
     sizes: Vec<usize>,
     one_thread: rayon::ThreadPool,
     progress: Progress,
 }
 
-/// The reference's points at every `step`-th row.
-struct Sample {
-    step: usize,
-    points: Vec<Vec<f64>>,
-    measurement: Measurement,
+/// What every path of one run is measured against.
+struct Judge {
+    rows: usize,
+    sample: Sample,
 }
 
-impl Sample {
-    /// `point` gives the reference's point of a row, having done the whole of that row's work.
-    fn new(rows: usize, point: impl Fn(usize) -> Result<Vec<f64>>) -> Result<Self> {
-        let (step, mut points) = (rows.div_ceil(SAMPLED), Vec::new());
-        let seconds = on_host(|| {
-            (0..rows).step_by(step).map(&point).collect::<Result<_>>().map(|all| points = all)
-        })?;
-        let measurement =
-            Measurement { nanoseconds: seconds * 1e9 / points.len() as f64, error: 0.0 };
-        Ok(Self { step, points, measurement })
+impl Judge {
+    fn new<const N: usize>(
+        spline: &Spline<N>,
+        rows: usize,
+        at: &dyn Fn(usize) -> [f64; N],
+    ) -> Result<Self> {
+        Ok(Self { rows, sample: Sample::new(spline.as_ref(), rows, Quantity::Position, at)? })
     }
 
-    /// `found` gives one coordinate of one of `rows` rows.
-    fn judge(
+    /// Times the reference, for which `work` does the whole of one row.
+    fn reference(&self, work: impl Fn(usize) -> Result<Vec<f64>>) -> Result<Measurement> {
+        let rows = &self.sample.rows;
+        let seconds = on_host(|| rows.iter().try_for_each(|&row| black_box(work(row)).map(drop)))?;
+        Ok(Measurement { nanoseconds: seconds * 1e9 / rows.len() as f64, error: 0.0 })
+    }
+
+    fn per_point(&self, seconds: f64) -> f64 {
+        seconds * 1e9 / self.rows as f64
+    }
+
+    fn measurement(&self, seconds: f64, found: &[f64]) -> Result<Measurement> {
+        Ok(Measurement { nanoseconds: self.per_point(seconds), error: self.sample.error(found)? })
+    }
+
+    /// Times work that fills an array, which is poisoned first.
+    fn array<T: Number>(
         &self,
-        seconds: f64,
-        rows: usize,
-        found: impl Fn(usize, usize) -> f64,
-    ) -> Option<Measurement> {
-        let (mut largest, mut error) = (f64::MIN_POSITIVE, 0.0f64);
-        for (index, point) in self.points.iter().enumerate() {
-            for (c, expected) in point.iter().enumerate() {
-                largest = largest.max(expected.abs());
-                error = error.max((found(index * self.step, c) - expected).abs());
-            }
-        }
-        Some(Measurement { nanoseconds: seconds * 1e9 / rows as f64, error: error / largest })
+        out: &mut [T],
+        mut work: impl FnMut(&mut [T]) -> Result<()>,
+    ) -> Result<Measurement> {
+        out.fill(T::nearest(f64::NAN));
+        let seconds = on_host(|| work(out))?;
+        self.measurement(seconds, &self.sample.pick(out, out.len() / self.rows)?)
+    }
+
+    fn mesh(&self, mut work: impl FnMut(&mut Mesh) -> Result<()>) -> Result<Measurement> {
+        let mut mesh = Mesh::default();
+        let seconds = on_host(|| work(&mut mesh))?;
+        let numbers: &[f32] = bytemuck::cast_slice(&mesh.vertices);
+        let mut found = self.sample.pick(numbers, VERTEX_COLUMNS)?;
+        add_origin(&mut found, mesh.origin);
+        self.measurement(seconds, &found)
+    }
+
+    fn resident(&self, card: &Card, first: &FirstRun) -> Result<Measurement> {
+        let [once, again] = on_gpu(&card.context, &first.commands)?;
+        self.measurement((once + again) / 2.0, &first.found)
     }
 }
 
 impl Rig {
-    pub fn new(context: Option<gpu::Context>, precision: Precision, sizes: &[u32]) -> Result<Self> {
-        let (sizes, progress) = (
-            sizes.iter().map(|&size| size as usize).collect(),
-            Progress::new("batches timed", None),
-        );
-        let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build()?;
-        Ok(Self { context, precision, sizes, one_thread, progress })
-    }
-
-    pub fn has_timestamps(&self) -> bool {
-        self.context.as_ref().is_some_and(stopwatch::has_timestamps)
+    pub fn new(card: Option<Card>, precision: Precision, sizes: Vec<usize>) -> Result<Self> {
+        let with_copy = |card: Card| {
+            CopySpeed::measure(&card, card.adapter.default_rows()).map(|it| (card, it))
+        };
+        Ok(Self {
+            gpu: card.map(with_copy).transpose()?,
+            precision,
+            sizes,
+            one_thread: rayon::ThreadPoolBuilder::new().num_threads(1).build()?,
+            progress: Progress::new("batches timed", None),
+        })
     }
 
     fn workload<const N: usize>(
@@ -94,16 +100,13 @@ impl Rig {
         what: &str,
         run: impl Fn(usize) -> Result<Run>,
     ) -> Result<Workload> {
-        let joined = |values: [usize; N]| values.map(|value| value.to_string()).join("x");
-        let name = format!(
-            "{}{} of degree {}, {} control points: {what}",
-            if spline.is_rational() { "rational " } else { "" },
-            ["curve", "surface", "volume"][N - 1],
-            joined(spline.degrees()),
-            joined(spline.sizes()),
-        );
-        let runs = self.sizes.iter().map(|&size| run(size).inspect(|_| self.progress.advance(1)));
-        Ok(Workload { name, runs: runs.collect::<Result<_>>()? })
+        let name = format!("{}: {what}", describe(spline));
+        let runs = self.sizes.iter().map(|&size| {
+            let run = run(size).with_context(|| format!("{name}, at --sizes {size}"));
+            self.progress.advance(1);
+            run
+        });
+        Ok(Workload { runs: runs.collect::<Result<_>>()?, name })
     }
 
     /// `P` is the type of the parameters, and `T` that of the results.
@@ -111,83 +114,80 @@ impl Rig {
         &self,
         spline: &Spline<N>,
     ) -> Result<Workload> {
-        let what = if size_of::<P>() == size_of::<T>() { "" } else { "f64 " };
-        self.workload(spline, &format!("random {what}parameters"), |size| {
-            let (mut random, domain) = (fastrand::Rng::with_seed(2), spline.domain());
-            let mut parameter =
-                |[start, end]: [f64; 2]| end.min(start + random.f64() * (end - start));
-            let at: Vec<P> = (0..size * N).map(|i| P::nearest(parameter(domain[i % N]))).collect();
-            let exact = |row: usize, axis: usize| {
-                at[row * N + axis].into().clamp(domain[axis][0], domain[axis][1])
+        let is_mixed = P::PRECISION != T::PRECISION;
+        let what = if is_mixed { "random f64 parameters" } else { "random parameters" };
+        self.workload(spline, what, |size| {
+            let sites = Sites::new(spline, Order::Random, size);
+            let card = self.gpu.as_ref().filter(|_| !is_mixed);
+            let buffer = card.map(|(card, _)| card.upload::<P, N>(&sites)).transpose()?;
+            let parameters = sites.to_vec::<P>()?;
+            let from_host = Batch::points(&parameters);
+            let in_buffer = |buffer| Batch::buffer(buffer, size).outside(Outside::Clamp);
+            let request = Request {
+                from_host,
+                resident: buffer.as_ref().map_or(from_host, in_buffer),
+                parameter_bytes: N * size_of::<P>(),
+                at: &|row| sites.at::<P>(row),
             };
-            let in_buffer = (size_of::<P>() == size_of::<T>()).then(|| bytemuck::cast_slice(&at));
-            self.batch_run::<T, N>(spline, &Batch::points(&at), &exact, in_buffer)
+            self.batch_run::<T, N>(spline, &request)
         })
     }
 
     pub fn grid<T: Number, const N: usize>(&self, spline: &Spline<N>) -> Result<Workload> {
         self.workload(spline, "grid", |size| {
-            let side = (size as f64 + 0.5).powf(1.0 / N as f64) as usize;
-            let exact = |row: usize, axis: usize| {
-                let index = row / side.pow((N - 1 - axis) as u32) % side;
-                spline.knots()[axis].grid_parameter(index, side)
+            let side = side_of::<N>(size);
+            let request = Request {
+                from_host: Batch::grid([side; N]),
+                resident: Batch::grid([side; N]),
+                parameter_bytes: 0,
+                at: &|row| grid_site(spline, side, row),
             };
-            self.batch_run::<T, N>(spline, &Batch::grid([side; N]), &exact, None)
+            self.batch_run::<T, N>(spline, &request)
         })
     }
 
-    /// `exact` gives a row's parameter along an axis. Resident work takes the parameters from a
-    /// buffer that holds `in_buffer`, if that is given.
     fn batch_run<T: Number, const N: usize>(
         &self,
         spline: &Spline<N>,
-        batch: &Batch<'_, N>,
-        exact: &dyn Fn(usize, usize) -> f64,
-        in_buffer: Option<&[u8]>,
+        request: &Request<'_, N>,
     ) -> Result<Run> {
+        let batch = &request.from_host;
         let [size, dimension] = batch.shape(spline)?;
-        let limit = deboor::wgpu::Limits::downlevel_defaults().max_buffer_size as usize;
-        ensure!(
-            size * dimension * size_of::<T>() <= limit,
-            "{size} points of dimension {dimension} are too many to time"
-        );
-        let at = |row| std::array::from_fn::<_, N, _>(|axis| exact(row, axis));
-        let sample = Sample::new(size, |row| Ok(spline.point(at(row))?))?;
-        let judge = |seconds, out: &[T]| {
-            sample.judge(seconds, size, |row, c| out[row * dimension + c].into())
-        };
+        let judge = Judge::new(spline, size, request.at)?;
+        let mut out = poisoned::<T>(size * dimension)?;
 
-        let (evaluator, mut out) =
-            (cpu::Evaluator::new(spline), vec![T::default(); size * dimension]);
-        let time = |out: &mut [T]| on_host(|| Ok(evaluator.evaluate(batch, out)?));
-        let one_thread = judge(self.one_thread.install(|| time(&mut out))?, &out);
-        let all_threads = judge(time(&mut out)?, &out);
-
-        let (mut resident, mut with_transfers, mut host_shares) = (None, None, None);
-        if let Some(context) = &self.context {
+        let on_card = |(card, copy): &(Card, CopySpeed)| -> Result<OnGpu> {
+            let context = &card.context;
             let evaluator = gpu::Evaluator::with_precision(context, spline, self.precision)?;
-            with_transfers = judge(on_host(|| Ok(evaluator.evaluate(batch, &mut out)?))?, &out);
-            let results =
-                stopwatch::buffer(context, size_of_val(&out[..]), Usage::STORAGE | Usage::COPY_SRC);
-            let seconds = [
+            let first =
+                FirstRun::of_batch::<T, N>(card, &evaluator, &request.resident, &judge.sample)?;
+            let resident = judge.resident(card, &first)?;
+            let row_bytes = request.parameter_bytes + dimension * size_of::<T>();
+            let results = card.output(size_of_val(&out[..]) as u64)?;
+            let with_transfers =
+                judge.array(&mut out, |out| Ok(evaluator.evaluate(batch, out)?))?;
+            let host_seconds = [
                 to_dispatch(context, || evaluator.commands(batch, &results))?,
                 to_results(context, async || evaluator.evaluate_async(batch, &mut out).await)?,
             ];
-            host_shares = Some(seconds.map(|seconds| seconds * 1e9 / size as f64));
-            let commands = match in_buffer {
-                Some(bytes) => {
-                    let at =
-                        stopwatch::buffer(context, bytes.len(), Usage::STORAGE | Usage::COPY_DST);
-                    context.queue().write_buffer(&at, 0, bytes);
-                    evaluator
-                        .commands(&Batch::buffer(&at, size).outside(Outside::Clamp), &results)?
-                }
-                None => evaluator.commands(batch, &results)?,
-            };
-            resident = judge(on_gpu(context, &commands)?, &context.read(&results)?);
-        }
-        let paths = [Some(sample.measurement), one_thread, all_threads, resident, with_transfers];
-        Ok(Run { size, paths, host_shares })
+            Ok(OnGpu {
+                resident,
+                share_of_copy: copy.share(row_bytes, resident.nanoseconds * 1e-9),
+                with_transfers,
+                host_shares: host_seconds.map(|seconds| judge.per_point(seconds)),
+            })
+        };
+        let gpu = self.gpu.as_ref().map(on_card).transpose().context("on the GPU")?;
+
+        let evaluator = cpu::Evaluator::new(spline);
+        let mut on_cpu = || judge.array(&mut out, |out| Ok(evaluator.evaluate(batch, out)?));
+        Ok(Run {
+            size,
+            reference: judge.reference(|row| Ok(spline.point((request.at)(row))?))?,
+            one_thread: self.one_thread.install(&mut on_cpu)?,
+            all_threads: on_cpu()?,
+            gpu,
+        })
     }
 
     pub fn grid_mesh(&self, surface: &Surface) -> Result<Workload> {
@@ -197,38 +197,49 @@ impl Rig {
     }
 
     fn grid_mesh_run(&self, surface: &Surface, side: usize) -> Result<Run> {
-        let (size, [u, v]) = (side * side, surface.knots());
-        let sample = Sample::new(size, |row| {
-            let at = [u.grid_parameter(row / side, side), v.grid_parameter(row % side, side)];
-            Ok(surface.normal(at).and_then(|_| surface.point(at))?)
-        })?;
-        let judge = |seconds, origin: deboor::glam::DVec3, vertices: &[Vertex]| {
-            sample.judge(seconds, size, |row, c| origin[c] + f64::from(vertices[row].position[c]))
-        };
+        let at = |row| grid_site(surface, side, row);
+        let judge = Judge::new(surface, side * side, &at)?;
+        let sizes = [side; 2];
 
-        let mut mesh = Mesh::default();
-        let time = |mesh: &mut Mesh| on_host(|| Ok(cpu::mesh_grid_into(surface, [side; 2], mesh)?));
-        let one_thread =
-            judge(self.one_thread.install(|| time(&mut mesh))?, mesh.origin, &mesh.vertices);
-        let all_threads = judge(time(&mut mesh)?, mesh.origin, &mesh.vertices);
-
-        let (mut resident, mut with_transfers, mut host_shares) = (None, None, None);
-        if let Some(context) = &self.context {
+        let on_card = |(card, copy): &(Card, CopySpeed)| -> Result<OnGpu> {
+            let context = &card.context;
             let evaluator = gpu::Evaluator::with_precision(context, surface, self.precision)?;
-            let seconds =
-                on_host(|| Ok(evaluator.mesh_grid([side; 2]).map(|made| mesh = made)?))?;
-            with_transfers = judge(seconds, mesh.origin, &mesh.vertices);
-            let buffers = || evaluator.mesh_grid_buffers([side; 2]);
-            let seconds = [
-                to_dispatch(context, || buffers().map(|made| made.commands().clone()))?,
-                to_results(context, async || evaluator.mesh_grid_async([side; 2]).await)?,
+            let resident =
+                judge.resident(card, &FirstRun::of_mesh(card, &evaluator, side, &judge.sample)?)?;
+            let with_transfers =
+                judge.mesh(|mesh| Ok(evaluator.mesh_grid(sizes).map(|made| *mesh = made)?))?;
+            let commands = || evaluator.mesh_grid_buffers(sizes).map(|it| it.commands().clone());
+            let host_seconds = [
+                to_dispatch(context, commands)?,
+                to_results(context, async || evaluator.mesh_grid_async(sizes).await)?,
             ];
-            host_shares = Some(seconds.map(|seconds| seconds * 1e9 / size as f64));
-            let buffers = buffers()?;
-            let seconds = on_gpu(context, buffers.commands())?;
-            resident = judge(seconds, buffers.origin(), &context.read(buffers.vertices())?);
-        }
-        let paths = [Some(sample.measurement), one_thread, all_threads, resident, with_transfers];
-        Ok(Run { size, paths, host_shares })
+            Ok(OnGpu {
+                resident,
+                share_of_copy: copy.share(MESH_ROW_BYTES, resident.nanoseconds * 1e-9),
+                with_transfers,
+                host_shares: host_seconds.map(|seconds| judge.per_point(seconds)),
+            })
+        };
+        let gpu = self.gpu.as_ref().map(on_card).transpose().context("on the GPU")?;
+
+        let on_cpu = || judge.mesh(|mesh| Ok(cpu::mesh_grid_into(surface, sizes, mesh)?));
+        let vertex = |row| Ok(black_box(surface.normal(at(row))).and(surface.point(at(row)))?);
+        Ok(Run {
+            size: side * side,
+            reference: judge.reference(vertex)?,
+            one_thread: self.one_thread.install(on_cpu)?,
+            all_threads: on_cpu()?,
+            gpu,
+        })
     }
+}
+
+/// The same sites, as each path takes them.
+struct Request<'a, const N: usize> {
+    from_host: Batch<'a, N>,
+    resident: Batch<'a, N>,
+    /// What resident work reads for a row.
+    parameter_bytes: usize,
+    /// A row's parameters, for the reference.
+    at: &'a dyn Fn(usize) -> [f64; N],
 }

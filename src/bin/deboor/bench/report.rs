@@ -2,8 +2,10 @@
 
 use std::fmt::Write as _;
 
-use deboor::io::escape_terminal;
 use serde_json::{Map, Value, json};
+
+use super::card::Adapter;
+use super::copy::CopySpeed;
 
 /// Each path's key in JSON, and its label. [`Run::paths`] is in this order.
 pub const PATHS: [(&str, &str); 5] = [
@@ -30,16 +32,37 @@ pub struct Measurement {
 
 pub struct Run {
     pub size: usize,
-    pub paths: [Option<Measurement>; PATHS.len()],
+    pub reference: Measurement,
+    pub one_thread: Measurement,
+    pub all_threads: Measurement,
+    pub gpu: Option<OnGpu>,
+}
+
+#[derive(Clone, Copy)]
+pub struct OnGpu {
+    pub resident: Measurement,
+    /// The bytes a second of resident work, over those of a copy.
+    pub share_of_copy: f64,
+    pub with_transfers: Measurement,
     /// Nanoseconds a point, in the order of [`HOST_SHARES`].
-    pub host_shares: Option<[f64; HOST_SHARES.len()]>,
+    pub host_shares: [f64; HOST_SHARES.len()],
 }
 
 impl Run {
+    pub fn paths(&self) -> [Option<Measurement>; PATHS.len()] {
+        [
+            Some(self.reference),
+            Some(self.one_thread),
+            Some(self.all_threads),
+            self.gpu.map(|gpu| gpu.resident),
+            self.gpu.map(|gpu| gpu.with_transfers),
+        ]
+    }
+
     /// Each of the host's shares, and its ratio to the whole CPU path on one thread.
     fn host_ratios(&self) -> impl Iterator<Item = (f64, f64)> {
-        let cpu = self.paths[ONE_THREAD].map_or(f64::NAN, |found| found.nanoseconds);
-        self.host_shares.into_iter().flatten().map(move |share| (share, share / cpu))
+        let shares = self.gpu.into_iter().flat_map(|gpu| gpu.host_shares);
+        shares.map(|share| (share, share / self.one_thread.nanoseconds))
     }
 }
 
@@ -53,9 +76,8 @@ pub struct Report {
     pub workloads: Vec<Workload>,
     pub precision: String,
     pub threads: usize,
-    pub adapter: Option<String>,
-    pub is_software: bool,
-    pub has_timestamps: bool,
+    pub adapter: Option<Adapter>,
+    pub copy: Option<CopySpeed>,
 }
 
 impl Workload {
@@ -63,7 +85,7 @@ impl Workload {
     fn wins_from(&self, path: usize) -> Option<usize> {
         let wins = |run: &&Run| {
             let time =
-                |path: usize| run.paths[path].map_or(f64::INFINITY, |found| found.nanoseconds);
+                |path: usize| run.paths()[path].map_or(f64::INFINITY, |found| found.nanoseconds);
             time(path) < time(ONE_THREAD).min(time(ALL_THREADS))
         };
         self.runs.iter().rev().take_while(wins).last().map(|run| run.size)
@@ -75,16 +97,7 @@ impl Report {
     pub fn caption(&self) -> Vec<String> {
         let mut lines =
             vec![format!("CPU: {} threads. Precision: {}.", self.threads, self.precision)];
-        if let Some(adapter) = &self.adapter {
-            let clock = if self.has_timestamps { "its timestamps" } else { "the host's clock" };
-            lines.push(format!(
-                "GPU: {}. Resident work is timed by {clock}.",
-                escape_terminal(adapter)
-            ));
-        }
-        if self.is_software {
-            lines.push("This adapter is software that runs on the CPU. Its times say nothing about a real GPU.".to_owned());
-        }
+        lines.extend(self.adapter.iter().flat_map(Adapter::caption));
         lines
     }
 
@@ -93,13 +106,19 @@ impl Report {
             self.caption().join("\n") + "\nEach cell: nanoseconds a point (relative error).\n";
         let mut labels: String =
             PATHS[..RESIDENT].iter().map(|it| format!("{:>19}", it.1)).collect();
-        if self.adapter.is_some() {
+        if let Some(copy) = self.copy {
+            let _ = writeln!(
+                text,
+                "{} \"Of a copy\" is resident work's share of that.",
+                copy.caption()
+            );
             text += "The host's share of the GPU path: nanoseconds a point (ratio to SIMD, 1 thread).\n";
             labels.extend(PATHS[RESIDENT..].iter().map(|(_, label)| format!("{label:>19}")));
             labels.extend(HOST_SHARES.map(|(_, label)| format!("{label:>21}")));
+            labels += "  of a copy";
         }
         for workload in &self.workloads {
-            let _ = writeln!(text, "\n{}\n{:>8}{labels}", workload.name, "points");
+            let _ = writeln!(text, "\n{}\n{:>10}{labels}", workload.name, "points");
             for run in &workload.runs {
                 let cell = |found: &Measurement| {
                     let error = if found.error == 0.0 {
@@ -111,13 +130,14 @@ impl Report {
                 };
                 let share = |(time, ratio)| format!("{:>21}", format!("{time:.2} ({ratio:.3})"));
                 let cells: String = run
-                    .paths
+                    .paths()
                     .iter()
                     .flatten()
                     .map(cell)
                     .chain(run.host_ratios().map(share))
+                    .chain(run.gpu.map(|gpu| format!("{:>10.1}%", 100.0 * gpu.share_of_copy)))
                     .collect();
-                let _ = writeln!(text, "{:>8}{cells}", run.size);
+                let _ = writeln!(text, "{:>10}{cells}", run.size);
             }
             if self.adapter.is_some() {
                 let verdict = |path| {
@@ -141,7 +161,7 @@ impl Report {
             let measured = |found: Measurement| json!({ "ns_per_point": found.nanoseconds, "error": found.error });
             let paths = PATHS
                 .iter()
-                .zip(run.paths)
+                .zip(run.paths())
                 .map(|((key, _), found)| (key.to_string(), json!(found.map(measured))));
             let shares =
                 HOST_SHARES.iter().zip(run.host_ratios()).map(|((key, _), (time, ratio))| {
@@ -150,9 +170,14 @@ impl Report {
                         json!({ "ns_per_point": time, "ratio_to_cpu_one_thread": ratio }),
                     )
                 });
-            let shares = run.host_shares.map(|_| shares.collect::<Map<_, _>>());
+            let shares = run.gpu.map(|_| shares.collect::<Map<_, _>>());
             let others = [("points", json!(run.size)), ("gpu_host_share", json!(shares))];
-            Value::Object(paths.chain(others.map(|(key, it)| (key.to_owned(), it))).collect())
+            let mut object =
+                Value::Object(paths.chain(others.map(|(key, it)| (key.to_owned(), it))).collect());
+            if let Some(gpu) = run.gpu {
+                object[PATHS[RESIDENT].0]["share"] = json!(gpu.share_of_copy);
+            }
+            object
         };
         let workloads = self.workloads.iter().map(|workload| {
             json!({
@@ -161,11 +186,11 @@ impl Report {
                 "gpu_wins_from": { "resident": workload.wins_from(RESIDENT), "with_transfers": workload.wins_from(WITH_TRANSFERS) },
             })
         });
-        let adapter = |name| json!({ "name": name, "software": self.is_software, "timestamps": self.has_timestamps });
         let report = json!({
             "precision": self.precision,
             "cpu_threads": self.threads,
-            "adapter": self.adapter.as_ref().map(adapter),
+            "adapter": self.adapter.as_ref().map(Adapter::json),
+            "copy_gb_per_s": self.copy.map(CopySpeed::gigabytes_per_second),
             "workloads": workloads.collect::<Vec<_>>(),
         });
         format!("{report:#}\n")
