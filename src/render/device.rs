@@ -3,6 +3,7 @@
 use bytemuck::Pod;
 
 use crate::gpu::{Context, GpuError};
+use crate::parallel;
 
 /// Whole buffers at their bindings. Call it within [`Context::guarded`].
 pub fn bind_group(
@@ -47,4 +48,21 @@ pub fn buffer_layout(
     context
         .device()
         .create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries })
+}
+
+/// Makes a pipeline for each item, guarded. Native drivers compile on as many threads as call them.
+/// OpenGL has one context, and a browser compiles in another process.
+pub fn compile_each<I: Send, T: Send>(
+    context: &Context,
+    items: impl IntoIterator<Item = I>,
+    make: impl Fn(I) -> T + Sync,
+) -> Result<Vec<T>, GpuError> {
+    // Error scopes belong to a thread, so each item has its own.
+    let guarded = |item| context.guarded(|| Ok(make(item)));
+    match context.device().adapter_info().backend {
+        wgpu::Backend::Gl | wgpu::Backend::BrowserWebGpu => {
+            items.into_iter().map(guarded).collect()
+        }
+        _ => parallel::try_map(items, 1, guarded),
+    }
 }

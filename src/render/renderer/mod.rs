@@ -123,7 +123,7 @@ impl Renderer {
         corner: UVec2,
     ) -> Result<(), GpuError> {
         let draws = shot.draws(target.format());
-        draws.clone().try_for_each(|draw| self.pipelines.provide(&self.context, draw))?;
+        self.pipelines.provide(&self.context, draws.clone())?;
         let kind = Target { format: target.format(), has_section: shot.section.is_some() };
         let [samples, depths] = self.attachments_for(size_of_texture(target), kind)?;
         let first_layer = wgpu::TextureViewDescriptor {

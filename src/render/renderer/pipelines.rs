@@ -1,6 +1,6 @@
 //! The render pipelines, made as they are first needed.
 
-use std::collections::hash_map::{Entry, HashMap};
+use std::collections::{HashMap, HashSet};
 
 use super::layer::Draw;
 use crate::gpu::{Context, GpuError};
@@ -29,25 +29,40 @@ impl Pipelines {
         Self { look_layout: device::buffer_layout(context, stages, kind, 1), made: HashMap::new() }
     }
 
-    /// Makes one if it is missing.
-    pub fn provide(&mut self, context: &Context, draw: Draw) -> Result<(), GpuError> {
-        if let Entry::Vacant(missing) = self.made.entry(draw) {
-            missing.insert(context.guarded(|| Ok(Self::make(context, &self.look_layout, draw)))?);
+    /// Makes those that are missing.
+    pub fn provide(
+        &mut self,
+        context: &Context,
+        draws: impl IntoIterator<Item = Draw>,
+    ) -> Result<(), GpuError> {
+        let missing = self.missing(draws);
+        if !missing.is_empty() {
+            self.made.extend(Self::make_each(context, &self.look_layout, missing)?);
         }
         Ok(())
     }
 
-    /// Makes those that are missing, without waiting.
+    /// The same without waiting.
     pub async fn warm_up(&mut self, context: &Context, draws: Vec<Draw>) -> Result<(), GpuError> {
-        for draw in draws {
-            if let Entry::Vacant(missing) = self.made.entry(draw) {
-                let look_layout = self.look_layout.clone();
-                missing.insert(
-                    context.compile(move |context| Self::make(context, &look_layout, draw)).await?,
-                );
-            }
+        let missing = self.missing(draws);
+        if !missing.is_empty() {
+            let look_layout = self.look_layout.clone();
+            let make = move |context: &Context| Self::make_each(context, &look_layout, missing);
+            self.made.extend(context.compile(make).await??);
         }
         Ok(())
+    }
+
+    fn missing(&self, draws: impl IntoIterator<Item = Draw>) -> HashSet<Draw> {
+        draws.into_iter().filter(|draw| !self.made.contains_key(draw)).collect()
+    }
+
+    fn make_each(
+        context: &Context,
+        look_layout: &wgpu::BindGroupLayout,
+        draws: HashSet<Draw>,
+    ) -> Result<Vec<(Draw, wgpu::RenderPipeline)>, GpuError> {
+        device::compile_each(context, draws, |draw| (draw, Self::make(context, look_layout, draw)))
     }
 
     fn make(

@@ -9,9 +9,9 @@ use super::{Tessellator, known_answer};
 use crate::Surface;
 use crate::gpu::{Checked, Context, GpuError, block_on};
 use crate::model::Model;
-use crate::render::RenderError;
 use crate::render::cells::{Cells, Features, Limits, ModelCells};
 use crate::render::space::Space;
+use crate::render::{RenderError, device};
 use crate::spatial::Aabb;
 
 /// The slots for the cells of instances, unless the parts have more cells than this between them.
@@ -173,15 +173,16 @@ impl Tessellator {
 pub async fn checked(
     context: &Context,
     variant: Variant,
-    source: impl Fn(&Stage) -> String + Send + 'static,
+    source: impl Fn(&Stage) -> String + Send + Sync + 'static,
 ) -> Result<Kernels, GpuError> {
     let compile = move |context: &Context| {
-        STAGES.iter().map(|stage| context.compute_pipeline(stage.name, source(stage))).collect()
+        let make = |stage: &Stage| context.compute_pipeline(stage.name, source(stage));
+        device::compile_each(context, &STAGES, make)
     };
     let specimen =
         context.set_up(move |context| Specimen::new(variant, Limits::of(context))).await?;
     let work = async {
-        let kernels: Kernels = context.compile(compile).await?;
+        let kernels: Kernels = context.compile(compile).await??;
         known_answer::check(context, &specimen, &kernels).await.map(|()| kernels)
     };
     context.in_turns(work).await
