@@ -20,7 +20,7 @@ fn fill_slot(slot: u32) {
     let cell = select(in_heap, part.first_patch + number, number < part.patch_count);
     states[slot].instance = index;
     states[slot].cell = select(NO_CELL, cell, slot < total_of(SLOT));
-    states[slot].cut.flags = instance.flags | select(0u, EDGES, starts[index].w == 1u);
+    states[slot].cut.flags = instance.flags | select(0u, EDGES, (starts[index].w & SHOWS_EDGES) != 0u);
     states[slot].wanted = vec2(0u);
     states[slot].demands = array<Demand, 4>();
 }

@@ -13,7 +13,6 @@ fn leave_to_focus(slot: u32) {
     states[entry].listed = slot;
     atomicMax(&indirect[FOCUS_GROUPS], min(entry + 1u, ROW));
     atomicMax(&indirect[FOCUS_GROUPS + 1u], entry / ROW + 1u);
-    atomicMax(&indirect[FOCUS_GROUPS + 2u], 1u);
 }
 
 // What a cell lies in: a triangle, swept over a box and a ball.

@@ -79,13 +79,16 @@ const GRID = 4u;
 fn place_of(cut: Cut, kind: u32, number: u32) -> Place {
     var place = Place(GRID, number, Strip(), 0u);
     var before = grid_counts(cut);
-    // #unroll
-    for (var side = 0u; side < 4u; side++) {
-        let strip = strip_of(cut, side);
-        if number >= before[kind] {
-            place = Place(side, number - before[kind], strip, before.x);
+    // Most of a fine mesh is in the grid, and is spared the strips' divisions.
+    if number >= before[kind] {
+        // #unroll
+        for (var side = 0u; side < 4u; side++) {
+            let strip = strip_of(cut, side);
+            if number >= before[kind] {
+                place = Place(side, number - before[kind], strip, before.x);
+            }
+            before += strip.counts;
         }
-        before += strip.counts;
     }
     return place;
 }

@@ -41,12 +41,14 @@ fn largest(vector: vec3f) -> f32 {
 fn patch_vertex(instance: Instance, index: u32, cut: Cut, number: u32) -> Sample {
     let site = site_of(index, cut, number);
     let own = patches[index];
-    var position = vec3(0.0);
-    var shading = Shading();
-    for (var attempt = 0u; attempt < 2u && !shading.is_settled; attempt += 1u) {
-        let jet = jet_at(own.first_point, own.form, mix(site.at, vec2(0.5), f32(attempt) * NUDGE));
-        position = select(position, own.center + own.scale * jet.point, attempt == 0u);
-        shading = shading_of(instance, jet, own.scale);
+    let jet = jet_at(own.first_point, own.form, site.at);
+    var position = own.center + own.scale * jet.point;
+    var shading = shading_of(instance, jet, own.scale);
+    if !shading.is_settled {
+        // This is rare. If the compiler saw that the points are the same, it would hold them all in
+        // registers for every vertex.
+        let nudged = jet_at(own.first_point + frame.zero, own.form, mix(site.at, vec2(0.5), NUDGE));
+        shading = shading_of(instance, nudged, own.scale);
     }
     if site.segments > 0u {
         let linked = point_on_side(index, site.link, site.index, site.segments);

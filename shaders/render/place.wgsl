@@ -1,20 +1,29 @@
-// One invocation an item: settles it at the chosen step, with the sums of the counts before it.
+// One invocation an item: settles it at the finest step that fits the buffers, with the sum of the
+// counts before it.
 
-@group(0) @binding(5) var<storage, read> sums: array<vec4u>;
-
-var<workgroup> counts: array<vec4u, LANES>;
+fn finest_step() -> u32 {
+    var finest = STEPS - 1u;
+    // #unroll
+    for (var step = 0u; step < STEPS; step++) {
+        let fits = all(sums[sum_index(step, block_count())] <= capacity());
+        finest = select(finest, min(finest, step), fits);
+    }
+    return finest;
+}
 
 @compute @workgroup_size(LANES)
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
     let index = group.x * LANES + lane;
-    let step = sums[group.x * STEPS + 1u].x;
-    counts[lane] = counts_at(min(index, item_count() - 1u), step);
-    workgroupBarrier();
-    var first = sums[group.x * STEPS];
-    for (var earlier = 0u; earlier < lane; earlier++) {
-        first += counts[earlier];
-    }
+    let step = finest_step();
+    var need = Need();
     if index < item_count() {
-        settle(index, step, first);
+        need = need_of(index);
+    }
+    let first = sums[sum_index(step, group.x)] + prefix_sum(lane, counts_at(need, step)).before;
+    if index < item_count() {
+        settle(index, need, step, first);
+    }
+    if index == 0u {
+        write_totals(sums[sum_index(step, block_count())], step);
     }
 }

@@ -23,37 +23,54 @@ fn demand_on(slot: u32, link: u32) -> u32 {
     return states[slot + owner_offset(link)].demands[owner_side(link)];
 }
 
-fn cut_of(slot: u32, step: u32) -> Cut {
-    let wanted = states[slot].wanted;
-    if wanted.x == 0u {
-        return Cut();
-    }
-    let links = links_of(states[slot].cell);
-    let demands = vec4(
-        demand_on(slot, links.x),
-        demand_on(slot, links.y),
-        demand_on(slot, links.z),
-        demand_on(slot, links.w),
-    );
-    let edges = coarsened(demands, step);
-    let levels = coarsened(wanted.xyxy, step).xy;
-    let flags = states[slot].cut.flags;
-    if is_patch(states[slot].cell) {
-        return patch_cut(edges, levels, states[slot].window, flags);
-    }
-    return triangle_cut(edges.xyz, levels.x, wanted.y == 1u, states[slot].window, flags);
+// What a slot's cut follows from. All zero, it is out of view.
+struct Need {
+    edges: vec4u,
+    window: vec4u,
+    wanted: vec2u,
+    flags: u32,
+    cell: u32,
 }
 
-fn counts_at(slot: u32, step: u32) -> vec4u {
-    let cut = cut_of(slot, step);
+// Fetches the demands on its edges from their owners.
+fn assess(slot: u32) {
+    if states[slot].wanted.x != 0u {
+        let links = links_of(states[slot].cell);
+        states[slot].cut.edges = vec4(
+            demand_on(slot, links.x),
+            demand_on(slot, links.y),
+            demand_on(slot, links.z),
+            demand_on(slot, links.w),
+        );
+    }
+}
+
+fn need_of(slot: u32) -> Need {
+    return Need(states[slot].cut.edges, states[slot].window, states[slot].wanted, states[slot].cut.flags, states[slot].cell);
+}
+
+fn cut_at(need: Need, step: u32) -> Cut {
+    if need.wanted.x == 0u {
+        return Cut();
+    }
+    let edges = coarsened(need.edges, step);
+    let levels = coarsened(need.wanted.xyxy, step).xy;
+    if is_patch(need.cell) {
+        return patch_cut(edges, levels, need.window, need.flags);
+    }
+    return triangle_cut(edges.xyz, levels.x, need.wanted.y == 1u, need.window, need.flags);
+}
+
+fn counts_at(need: Need, step: u32) -> vec4u {
+    let cut = cut_at(need, step);
     if !HAS_TRIANGLES || cut.pattern <= PATCH_GRID {
         return vec4(patch_counts(cut), 0u);
     }
     return vec4(triangle_counts(cut), 0u);
 }
 
-fn settle(slot: u32, step: u32, first: vec4u) {
-    states[slot].cut = cut_of(slot, step);
+fn settle(slot: u32, need: Need, step: u32, first: vec4u) {
+    states[slot].cut = cut_at(need, step);
     states[slot].first = first.xyz;
 }
 
@@ -65,6 +82,6 @@ fn write_totals(total: vec4u, step: u32) {
     indirect[VERTEX_COUNT] = total[VERTEX];
     indirect[CHOSEN_STEP] = step;
     indirect[SPARE_STEPS] = frame.spare_steps;
-    write_dispatch(VERTEX_GROUPS, total[VERTEX]);
-    write_dispatch(INDEX_GROUPS, max(total[TRIANGLE], total[SEGMENT]));
+    write_dispatch(VERTEX_GROUPS, total[VERTEX], LANES);
+    write_dispatch(INDEX_GROUPS, max(total[TRIANGLE], total[SEGMENT]), PAGE);
 }

@@ -1,17 +1,34 @@
-// One invocation for each block of items and each step of coarsening: adds up their needs.
+// One workgroup a block: assesses its items, and adds up their counts at each step of coarsening.
 
-// For each block of LANES items, its counts at each step.
-@group(0) @binding(5) var<storage, read_write> sums: array<vec4u>;
+// So many lanes share each step, and so each counts STEPS of the items.
+const SHARES = LANES / STEPS;
+
+var<workgroup> needs: array<Need, LANES>;
+var<workgroup> share_sums: array<vec4u, LANES>;
 
 @compute @workgroup_size(LANES)
-fn main(@builtin(global_invocation_id) id: vec3u) {
-    let first = id.x / STEPS * LANES;
-    if first >= item_count() {
-        return;
+fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
+    let index = group.x * LANES + lane;
+    var need = Need();
+    if index < item_count() {
+        assess(index);
+        need = need_of(index);
     }
+    needs[lane] = need;
+    workgroupBarrier();
+
     var sum = vec4(0u);
-    for (var index = first; index < min(first + LANES, item_count()); index++) {
-        sum += counts_at(index, id.x % STEPS);
+    // #keep
+    for (var i = 0u; i < STEPS; i++) {
+        sum = saturating_add(sum, counts_at(needs[i * SHARES + lane / STEPS], lane % STEPS));
     }
-    sums[id.x] = sum;
+    share_sums[lane] = sum;
+    workgroupBarrier();
+
+    if lane < STEPS {
+        for (var other = lane + STEPS; other < LANES; other += STEPS) {
+            sum = saturating_add(sum, share_sums[other]);
+        }
+        sums[sum_index(lane, group.x)] = sum;
+    }
 }

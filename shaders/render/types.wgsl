@@ -28,6 +28,8 @@ struct Frame {
     edge_rank: u32,
     // An instance with a smaller radius than this where w is 1 shows none.
     least_edged: f32,
+    // Zero, which the compiler cannot know.
+    zero: u32,
 }
 
 // A rational Bezier patch. Its points are offsets from `center` in units of `scale`.
@@ -76,6 +78,7 @@ struct Cut {
 
 // What this frame has decided about a slot. One more follows the last, to hold the totals.
 struct State {
+    // From `tally` until `place`, its edges are those of the finest step.
     cut: Cut,
     // The parameters in view, from xy to zw, in units of 1 / WHOLE.
     window: vec4u,
@@ -91,6 +94,9 @@ struct State {
     instance: u32,
     // An index into the patches, or IN_HEAP with an address there.
     cell: u32,
+    // An entry of another list: the slots in which the page with this number starts. There are more
+    // states than slots if there are more pages.
+    page_slots: vec3u,
 }
 
 const IN_HEAP = 1u << 31u;
@@ -102,14 +108,8 @@ const TRIANGLE = 1u;
 const SEGMENT = 2u;
 
 const WHOLE = 65536u;
-// Indirect dispatches come in rows of this many workgroups, as one axis holds only 65,535.
-const ROW = 256u;
 
-@group(0) @binding(0) var<uniform> frame: Frame;
-@group(0) @binding(1) var<storage, read> patches: array<Patch>;
-@group(0) @binding(2) var<storage, read> heap: array<vec4u>;
-@group(0) @binding(3) var<storage, read_write> states: array<State>;
-
+// Large dispatches come in rows, as one axis holds only 65,535 workgroups.
 fn group_index(group: vec3u) -> u32 {
     return group.y * ROW + group.x;
 }

@@ -1,10 +1,12 @@
 // One invocation a vertex.
 
-@group(0) @binding(7) var<storage, read_write> vertices: array<u32>;
-
-fn write_pair(at: u32, pair: vec2f) {
-    vertices[at] = bitcast<u32>(pair.x);
-    vertices[at + 1u] = bitcast<u32>(pair.y);
+// What a model's vertex has after its position, normal and parameters.
+struct Extras {
+    curvature: vec2f,
+    color: u32,
+    instance: u32,
+    shape: u32,
+    flags: u32,
 }
 
 @compute @workgroup_size(LANES)
@@ -13,7 +15,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
     if vertex >= total_of(VERTEX) {
         return;
     }
-    let slot = item_with(VERTEX, vertex);
+    let slot = slot_with(VERTEX, vertex);
     let cell = states[slot].cell;
     let cut = states[slot].cut;
     let number = vertex - first_of(slot, VERTEX);
@@ -28,16 +30,17 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
     let position = vec4(sample.position, 1.0) * instance.rows;
     let front = side_of(cut.flags);
     let normal = front * sample.shading.normal;
-    let at = vertex * VERTEX_WORDS;
-    write_pair(at, position.xy);
-    write_pair(at + 2u, vec2(position.z, normal.x));
-    write_pair(at + 4u, normal.yz);
-    write_pair(at + 6u, sample.uv);
+    let low = bitcast<vec4u>(vec4(position, normal.x));
+    let high = bitcast<vec4u>(vec4(normal.yz, sample.uv));
+    var extras = Extras();
     if IS_MODEL {
-        write_pair(at + 8u, vec2(1.0, front) * sample.shading.curvature);
-        vertices[at + 10u] = word_at(instance.palette, sample.shape);
-        vertices[at + 11u] = states[slot].instance;
-        vertices[at + 12u] = part_at(instance.part).first_shape + sample.shape;
-        vertices[at + 13u] = cut.flags & (SOLID | WIRE);
+        extras = Extras(
+            vec2(1.0, front) * sample.shading.curvature,
+            word_at(instance.palette, sample.shape),
+            states[slot].instance,
+            part_at(instance.part).first_shape + sample.shape,
+            cut.flags & (SOLID | WIRE),
+        );
     }
+    store_vertex(vertex, low, high, extras);
 }

@@ -27,7 +27,6 @@ pub(crate) enum Groups {
     /// So many along each axis.
     Direct([u32; 3]),
     /// What an earlier dispatch wrote at this byte of a buffer.
-    #[allow(dead_code, reason = "the tessellator is its user")]
     Indirect { buffer: wgpu::Buffer, offset: u64 },
 }
 

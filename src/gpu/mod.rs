@@ -66,6 +66,7 @@ pub(crate) mod wgsl;
 pub use adapters::{adapters, adapters_async};
 pub(crate) use checked::Checked;
 pub use commands::Commands;
+pub(crate) use commands::Groups;
 pub use context::Context;
 pub use error::GpuError;
 pub use evaluator::{Evaluator, Options};

@@ -68,7 +68,7 @@ fn rust_and_wgsl_agree_on_layouts() {
     let drawing = &Draw { layer: Layer::Background, is_of_proxies: false, target }.source();
     let kernel = &CUBIC.source(&STAGES[0]);
     assert_layout!(kernel, Frame: planes, depth, capacity, slot_count, nearest, tolerance, release,
-        instance_count, spare_steps, edge_rank, least_edged);
+        instance_count, spare_steps, edge_rank, least_edged, zero);
     assert_layout!(kernel, Patch: center, scale, extent, first_point, bend, form, shape, uv, edges, corners);
     assert_layout!(drawing, Look: clip_from_scene, axes, eye, top, bottom, backdrop, section, size,
         corner, pixel, line_scale, iso_curves, curvature_radius);

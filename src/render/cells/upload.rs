@@ -13,7 +13,7 @@ use crate::render::space::{MAX_REACH, Space};
 use crate::render::vertex::ModelVertex;
 use crate::spatial::Aabb;
 
-/// One workgroup scans the blocks, and a dispatch holds one for each, so there cannot be many more.
+/// One row of workgroups holds a lane for each, so there cannot be many more.
 const MAX_SLOTS: usize = 1 << 21;
 /// Joined borders part when they are moved this far from each other, as a fraction of the
 /// surfaces' size. It is well above any distance at which they are joined.

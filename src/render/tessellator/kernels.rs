@@ -11,10 +11,22 @@ use crate::render::flags;
 use crate::render::patches::CUBIC;
 use crate::render::vertex::ModelVertex;
 
-/// The invocations of a workgroup, and the items of a block.
+// Tuning. Any device can run these, and none changes what a frame holds.
+
+/// The invocations of a workgroup, and the items of a block. `prefix.wgsl` and `focus.wgsl` lay them
+/// out as a square.
 pub const LANES: usize = 64;
+/// The blocks that a lane of `scan` loads at once. More hide more latency, and take more registers.
+const BLOCKS_EACH: usize = 8;
+/// Large dispatches come in rows of so many workgroups. The rest of the last row is idle.
+pub const ROW: usize = 256;
+
+/// The vertices, triangles or segments that share one search among all slots. A workgroup of
+/// `indices` writes a page, with four triangles to a lane.
+pub const PAGE: usize = TRIANGLES_EACH * LANES;
+pub const TRIANGLES_EACH: usize = 4;
 /// The size of `State` in `types.wgsl`, which only shaders touch.
-pub const STATE_BYTES: usize = 112;
+pub const STATE_BYTES: usize = 128;
 
 /// A buffer, as its binding.
 #[derive(Clone, Copy, Debug)]
@@ -32,21 +44,18 @@ pub enum Binding {
     Runs,
 }
 
-/// What a stage has invocations for.
-#[derive(Clone, Copy, Debug)]
-pub enum Items {
-    Instances,
-    Slots,
-    /// Each slot, the state after the last, and each run.
-    SlotsAndRuns,
-}
-
 /// How many workgroups a stage takes.
 #[derive(Clone, Copy, Debug)]
-pub enum Groups {
-    One,
-    /// Enough for this many invocations for each block of items.
-    PerBlock(usize, Items),
+pub enum Size {
+    /// A lane for each instance.
+    Instances,
+    Slots,
+    /// A lane for each slot, the state after the last, and each run.
+    SlotsAndRuns,
+    /// A lane for each page that the buffers hold, and one more.
+    Pages,
+    /// A workgroup for each step of coarsening.
+    Steps,
     /// What an earlier stage wrote at this offset of [`Indirect`].
     Written(usize),
 }
@@ -56,16 +65,16 @@ pub struct Stage {
     files: &'static [&'static str],
     /// Besides the frame. No stage has more than the four that every device allows.
     pub bindings: &'static [Binding],
-    pub groups: Groups,
+    pub size: Size,
 }
 
 macro_rules! stage {
-    ($name:literal, [$($file:literal),*], [$($binding:ident),*], $groups:expr) => {
+    ($name:literal, [$($file:literal),*], [$($binding:ident),*], $size:expr) => {
         Stage {
             name: $name,
-            files: &[shader!("types"), shader!("heap"), $(shader!($file),)* shader!($name)],
+            files: &[shader!("types"), shader!("frame"), shader!("heap"), $(shader!($file)),*],
             bindings: &[$(Binding::$binding),*],
-            groups: $groups,
+            size: $size,
         }
     };
     ($name:literal, instances, [$($file:literal),*], $($rest:tt)*) => {
@@ -76,25 +85,26 @@ macro_rules! stage {
     };
 }
 
-/// `tally`, `choose` and `place` are one scan, which runs over the instances and then over the slots.
+/// `tally`, `scan` and `place` are one prefix sum, which runs over the instances and then over the slots.
 #[rustfmt::skip]
-pub const STAGES: [Stage; 11] = [
-    stage!("tally", instances, [], [Heap, Sums], Groups::PerBlock(STEPS, Items::Instances)),
-    stage!("choose", instances, [], [Starts, Sums, Indirect], Groups::One),
-    stage!("place", instances, [], [Heap, Starts, Sums], Groups::PerBlock(LANES, Items::Instances)),
-    stage!("expand", instances, ["search"], [Heap, Starts, States, Runs],
-        Groups::PerBlock(LANES, Items::SlotsAndRuns)),
-    stage!("measure", ["base", "demand"], [Patches, Heap, States, Indirect],
-        Groups::PerBlock(LANES, Items::Slots)),
-    stage!("focus", ["base", "bezier", "demand"], [Patches, Heap, States],
-        Groups::Written(offset_of!(Indirect, focus_groups))),
-    stage!("tally", slots, [], [Patches, Heap, States, Sums], Groups::PerBlock(STEPS, Items::Slots)),
-    stage!("choose", slots, [], [States, Sums, Indirect], Groups::One),
-    stage!("place", slots, [], [Patches, Heap, States, Sums], Groups::PerBlock(LANES, Items::Slots)),
-    stage!("vertices", slots, ["search", "bezier", "shading", "patch_vertex", "triangle_vertex"],
-        [Patches, Heap, States, Vertices], Groups::Written(offset_of!(Indirect, vertex_groups))),
-    stage!("indices", slots, ["search"], [States, Indices, Segments],
-        Groups::Written(offset_of!(Indirect, index_groups))),
+pub const STAGES: [Stage; 12] = [
+    stage!("tally instances", instances, ["sums", "tally"], [Heap, Starts, Sums], Size::Instances),
+    stage!("scan instances", instances, ["sums", "prefix", "scan"], [Sums], Size::Steps),
+    stage!("place instances", instances, ["sums", "prefix", "place"], [Heap, Starts, Sums, Indirect],
+        Size::Instances),
+    stage!("expand", instances, ["search", "expand"], [Heap, Starts, States, Runs], Size::SlotsAndRuns),
+    stage!("measure", ["base", "demand", "measure"], [Patches, Heap, States, Indirect], Size::Slots),
+    stage!("focus", ["base", "bezier", "demand", "focus"], [Patches, Heap, States],
+        Size::Written(offset_of!(Indirect, focus_groups))),
+    stage!("tally slots", slots, ["sums", "tally"], [Patches, Heap, States, Sums], Size::Slots),
+    stage!("scan slots", slots, ["sums", "prefix", "scan"], [Sums], Size::Steps),
+    stage!("place slots", slots, ["sums", "prefix", "place"], [States, Sums, Indirect], Size::Slots),
+    stage!("locate", slots, ["search", "locate"], [States], Size::Pages),
+    stage!("vertices", slots,
+        ["search", "pages", "bezier", "shading", "patch_vertex", "triangle_vertex", "vertices"],
+        [Patches, Heap, States, Vertices], Size::Written(offset_of!(Indirect, vertex_groups))),
+    stage!("indices", slots, ["search", "pages", "indices"], [States, Indices, Segments],
+        Size::Written(offset_of!(Indirect, index_groups))),
 ];
 
 /// What the shaders are specialised for.
@@ -132,6 +142,10 @@ impl Variant {
         let mut wgsl = with_constants(self.vertex_bytes());
         let numbers = [
             ("LANES", LANES),
+            ("SIDE", LANES.isqrt()),
+            ("BLOCKS_EACH", BLOCKS_EACH),
+            ("ROW", ROW),
+            ("PAGE", PAGE),
             ("STEPS", STEPS),
             ("CUBIC", CUBIC),
             ("TRIANGLE_SIZE", size_in_heap::<TriangleRecord>()),
@@ -151,6 +165,11 @@ impl Variant {
         let demands = matches!(stage.name, "measure" | "focus");
         wgsl.code(if demands { "alias Demand = atomic<u32>;" } else { "alias Demand = u32;" });
         wgsl.files(stage.files);
+        match (stage.name, self.is_model) {
+            ("vertices", false) => wgsl.code(shader!("store_vertex")),
+            ("vertices", true) => wgsl.code(shader!("store_model_vertex")),
+            _ => {}
+        }
         wgsl.finish()
     }
 }

@@ -17,7 +17,7 @@ use glam::DVec3;
 
 use self::buffers::Buffers;
 use self::instances::Instances;
-use self::kernels::{Binding, Groups, Items, Kernels, LANES, STAGES, Variant};
+use self::kernels::{Binding, Kernels, Variant};
 pub use self::proxies::Proxies;
 use self::statistics::Indirect;
 pub use self::statistics::Statistics;
@@ -28,7 +28,7 @@ use super::error::require;
 use super::patches::Patches;
 use super::space::{MAX_REACH, Space};
 use super::{RenderError, device};
-use crate::gpu::{Context, GpuError, MeshBuffers, block_on};
+use crate::gpu::{Commands, Context, GpuError, MeshBuffers, block_on};
 use crate::tessellate::Note;
 use crate::{Point, SplineError, coordinates_of};
 
@@ -75,7 +75,7 @@ pub struct Tessellator {
     frame: Frame,
     buffers: Buffers,
     proxies: Option<Proxies>,
-    stages: Vec<(wgpu::ComputePipeline, wgpu::BindGroup)>,
+    commands: Commands,
 }
 
 impl Tessellator {
@@ -91,19 +91,6 @@ impl Tessellator {
         kernels: &Kernels,
     ) -> Result<Self, RenderError> {
         let capacity = buffers::capacity(context, cells.slot_count, triangles, variant);
-        let (buffers, proxies, stages) = context.guarded(|| {
-            let buffers = Buffers::new(context, cells, capacity, variant.vertex_bytes())?;
-            let stages = STAGES.iter().zip(kernels).map(|(stage, pipeline)| {
-                let bindings = stage.bindings.iter().chain(&[Binding::Frame]);
-                let entries: Vec<_> = bindings.map(|&at| (at as u32, &buffers[at])).collect();
-                let layout = pipeline.get_bind_group_layout(0);
-                (pipeline.clone(), device::bind_group(context, &layout, &entries))
-            });
-            let stages = stages.collect();
-            let proxies =
-                cells.proxies.as_ref().map(|(meshes, _)| Proxies::new(context, meshes, &buffers));
-            Ok((buffers, proxies.transpose()?, stages))
-        })?;
         let frame = Frame {
             capacity: capacity.map(|count| count as u32),
             slot_count: cells.slot_count as u32,
@@ -111,6 +98,13 @@ impl Tessellator {
             instance_count: cells.instance_count as u32,
             ..Frame::default()
         };
+        let (buffers, proxies, commands) = context.guarded(|| {
+            let buffers = Buffers::new(context, cells, capacity, variant.vertex_bytes())?;
+            let commands = buffers.commands(context, kernels, &frame);
+            let proxies =
+                cells.proxies.as_ref().map(|(meshes, _)| Proxies::new(context, meshes, &buffers));
+            Ok((buffers, proxies.transpose()?, commands))
+        })?;
         let coarsest = Frame { nearest: 1.0, tolerance: f32::MAX.sqrt(), ..frame };
         device::write(context, &buffers[Binding::Frame], &coarsest)?;
         Ok(Self {
@@ -124,7 +118,7 @@ impl Tessellator {
             frame,
             buffers,
             proxies,
-            stages,
+            commands,
         })
     }
 
@@ -173,32 +167,12 @@ impl Tessellator {
 
     /// Records the work that fills the buffers, as one compute pass.
     pub fn record(&self, encoder: &mut wgpu::CommandEncoder) {
-        let indirect = &self.buffers[Binding::Indirect];
-        encoder.clear_buffer(indirect, 0, None);
-        let label = Some("deboor tessellation");
-        let mut pass = encoder
-            .begin_compute_pass(&wgpu::ComputePassDescriptor { label, ..Default::default() });
-        for (stage, (pipeline, bind_group)) in STAGES.iter().zip(&self.stages) {
-            pass.set_pipeline(pipeline);
-            pass.set_bind_group(0, bind_group, &[]);
-            match stage.groups {
-                Groups::One => pass.dispatch_workgroups(1, 1, 1),
-                Groups::PerBlock(each, items) => {
-                    let blocks = self.count_of(items).div_ceil(LANES);
-                    pass.dispatch_workgroups((blocks * each).div_ceil(LANES) as u32, 1, 1);
-                }
-                Groups::Written(at) => pass.dispatch_workgroups_indirect(indirect, at as u64),
-            }
-        }
+        self.commands.record(encoder);
     }
 
-    fn count_of(&self, items: Items) -> usize {
-        let runs = self.buffers[Binding::Runs].size() as usize / size_of::<[u32; 4]>();
-        match items {
-            Items::Instances => self.frame.instance_count as usize,
-            Items::Slots => self.frame.slot_count as usize,
-            Items::SlotsAndRuns => runs.max(self.frame.slot_count as usize + 1),
-        }
+    /// The work that [`record`](Self::record) records, to put into your own compute pass or to time.
+    pub fn commands(&self) -> &Commands {
+        &self.commands
     }
 
     /// Draws the mesh with the pass's pipeline, from vertex buffer 0.
@@ -289,7 +263,7 @@ impl Tessellator {
 
     /// The dispatches of a frame, which are the same for any surfaces or model.
     pub fn dispatch_count(&self) -> usize {
-        self.stages.len()
+        self.commands.dispatch_count()
     }
 
     /// The size of all its buffers, in bytes.

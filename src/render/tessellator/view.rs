@@ -40,7 +40,7 @@ pub struct Frame {
     pub spare_steps: u32,
     pub edge_rank: u32,
     pub least_edged: f32,
-    pub padding: u32,
+    pub zero: u32,
 }
 
 impl View {
