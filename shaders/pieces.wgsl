@@ -6,6 +6,8 @@
 
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn main(invocation: Invocation) {
+    // Every pass binds the whole of a bank.
+    _ = head_quad(0u);
     let spline = spline_at(0u);
     let item = first_item(invocation, 1u);
     let span = item / POINTS_U;

@@ -49,6 +49,10 @@ fn check_buffer_input<const N: usize>(
     }
 }
 
+fn widened(values: &[f32]) -> Vec<f64> {
+    values.iter().map(|&x| x.into()).collect()
+}
+
 fn narrow<const N: usize>(at: &[[f64; N]]) -> Vec<f32> {
     at.as_flattened().iter().map(|&t| t as f32).collect()
 }
@@ -170,9 +174,7 @@ fn a_4096_grid_is_right_within_downlevel_limits() {
 }
 
 fn assert_same_vertices(found: &[Vertex], expected: &[Vertex]) {
-    let widen = |vertices| {
-        bytemuck::cast_slice::<_, f32>(vertices).iter().map(|&x| f64::from(x)).collect::<Vec<_>>()
-    };
+    let widen = |vertices| widened(bytemuck::cast_slice(vertices));
     compare(&widen(found), &widen(expected), 1e-5, "vertices");
 }
 
@@ -199,9 +201,9 @@ fn tiny_limits_cut_up_splines_parameters_and_meshes() {
         for (batch, on_host) in same.into_iter().chain([(on_gpu, Batch::points(&at))]) {
             let expected = Path::CpuOnce.evaluate(&surfaces, &on_host).unwrap();
             compare(&resident(&context, &evaluator, &batch).0, &expected, 2e-6, "resident");
-            let mut found = vec![0.0; expected.len()];
+            let mut found = vec![0.0f32; expected.len()];
             pollster::block_on(evaluator.evaluate_async(&batch, &mut found)).unwrap();
-            compare(&found, &expected, 2e-6, "read back");
+            compare(&widened(&found), &expected, 2e-6, "read back");
         }
         for sizes in [[5, 7], [67, 21]] {
             let (expected, found) =
@@ -432,6 +434,8 @@ fn misuse_and_excess_are_errors_that_leave_the_device_usable() {
         out.destroy();
         assert!(matches!(error(Batch::grid(3), &out), GpuError::Device { .. }));
 
+        assert_eq!(evaluator.evaluate(&Batch::grid(3), &mut [0.0f64; 3]), Err(GpuError::OutputTooWide));
+
         let long = Random(6).spline([1], [50_000], 1, false);
         assert!(matches!(Evaluator::new(&context, &long), Err(GpuError::TooLarge { .. })));
         let sphere = Evaluator::new(&context, &Surface::sphere(1.0).unwrap()).unwrap();
@@ -479,13 +483,13 @@ fn several_threads_share_a_context_and_an_evaluator() {
                 scope.spawn(move || {
                     for count in (1..10).map(|round| 500 * round + thread) {
                         let (batch, mut found) =
-                            (Batch::grid(count).derivative(thread % 2), vec![0.0; 2 * count]);
+                            (Batch::grid(count).derivative(thread % 2), vec![0.0f32; 2 * count]);
                         pollster::block_on(assert_send(
                             evaluator.evaluate_async(&batch, &mut found),
                         ))
                         .unwrap();
                         compare(
-                            &found,
+                            &widened(&found),
                             &Path::CpuOnce.evaluate(curve, &batch).unwrap(),
                             2e-6,
                             "threads",

@@ -84,7 +84,8 @@ fn evaluators_and_their_checks() {
         );
 
         let out = buffer(context, &[0; 12]);
-        let commands = yielding(curve.commands_async(&Batch::grid(3).derivative(1), &out));
+        yielding(curve.warm_up_async(&Batch::grid(0).derivative(1)));
+        let commands = curve.commands(&Batch::grid(3).derivative(1), &out).unwrap();
         let mut encoder = context.device().create_command_encoder(&Default::default());
         commands.record(&mut encoder);
         context.queue().submit([encoder.finish()]);
@@ -101,10 +102,9 @@ fn warm_kernels_leave_nothing_to_wait_for() {
             (Evaluator::new(context, &torus).unwrap(), buffer(context, &[0; 2400]));
         yielding(evaluator.warm_up_async(&Batch::points::<f32>(&[]).normals()));
         yielding(evaluator.warm_up_mesh_grid_async());
-        let commands =
-            at_once(evaluator.commands_async(&Batch::points(&[0.0f32; 200]).normals(), &out));
-        assert_eq!(commands.dispatch_count(), 1);
-        assert_eq!(at_once(evaluator.mesh_grid_buffers_async([300, 20])).vertex_count(), 6000);
+        at_once(evaluator.warm_up_async(&Batch::points(&[0.0f32; 200]).normals()));
+        let commands = at_once(evaluator.mesh_grid_vertex_commands_async([15, 5], &out, 0));
+        assert_eq!(commands.dispatch_count(), 2);
         let mesh = yielding(evaluator.mesh_grid_async([9, 7]));
         assert_eq!(mesh.triangles, cpu::mesh_grid(&torus, [9, 7]).unwrap().triangles);
     });

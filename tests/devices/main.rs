@@ -9,6 +9,8 @@ mod common;
 #[cfg(all(feature = "cli", target_os = "linux"))]
 mod driver;
 mod futures;
+mod moving;
 mod parameters;
+mod sizes;
 #[path = "../paths/mod.rs"]
 mod paths;

@@ -167,7 +167,7 @@ fn nan_and_infinity_in_a_buffer_are_told_by_their_bits() {
             };
             let check = |batch: Batch<'_, 1>, expected: &[f64]| {
                 let mut found = vec![-1.0; expected.len()];
-                evaluator.evaluate(&batch, &mut found).unwrap();
+                paths::evaluate_widened(&evaluator, &batch, &mut found).unwrap();
                 compare(&found, expected, 0.0, &context.adapter_name());
             };
             let (plain, named) = (upload(&at), upload(&[nan, 0.5, 0.0, 0.5, f64::INFINITY, 0.5]));
@@ -187,15 +187,15 @@ fn a_mesh_of_any_shape_has_an_invocation_for_each_vertex_until_a_large_gpu_is_fu
     for context in contexts() {
         let evaluator = Evaluator::new(context, &torus).unwrap();
         let invocations =
-            |sizes| 64 * evaluator.mesh_grid_buffers(sizes).unwrap().commands().workgroup_count();
+            |sizes| 128 * evaluator.mesh_grid_buffers(sizes).unwrap().commands().workgroup_count();
         for sizes in [[256, 256], [4096, 16], [16, 4096]] {
             let cells = (sizes[0] - 1) * (sizes[1] - 1);
             assert!(invocations(sizes) >= 65_536 + cells, "{sizes:?}");
         }
-        assert!((2 << 17..4 << 17).contains(&invocations([1024, 1024])));
+        assert!((2 << 18..4 << 18).contains(&invocations([1024, 1024])));
 
         // Strips of several lines, the last one short, that pass knots and end at a pole.
-        let (sphere, sizes) = (Surface::sphere(1.0).unwrap(), [1000, 401]);
+        let (sphere, sizes) = (Surface::sphere(1.0).unwrap(), [2000, 401]);
         let mesh = Evaluator::new(context, &sphere).unwrap().mesh_grid(sizes).unwrap();
         let expected = deboor::cpu::mesh_grid(&sphere, sizes).unwrap();
         assert!(mesh.triangles == expected.triangles);

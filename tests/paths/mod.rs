@@ -71,7 +71,7 @@ impl Path {
             #[cfg(feature = "gpu")]
             Self::Gpu(context, precision) => {
                 let evaluator = gpu::Evaluator::with_precision(context, splines, precision);
-                match evaluator.and_then(|evaluator| evaluator.evaluate(batch, &mut out)) {
+                match evaluator.and_then(|evaluator| evaluate_widened(&evaluator, batch, &mut out)) {
                     Err(GpuError::Batch(error)) => return Err(error),
                     result => result.unwrap_or_else(|error| panic!("{self}: {error}")),
                 }
@@ -93,6 +93,22 @@ impl Path {
         let degrees = splines.as_ref()[0].degrees();
         compare(&found, expected, bound, &format!("{self}, degrees {degrees:?}"));
     }
+}
+
+/// Evaluates in the evaluator's precision, whichever that is, and gives f64.
+#[cfg(feature = "gpu")]
+pub fn evaluate_widened<const N: usize>(
+    evaluator: &gpu::Evaluator<N>,
+    batch: &Batch<'_, N>,
+    out: &mut [f64],
+) -> Result<(), GpuError> {
+    if evaluator.precision() == Precision::F64 {
+        return evaluator.evaluate(batch, out);
+    }
+    let mut narrow: Vec<f32> = out.iter().map(|&x| x as f32).collect();
+    evaluator.evaluate(batch, &mut narrow)?;
+    out.iter_mut().zip(narrow).for_each(|(out, x)| *out = x.into());
+    Ok(())
 }
 
 #[track_caller]
