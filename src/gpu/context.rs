@@ -6,13 +6,21 @@ use std::future::poll_fn;
 use std::pin::Pin;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
+use std::task::Poll;
+use std::time::{Duration, Instant};
 
 use futures_channel::oneshot;
 
+use super::drivers::with_driver_lock;
 use super::turn::{Turn, in_turns};
 use super::verdicts::{Verdict, Verdicts};
 use super::waiting::{aside, block_on, check_can_wait, may_block, pause};
 use super::{GpuError, Precision, loss};
+
+/// How long one wait may last. A card's largest job takes seconds, and software is a thousand times
+/// slower. A browser has a watchdog of its own.
+const WAIT_LIMIT: Duration = Duration::from_secs(5 * 60);
+const SOFTWARE_WAIT_LIMIT: Duration = Duration::from_secs(2 * 60 * 60);
 
 pub(super) fn can_compute(limits: &wgpu::Limits) -> bool {
     limits.max_storage_buffers_per_shader_stage >= 4
@@ -35,19 +43,44 @@ fn describe(info: &wgpu::AdapterInfo) -> String {
 }
 
 /// A device to work on. Clones share its pipelines and staging buffers, and any thread may use one.
+///
+/// A context is equal to its clones only.
 #[derive(Clone, Debug)]
 pub struct Context(Arc<Shared>);
 
+impl PartialEq for Context {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
 #[derive(Debug)]
 struct Shared {
-    device: wgpu::Device,
-    queue: wgpu::Queue,
+    /// Only dropping takes them.
+    handles: Option<Handles>,
     limits: wgpu::Limits,
     is_gl: bool,
+    is_software: bool,
     submits_one_at_a_time: bool,
+    wait_limit: Duration,
     is_lost: AtomicBool,
     verdicts: Verdicts,
     extensions: Mutex<HashMap<TypeId, Arc<dyn Any + Send + Sync>>>,
+}
+
+#[derive(Clone, Debug)]
+struct Handles {
+    device: wgpu::Device,
+    queue: wgpu::Queue,
+}
+
+impl Drop for Shared {
+    fn drop(&mut self) {
+        let _turn = Turn::take(self.is_gl);
+        // Each resource keeps the device alive, so they go first.
+        self.extensions = Mutex::default();
+        with_driver_lock(|| self.handles = None);
+    }
 }
 
 impl Context {
@@ -58,13 +91,15 @@ impl Context {
             return Err(GpuError::NoCompute { adapter: describe(&device.adapter_info()) });
         }
         let info = device.adapter_info();
+        let is_software = info.device_type == wgpu::DeviceType::Cpu;
         Ok(Self(Arc::new(Shared {
-            device: device.clone(),
-            queue: queue.clone(),
+            handles: Some(Handles { device: device.clone(), queue: queue.clone() }),
             limits,
             is_gl: info.backend == wgpu::Backend::Gl,
+            is_software,
             submits_one_at_a_time: info.backend == wgpu::Backend::Vulkan
                 && info.driver == "llvmpipe",
+            wait_limit: if is_software { SOFTWARE_WAIT_LIMIT } else { WAIT_LIMIT },
             is_lost: AtomicBool::new(false),
             verdicts: Verdicts::default(),
             extensions: Mutex::default(),
@@ -73,17 +108,26 @@ impl Context {
 
     /// The device.
     pub fn device(&self) -> &wgpu::Device {
-        &self.0.device
+        &self.handles().device
     }
 
     /// Its queue.
     pub fn queue(&self) -> &wgpu::Queue {
-        &self.0.queue
+        &self.handles().queue
+    }
+
+    fn handles(&self) -> &Handles {
+        self.0.handles.as_ref().expect("only dropping takes the handles")
     }
 
     /// The adapter's name and back end, for messages and for labelling timings.
     pub fn adapter_name(&self) -> String {
         describe(&self.device().adapter_info())
+    }
+
+    /// Whether the adapter is a driver that computes on the CPU.
+    pub fn is_software(&self) -> bool {
+        self.0.is_software
     }
 
     /// Whether shaders on this device can compute in a precision.
@@ -95,12 +139,12 @@ impl Context {
     /// because the device is lost, this gives an error.
     pub fn poll(&self) -> Result<(), GpuError> {
         match Turn::try_take(self.0.is_gl) {
-            Some(_turn) => self.poll_as(wgpu::PollType::Poll),
+            Some(_turn) => self.poll_as(wgpu::PollType::Poll).map(drop),
             None => Ok(()),
         }
     }
 
-    /// Waits until all submitted work is done, or the device is lost.
+    /// Waits until all submitted work is done, or the device is [lost](super#a-lost-device).
     pub fn finish(&self) -> Result<(), GpuError> {
         block_on(self.finish_async())
     }
@@ -165,11 +209,19 @@ impl Context {
         limits.max_storage_buffer_binding_size.min(limits.max_buffer_size).min(1 << 31)
     }
 
-    fn poll_as(&self, kind: wgpu::PollType) -> Result<(), GpuError> {
+    /// Gives `false` if a wait ran out of time.
+    fn poll_as(&self, kind: wgpu::PollType) -> Result<bool, GpuError> {
         self.check_not_lost()?;
         let outcome = loss::poll(self.device(), kind);
         self.0.is_lost.fetch_or(outcome.is_err(), Ordering::Relaxed);
         outcome
+    }
+
+    fn give_up(&self) -> GpuError {
+        self.0.is_lost.store(true, Ordering::Relaxed);
+        // Dropping a queue waits for its work, with no limit.
+        std::mem::forget(self.handles().clone());
+        GpuError::TimedOut { limit: self.0.wait_limit }
     }
 
     fn check_not_lost(&self) -> Result<(), GpuError> {
@@ -185,14 +237,25 @@ impl Context {
     ) -> Result<T, GpuError> {
         check_can_wait()?;
         pause().await;
+        // A browser has no `Instant`.
+        let start = cfg!(not(target_family = "wasm")).then(Instant::now);
+        let is_late = || start.is_some_and(|start| start.elapsed() >= self.0.wait_limit);
         poll_fn(|task| {
-            self.poll_as(match may_block() {
-                true => {
-                    wgpu::PollType::Wait { submission_index: submission.clone(), timeout: None }
-                }
+            let timeout = Some(self.0.wait_limit);
+            let kind = match may_block() {
+                true => wgpu::PollType::Wait { submission_index: submission.clone(), timeout },
                 false => wgpu::PollType::Poll,
-            })?;
+            };
+            while !self.poll_as(kind.clone())? {
+                // OpenGL cuts each wait short after a few seconds.
+                if !self.0.is_gl || is_late() {
+                    return Poll::Ready(Err(self.give_up()));
+                }
+            }
             let outcome = Pin::new(&mut answer).poll(task);
+            if outcome.is_pending() && !may_block() && is_late() {
+                return Poll::Ready(Err(self.give_up()));
+            }
             // A browser calls back by itself, and a native device only when it is polled.
             if outcome.is_pending() && !may_block() && cfg!(not(target_family = "wasm")) {
                 task.waker().wake_by_ref();
@@ -256,4 +319,20 @@ impl Context {
 
 fn reported(error: &wgpu::Error) -> GpuError {
     GpuError::Device { message: error.to_string().split_whitespace().collect::<Vec<_>>().join(" ") }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_future_that_is_never_answered_gives_up() {
+        let limit = Duration::from_millis(1);
+        let mut context = Context::request().unwrap();
+        Arc::get_mut(&mut context.0).unwrap().wait_limit = limit;
+        let (_silent, answer) = oneshot::channel::<()>();
+        let outcome = pollster::block_on(context.in_turns(context.answer(None, answer)));
+        assert_eq!(outcome, Err(GpuError::TimedOut { limit }));
+        assert_eq!(context.finish(), Err(GpuError::DeviceLost));
+    }
 }

@@ -12,14 +12,15 @@ use super::GpuError;
 
 thread_local!(static IS_POLLING: Cell<bool> = const { Cell::new(false) });
 
-/// `Device::poll`, with a lost device as an error.
-pub fn poll(device: &wgpu::Device, kind: wgpu::PollType) -> Result<(), GpuError> {
+/// `Device::poll`, with a lost device as an error. It gives `false` if a wait ran out of time.
+pub fn poll(device: &wgpu::Device, kind: wgpu::PollType) -> Result<bool, GpuError> {
     hide_losses_from_the_hook();
     let was_polling = IS_POLLING.replace(true);
     let outcome = panic::catch_unwind(AssertUnwindSafe(|| device.poll(kind)));
     IS_POLLING.set(was_polling);
     match outcome {
-        Ok(Ok(_)) => Ok(()),
+        Ok(Ok(_)) => Ok(true),
+        Ok(Err(wgpu::PollError::Timeout)) => Ok(false),
         // A callback of the application's has panicked.
         Err(payload) if !is_loss(&*payload) => panic::resume_unwind(payload),
         Ok(Err(_)) | Err(_) => Err(GpuError::DeviceLost),

@@ -28,12 +28,18 @@
 //! It is [`GpuError::DeviceLost`], from then on. wgpu reports a loss by a panic, which is caught, and
 //! which a hook put in front of yours keeps from being printed. With `panic = "abort"` it ends the
 //! process, as it would in a poll of your own.
+//!
+//! A device that leaves one wait unanswered for five minutes, or a software one for two hours, is
+//! [`GpuError::TimedOut`], and counts as lost from then on.
 
 mod adapters;
 mod checked;
 mod chunk;
 mod commands;
 mod context;
+mod cost;
+mod devices;
+mod drivers;
 mod error;
 mod evaluator;
 mod host_copy;
@@ -68,7 +74,10 @@ pub(crate) use checked::Checked;
 pub use commands::Commands;
 pub(crate) use commands::Groups;
 pub use context::Context;
-pub use error::GpuError;
+pub use cost::Work;
+pub use devices::{Choice, Devices};
+pub use drivers::with_driver_lock;
+pub use error::{DRIVER_ADVICE, GpuError};
 pub use evaluator::{Evaluator, Options};
 pub use library::ShaderLibrary;
 pub use mesh::MeshBuffers;

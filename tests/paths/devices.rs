@@ -32,8 +32,10 @@ pub fn take_turn() -> MutexGuard<'static, ()> {
 /// A new device with the given limits, as an application would make it.
 pub fn context_with(adapter: &wgpu::Adapter, limits: wgpu::Limits) -> Result<Context, GpuError> {
     let descriptor = wgpu::DeviceDescriptor { required_limits: limits, ..Default::default() };
-    let (device, queue) = pollster::block_on(adapter.request_device(&descriptor)).unwrap();
-    Context::new(&device, &queue)
+    gpu::with_driver_lock(|| {
+        let (device, queue) = pollster::block_on(adapter.request_device(&descriptor)).unwrap();
+        Context::new(&device, &queue)
+    })
 }
 
 pub fn buffer(context: &Context, contents: &[u8]) -> wgpu::Buffer {

@@ -1,11 +1,10 @@
-//! `--device` and `--threads`: where a command's work runs.
+//! `--device`, `--adapter` and `--threads`: where a command's work runs.
 
 use anyhow::{Context as _, Result};
-use deboor::gpu::{self, GpuError, Precision};
-use deboor::wgpu::DeviceType;
+use deboor::gpu::{Choice, Context, Devices, GpuError, Precision, Work};
 use rayon::ThreadPoolBuilder;
 
-use crate::cost::Work;
+use crate::flags::usage;
 use crate::output::tell;
 
 /// More threads than any machine has cores: a larger number is a slip.
@@ -64,58 +63,57 @@ impl ThreadArgs {
 }
 
 #[derive(clap::Args)]
+pub struct AdapterArgs {
+    /// The GPU to use, by its index in `deboor devices` [default: the best one that works]
+    #[arg(long = "adapter", value_name = "N")]
+    pub index: Option<usize>,
+}
+
+impl AdapterArgs {
+    pub fn open(&self) -> Result<Context, GpuError> {
+        Devices::new().get(self.index).inspect(|context| self.tell_of_idle_card(context))
+    }
+
+    pub fn tell_of_idle_card(&self, context: &Context) {
+        if let (None, Some(note)) = (self.index, context.idle_card_note()) {
+            tell(format_args!("note: {note}"));
+        }
+    }
+}
+
+#[derive(clap::Args)]
 pub struct DeviceArgs {
-    /// Where to compute. WGPU_BACKEND and WGPU_ADAPTER_NAME pick among adapters
+    /// Where to compute
     #[arg(long, value_enum, default_value_t = Device::Auto)]
     pub device: Device,
+
+    #[command(flatten)]
+    pub adapter: AdapterArgs,
 
     #[command(flatten)]
     pub threads: ThreadArgs,
 }
 
 impl DeviceArgs {
-    /// The GPU for a job, or `None` for the CPU.
-    pub fn gpu(&self, work: &Work) -> Result<Option<gpu::Context>> {
+    fn choice(&self) -> Choice {
         match self.device {
-            Device::Gpu => Ok(Some(gpu::Context::request()?)),
-            Device::Auto if work.repays_a_gpu(rayon::current_num_threads()) => {
-                let adapters = gpu::adapters();
-                let hardware =
-                    adapters.iter().filter(|a| a.get_info().device_type != DeviceType::Cpu);
-                let mut contexts =
-                    hardware.filter_map(|adapter| gpu::Context::on_adapter(adapter).ok());
-                Ok(contexts.find(|context| context.supports(work.precision)))
-            }
-            _ => Ok(None),
+            Device::Auto => Choice::Auto(self.adapter.index),
+            Device::Cpu => Choice::Cpu,
+            Device::Gpu => Choice::Gpu(self.adapter.index),
         }
     }
 
-    /// Passes on a result from the GPU. If the GPU failed and `auto` had chosen it, says so and
-    /// gives `None`, upon which the caller uses the CPU.
+    /// The GPU for a job, or `None` for the CPU.
+    pub fn gpu(&self, work: &Work) -> Result<Option<Context>> {
+        if self.device == Device::Cpu && self.adapter.index.is_some() {
+            return Err(usage("--adapter picks a GPU, and --device cpu uses none"));
+        }
+        let context = self.or_fall_back(Devices::new().choose(self.choice(), work))?.flatten();
+        Ok(context.inspect(|context| self.adapter.tell_of_idle_card(context)))
+    }
+
+    /// [`Choice::or_fall_back`], with its warning on standard error.
     pub fn or_fall_back<T>(&self, result: Result<T, GpuError>) -> Result<Option<T>, GpuError> {
-        match result {
-            Err(error) if self.device == Device::Auto && !matches!(error, GpuError::Batch(_)) => {
-                tell(format_args!("warning: {error}; using the CPU"));
-                Ok(None)
-            }
-            result => result.map(Some),
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn args(device: Device) -> DeviceArgs {
-        DeviceArgs { device, threads: ThreadArgs { threads: None } }
-    }
-
-    #[test]
-    fn only_auto_falls_back_from_a_wrong_answer() {
-        let (adapter, kernel, detail) = Default::default();
-        let wrong = Err::<(), _>(GpuError::WrongAnswer { adapter, kernel, detail });
-        assert_eq!(args(Device::Auto).or_fall_back(wrong.clone()), Ok(None));
-        assert!(args(Device::Gpu).or_fall_back(wrong).is_err());
+        self.choice().or_fall_back(result, |warning| tell(format_args!("warning: {warning}")))
     }
 }

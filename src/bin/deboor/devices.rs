@@ -2,7 +2,7 @@
 
 use std::fmt::Write as _;
 
-use anyhow::{Context as _, Result};
+use anyhow::Result;
 use deboor::gpu::{self, GpuError, Precision};
 use deboor::io::escape_terminal;
 use deboor::wgpu;
@@ -11,6 +11,8 @@ use serde_json::{Value, json};
 use crate::output;
 
 /// List the adapters, their limits, and whether each passes the known-answer check
+///
+/// The number before each is what --adapter takes.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -24,10 +26,12 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<()> {
     let mut lost = None;
-    let adapters: Vec<Value> = gpu::adapters().iter().map(|it| describe(it, &mut lost)).collect();
+    let adapters = gpu::adapters();
+    let adapters = adapters.iter().enumerate().map(|(index, it)| describe(index, it, &mut lost));
+    let adapters: Vec<Value> = adapters.collect();
     print(&args, &adapters)?;
     // A failed check is a finding. A lost device leaves the question open.
-    lost.map_or(Ok(()), |name| Err(GpuError::DeviceLost).context(name))
+    lost.map_or(Ok(()), Err)
 }
 
 fn print(args: &Args, adapters: &[Value]) -> Result<()> {
@@ -45,7 +49,17 @@ fn print(args: &Args, adapters: &[Value]) -> Result<()> {
             value => value.to_string(),
         };
         let mebibytes = |name: &str| adapter[name].as_u64().unwrap_or(0) >> 20;
-        writeln!(text, "\n{} on {}, {}", field("name"), field("backend"), field("type"))?;
+        writeln!(
+            text,
+            "\n{}: {} on {}, {}",
+            field("index"),
+            field("name"),
+            field("backend"),
+            field("type")
+        )?;
+        if !adapter["pci_bus_id"].is_null() {
+            writeln!(text, "  PCI bus id  {}", field("pci_bus_id"))?;
+        }
         writeln!(text, "  driver      {}", field("driver"))?;
         writeln!(
             text,
@@ -63,12 +77,14 @@ fn print(args: &Args, adapters: &[Value]) -> Result<()> {
     }
     if adapters.is_empty() {
         writeln!(text, "\n{}", GpuError::NoAdapter { filter: String::new() })?;
+    } else if adapters.iter().all(|adapter| adapter["type"] == "software") {
+        writeln!(text, "\nOnly software was found. To use a card, {}.", gpu::DRIVER_ADVICE)?;
     }
     output::print(&text)
 }
 
-/// `lost` gets the adapter's name if its device is lost.
-fn describe(adapter: &wgpu::Adapter, lost: &mut Option<String>) -> Value {
+/// `lost` gets the error if the adapter's device is lost.
+fn describe(index: usize, adapter: &wgpu::Adapter, lost: &mut Option<anyhow::Error>) -> Value {
     let (info, limits, context) =
         (adapter.get_info(), adapter.limits(), gpu::Context::on_adapter(adapter));
     let mut verdict = |precision| match context.clone().and_then(|context| context.check(precision))
@@ -76,14 +92,17 @@ fn describe(adapter: &wgpu::Adapter, lost: &mut Option<String>) -> Value {
         Ok(()) => "passed".to_owned(),
         Err(GpuError::NoF64 { .. }) => "not offered".to_owned(),
         Err(error) => {
-            if error == GpuError::DeviceLost {
-                *lost = Some(escape_terminal(&info.name).into_owned());
+            if matches!(error, GpuError::DeviceLost | GpuError::TimedOut { .. }) {
+                let name = escape_terminal(&info.name).into_owned();
+                lost.get_or_insert(anyhow::Error::new(error.clone()).context(name));
             }
             format!("failed: {error}")
         }
     };
     json!({
+        "index": index,
         "name": info.name,
+        "pci_bus_id": Some(&info.device_pci_bus_id).filter(|id| !id.is_empty()),
         "backend": format!("{:?}", info.backend),
         "type": match info.device_type {
             wgpu::DeviceType::DiscreteGpu => "discrete",

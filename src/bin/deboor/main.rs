@@ -9,7 +9,6 @@ mod bench;
 mod closest;
 mod completions;
 mod convert;
-mod cost;
 mod device;
 mod devices;
 mod eval;

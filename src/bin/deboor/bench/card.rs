@@ -70,7 +70,7 @@ impl Card {
         let device = context.device();
         let adapter = Adapter {
             name: context.adapter_name(),
-            is_software: device.adapter_info().device_type == wgpu::DeviceType::Cpu,
+            is_software: context.is_software(),
             has_timestamps: device.features().contains(wgpu::Features::TIMESTAMP_QUERY),
         };
         let sweeps = guarded(device, || Sweeps::new(device))?;

@@ -24,7 +24,7 @@ use self::card::{Card, FULL_ROWS};
 use self::inputs::{Net, Number};
 use self::measure::Rig;
 use self::report::{Report, Workload};
-use crate::device::{PrecisionArg, ThreadArgs};
+use crate::device::{AdapterArgs, PrecisionArg, ThreadArgs};
 use crate::output::shown;
 use crate::{input, output};
 
@@ -93,6 +93,9 @@ pub struct Args {
     output: Option<PathBuf>,
 
     #[command(flatten)]
+    adapter: AdapterArgs,
+
+    #[command(flatten)]
     threads: ThreadArgs,
 }
 
@@ -115,7 +118,7 @@ pub fn run(args: Args) -> Result<()> {
             prints_json: args.json,
             json_path: args.output.as_deref(),
         };
-        return table::run(&options, || Ok(gpu::Context::request()?));
+        return table::run(&options, || Ok(args.adapter.open()?));
     }
     let report = args.compare()?;
     if let Some(path) = &args.output {
@@ -152,7 +155,7 @@ impl Args {
         use GpuError::{NoAdapter, NoCompute, NoF64};
         let checked =
             |context: gpu::Context| context.check(self.precision.into()).map(|()| context);
-        match gpu::Context::request().and_then(checked) {
+        match self.adapter.open().and_then(checked) {
             Err(error @ (NoAdapter { .. } | NoCompute { .. } | NoF64 { .. })) => {
                 output::tell(format_args!("warning: {error}; timing the CPU alone"));
                 Ok(None)

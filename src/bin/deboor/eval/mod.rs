@@ -5,13 +5,12 @@ mod parameters;
 use std::path::PathBuf;
 
 use anyhow::{Context as _, Result, anyhow};
-use deboor::gpu::{self, GpuError};
+use deboor::gpu::{self, GpuError, Work};
 use deboor::io::TableWriter;
 use deboor::model::Geometry;
 use deboor::{Batch, BatchError, Outside, Scalar, Side, Spline, cpu};
 
 use self::parameters::Parameters;
-use crate::cost::{Work, piece_of};
 use crate::device::{Device, DeviceArgs, PrecisionArg};
 use crate::flags::usage;
 use crate::output::shown;
@@ -166,15 +165,8 @@ impl Args {
         };
         let rows = parameters.row_count();
 
-        let work = Work {
-            rows: rows.unwrap_or(0),
-            piece: piece_of(spline.degrees()),
-            derivatives: self.derivative_count(orders),
-            order: orders.iter().fold(0, |sum, order| order.saturating_add(sum)),
-            is_grid: N > 1 && self.at.is_none(),
-            row_bytes: columns * size_of::<T>() + parameters.row_bytes(),
-            precision,
-        };
+        let kind = self.with_quantities(parameters.empty_batch(), orders);
+        let work = Work::of_batch(spline, &kind, precision)?.with_rows(rows.unwrap_or(0));
         let upload = |context| gpu::Evaluator::with_precision(&context, spline, precision);
         let mut on_gpu = match self.device.gpu(&work)? {
             Some(context) => self.device.or_fall_back(upload(context))?,
@@ -206,12 +198,6 @@ impl Args {
             progress.advance(count as u64);
         }
         Ok(writer.finish()?)
-    }
-
-    /// How many partial derivatives a row is made from, at least.
-    fn derivative_count<const N: usize>(&self, orders: [usize; N]) -> usize {
-        let first = if self.tangents || self.normals || orders != [0; N] { 1 + N } else { 1 };
-        if self.curvature { (1 + N) * (2 + N) / 2 } else { first }
     }
 
     fn with_quantities<'a, const N: usize>(

@@ -39,11 +39,12 @@ impl<'a, const N: usize> Parameters<'a, N> {
         }
     }
 
-    /// The bytes that a GPU would be sent for each row.
-    pub fn row_bytes(&self) -> usize {
+    /// A batch of the same kind as the chunks, with no rows.
+    pub fn empty_batch(&self) -> Batch<'static, N> {
         match self {
-            Self::File { reader, .. } => N * if reader.is_f32() { 4 } else { 8 },
-            Self::Grid { .. } => 0,
+            Self::File { reader, .. } if reader.is_f32() => Batch::points::<f32>(&[]),
+            Self::File { .. } => Batch::points::<f64>(&[]),
+            Self::Grid { .. } => Batch::grid([0; N]),
         }
     }
 

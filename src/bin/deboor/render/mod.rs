@@ -7,7 +7,6 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context as _, Result, bail};
-use deboor::gpu::Context;
 use deboor::io::write_file;
 use deboor::render::{Picture, Renderer, Scene};
 
@@ -55,7 +54,8 @@ pub fn run(args: Args) -> Result<()> {
     check_not_input(&args.output, &[&args.input.model])?;
     set_up(&args.device)?;
     let model = args.input.read()?;
-    let (context, name) = (Context::request()?, || shown(&args.input.model));
+    let context = args.device.adapter.open()?;
+    let name = || shown(&args.input.model);
     let mut scene = Scene::new(&context, &model).with_context(name)?;
     let (style, camera) = args.style.with_camera(&args.camera, &scene, args.size);
     let picture = Renderer::new(&context)?.picture(&mut scene, &camera, &style, args.size);

@@ -6,13 +6,12 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context as _, Result, anyhow, bail};
 use deboor::glam::DVec3;
-use deboor::gpu::Context;
+use deboor::gpu::{Context, Work};
 use deboor::io::{MeshFormat, write_mesh};
 use deboor::mesh::MeshedModel;
 use deboor::model::{Geometry, Model};
 use deboor::tessellate::{self, MAX_TRIANGLES, Options, Plan, TessellateError};
 
-use crate::cost::Work;
 use crate::device::DeviceArgs;
 use crate::flags::positive;
 use crate::input::{MODEL_HELP, ModelArgs};
@@ -175,7 +174,9 @@ impl Job<'_> {
         let faces = model.shapes().iter().filter(|s| !matches!(s.geometry, Geometry::Curve(_)));
         let vertices = sizes.into_iter().fold(faces.count(), usize::saturating_mul);
         let on_gpu = |gpu: &Context| tessellate::grid_on_gpu(gpu, model, sizes);
-        self.on_device(Work::grid_mesh(model, vertices), on_gpu, || tessellate::grid(model, sizes))
+        self.on_device(Work::of_grid_mesh(model, vertices), on_gpu, || {
+            tessellate::grid(model, sizes)
+        })
     }
 
     fn to_tolerance(
@@ -196,7 +197,7 @@ impl Job<'_> {
         let plan = with_monitor(|monitor| Plan::monitored(model, &options, monitor))
             .with_context(|| shown(&self.input.model))?;
         report(&self.input.model, plan.notes(), self.input.strict)?;
-        let work = Work::vertices(model, plan.vertex_count());
+        let work = Work::of_vertices(model, plan.vertex_count());
         self.on_device(work, |gpu| plan.mesh_on_gpu(gpu), || plan.mesh())
     }
 

@@ -3,11 +3,13 @@
 use std::sync::Arc;
 
 use anyhow::{Context as _, Result, bail};
-use deboor::gpu::{Context, GpuError};
+use deboor::gpu::{self, Context, GpuError};
 use deboor::wgpu::{self, CurrentSurfaceTexture as Current};
 use winit::dpi::PhysicalSize;
 use winit::event_loop::ActiveEventLoop;
 use winit::window::Window;
+
+use crate::device::AdapterArgs;
 
 pub struct Screen {
     pub context: Context,
@@ -18,7 +20,13 @@ pub struct Screen {
 }
 
 impl Screen {
-    pub fn open(events: &ActiveEventLoop, title: &str, [width, height]: [u32; 2]) -> Result<Self> {
+    pub fn open(
+        events: &ActiveEventLoop,
+        title: &str,
+        [width, height]: [u32; 2],
+        wanted: &AdapterArgs,
+    ) -> Result<Self> {
+        let listed = wanted.index.map(listed_adapter).transpose()?;
         let size = PhysicalSize::new(width, height);
         let attributes = Window::default_attributes().with_title(title).with_inner_size(size);
         let window = Arc::new(events.create_window(attributes).context("cannot open a window")?);
@@ -28,7 +36,7 @@ impl Screen {
         );
         let no_adapter = || GpuError::NoAdapter { filter: " that can draw into a window".into() };
         let surface = instance.create_surface(window.clone()).map_err(|_| no_adapter())?;
-        let adapter = adapter_for(&instance, &surface).ok_or_else(no_adapter)?;
+        let adapter = adapter_for(&instance, &surface, listed).ok_or_else(no_adapter)?;
         let mut configuration =
             surface.get_default_config(&adapter, 1, 1).ok_or_else(no_adapter)?;
         let formats = surface.get_capabilities(&adapter).formats;
@@ -36,6 +44,7 @@ impl Screen {
             formats.into_iter().find(|format| format.is_srgb()).unwrap_or(configuration.format);
         configuration.present_mode = wgpu::PresentMode::AutoVsync;
         let context = Context::on_adapter(&adapter)?;
+        wanted.tell_of_idle_card(&context);
         Ok(Self { context, surface, window, configuration, is_configured: false })
     }
 
@@ -70,9 +79,21 @@ impl Screen {
     }
 }
 
-/// The adapter that `WGPU_ADAPTER_NAME` names, or else the most capable.
-fn adapter_for(instance: &wgpu::Instance, surface: &wgpu::Surface<'_>) -> Option<wgpu::Adapter> {
-    let Ok(name) = std::env::var("WGPU_ADAPTER_NAME") else {
+fn listed_adapter(index: usize) -> Result<wgpu::AdapterInfo, GpuError> {
+    let adapters = gpu::adapters();
+    let missing = GpuError::NoSuchAdapter { index, count: adapters.len() };
+    adapters.get(index).map(wgpu::Adapter::get_info).ok_or(missing)
+}
+
+/// The window's own handle on a `listed` adapter, or the one that `WGPU_ADAPTER_NAME` names, or else
+/// the most capable.
+fn adapter_for(
+    instance: &wgpu::Instance,
+    surface: &wgpu::Surface<'_>,
+    listed: Option<wgpu::AdapterInfo>,
+) -> Option<wgpu::Adapter> {
+    let name = listed.as_ref().map(|info| info.name.clone());
+    let Some(name) = name.or_else(|| std::env::var("WGPU_ADAPTER_NAME").ok()) else {
         let options = wgpu::RequestAdapterOptions {
             power_preference: wgpu::PowerPreference::HighPerformance,
             compatible_surface: Some(surface),
@@ -81,7 +102,12 @@ fn adapter_for(instance: &wgpu::Instance, surface: &wgpu::Surface<'_>) -> Option
         return pollster::block_on(instance.request_adapter(&options)).ok();
     };
     let is_named = |adapter: &wgpu::Adapter| {
-        adapter.get_info().name.to_lowercase().contains(&name.to_lowercase())
+        let info = adapter.get_info();
+        let is_same_card = |listed: &wgpu::AdapterInfo| {
+            listed.backend == info.backend && listed.device_pci_bus_id == info.device_pci_bus_id
+        };
+        info.name.to_lowercase().contains(&name.to_lowercase())
+            && listed.as_ref().is_none_or(is_same_card)
     };
     let adapters = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()));
     adapters.into_iter().find(|adapter| is_named(adapter) && adapter.is_surface_supported(surface))

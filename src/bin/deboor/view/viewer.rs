@@ -60,7 +60,8 @@ impl Viewer {
         model: &Model,
         watch: Watch,
     ) -> Result<Self> {
-        let screen = Screen::open(events, &shown(&args.input.model), args.size)?;
+        let screen =
+            Screen::open(events, &shown(&args.input.model), args.size, &args.device.adapter)?;
         let scene = scene_of(&args, &screen.context, model)?;
         let (style, camera) = args.style.with_camera(&args.camera, &scene, screen.size());
         let viewer = Self {
