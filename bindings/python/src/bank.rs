@@ -3,10 +3,9 @@
 use std::sync::{Arc, Mutex};
 
 use deboor::closest::Projector;
-use deboor::gpu::{self, GpuError, Precision};
+use deboor::gpu::{self, Context, GpuError, Precision};
 use deboor::{MAX_MAGNITUDE, Spline, SplineError, cpu};
 
-use crate::device::{Access, Device};
 use crate::fork::{Local, generation};
 use crate::threads::lock;
 
@@ -19,7 +18,7 @@ pub struct Bank<const N: usize> {
 }
 
 struct Upload<const N: usize> {
-    device: Arc<Device>,
+    context: Context,
     evaluator: Arc<gpu::Evaluator<N>>,
 }
 
@@ -64,20 +63,23 @@ impl<const N: usize> Bank<N> {
 
     pub fn on_gpu(
         &self,
-        access: Access,
+        context: &Context,
         precision: Precision,
     ) -> Result<Arc<gpu::Evaluator<N>>, GpuError> {
-        let (device, uploads) = (access.device()?, self.uploads.get());
+        let uploads = self.uploads.get();
         if let Some(mut uploads) = uploads.map(lock) {
-            uploads.retain(|upload| Arc::ptr_eq(&upload.device, &device));
-            if let Some(upload) = uploads.iter().find(|u| u.evaluator.precision() == precision) {
+            uploads.retain(|upload| upload.context == *context || upload.context.poll().is_ok());
+            let fits = |upload: &&Upload<N>| {
+                upload.context == *context && upload.evaluator.precision() == precision
+            };
+            if let Some(upload) = uploads.iter().find(fits) {
                 return Ok(upload.evaluator.clone());
             }
         }
-        let evaluator = gpu::Evaluator::with_precision(&device.context, self.splines(), precision)?;
+        let evaluator = gpu::Evaluator::with_precision(context, self.splines(), precision)?;
         let evaluator = Arc::new(evaluator);
         if let Some(uploads) = uploads {
-            lock(uploads).push(Upload { device, evaluator: evaluator.clone() });
+            lock(uploads).push(Upload { context: context.clone(), evaluator: evaluator.clone() });
         }
         Ok(evaluator)
     }

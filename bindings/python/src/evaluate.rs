@@ -1,14 +1,15 @@
 //! Evaluation into NumPy's arrays, and design matrices.
 
 use deboor::cpu::{self, Output};
-use deboor::gpu::{GpuError, Precision};
+use deboor::gpu::{Context, GpuError, Precision, Work};
 use deboor::{Batch, BatchError, Scalar, Spline, design};
 use numpy::{Element, PyArrayDyn, PyArrayMethods, PyReadwriteArrayDyn};
 use pyo3::prelude::*;
+use rayon::prelude::*;
 
 use crate::arguments::{Floats, choice};
 use crate::bank::{Bank, each};
-use crate::device::Access;
+use crate::device::Placement;
 use crate::failure::{Result, guarded};
 use crate::request::{Block, Blocks, Borrowed, Request};
 use crate::splines::Splines;
@@ -20,6 +21,8 @@ const MAX_COST_WITH_GIL: usize = 1 << 10;
 const MAX_COST_IN_PLACE: usize = 1 << 18;
 /// With so few rows the library starts no tasks, which would go to rayon's global pool.
 const MAX_ROWS_IN_PLACE: usize = 1 << 13;
+/// The rows that one thread copies at a time.
+const COPIED_ROWS: usize = 1 << 14;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Quantity {
@@ -40,6 +43,7 @@ impl Quantity {
     }
 }
 
+/// Gives what the caller should be warned of.
 #[pyfunction]
 pub fn evaluate(
     splines: &Splines,
@@ -47,7 +51,7 @@ pub fn evaluate(
     quantity: &str,
     device: &str,
     out: &Bound<'_, PyAny>,
-) -> Result<()> {
+) -> Result<Vec<String>> {
     let quantities = [
         ("values", Quantity::Values),
         ("tangents", Quantity::Tangents),
@@ -55,13 +59,12 @@ pub fn evaluate(
         ("curvature", Quantity::Curvature),
     ];
     let quantity = choice("the quantity", quantity, &quantities)?;
-    let on_gpu = choice("device", device, &[("cpu", false), ("gpu", true)])?;
-    let gpu = on_gpu.then(|| Access::new(out.py())).transpose()?;
+    let placement = Placement::new(device)?;
     let borrowed = Borrowed::new(request)?;
     let request = borrowed.request()?;
     guarded(|| {
         each!(splines.bank(), bank => {
-            let evaluation = Evaluation { bank: &bank, quantity, gpu };
+            let evaluation = Evaluation { bank: &bank, quantity, placement };
             match out.cast::<PyArrayDyn<f64>>() {
                 Ok(out) => evaluation.run(&request, out),
                 Err(_) => evaluation.run::<f32>(&request, out.cast().map_err(PyErr::from)?),
@@ -73,7 +76,7 @@ pub fn evaluate(
 struct Evaluation<'a, const N: usize> {
     bank: &'a Bank<N>,
     quantity: Quantity,
-    gpu: Option<Access>,
+    placement: Placement,
 }
 
 impl<const N: usize> Evaluation<'_, N> {
@@ -81,56 +84,85 @@ impl<const N: usize> Evaluation<'_, N> {
         &self,
         request: &Request<'_>,
         out: &Bound<'_, PyArrayDyn<T>>,
-    ) -> Result<()> {
-        let (py, mut out) = (out.py(), out.try_readwrite()?);
+    ) -> Result<Vec<String>> {
+        let py = out.py();
+        let mut out = out.try_readwrite()?;
         let out = out.as_slice_mut()?;
         let blocks = request.on(self.bank.splines(), self.quantity == Quantity::Values);
-        let (cost, rows) = (blocks.cost(), blocks.rows());
-        if self.gpu.is_some() || cost > MAX_COST_IN_PLACE || rows > MAX_ROWS_IN_PLACE {
-            return run_borrowing(py, |stop: &Stop| self.fill(&blocks, out, &|| stop.check()));
+        let cost = blocks.cost();
+        // Work that does not repay the pool would not repay a GPU either.
+        if self.placement.needs_gpu()
+            || cost > MAX_COST_IN_PLACE
+            || blocks.rows() > MAX_ROWS_IN_PLACE
+        {
+            return run_borrowing(py, |stop: &Stop| self.place(&blocks, out, stop));
         }
-        let mut in_place = || self.fill(&blocks, out, &|| Ok(()));
-        if cost <= MAX_COST_WITH_GIL { in_place() } else { py.detach(in_place) }
+        let mut in_place = || self.fill_on_cpu(&blocks, out, &|| false);
+        if cost <= MAX_COST_WITH_GIL { in_place() } else { py.detach(in_place) }?;
+        Ok(Vec::new())
     }
 
-    fn fill<T: Scalar>(
+    fn place<T: Scalar>(
         &self,
         blocks: &Blocks<'_, N>,
         out: &mut [T],
-        check: &dyn Fn() -> Result<()>,
-    ) -> Result<()> {
-        let (width, mut scratch) = (out.len() / blocks.rows().max(1), Vec::new());
-        for block in blocks.iter() {
-            check()?;
-            let length = block.rows.len() * width;
-            if blocks.layers == 1 || block.rows.len() == blocks.layer_rows() {
-                let start = block.place(0, width).start;
-                self.fill_block(&block, width, &mut out[start..][..blocks.layers * length])?;
-                continue;
-            }
-            scratch.resize(blocks.layers * length, T::default());
-            self.fill_block(&block, width, &mut scratch)?;
-            for (layer, rows) in scratch.chunks_exact(length).enumerate() {
-                out[block.place(layer, width)].copy_from_slice(rows);
-            }
+        stop: &Stop,
+    ) -> Result<Vec<String>> {
+        let mut notes = Vec::new();
+        let is_stopped = || stop.is_set();
+        let mut on_gpu = None;
+        if !self.placement.is_cpu() {
+            let batch = self.quantity.append(blocks.whole().batch);
+            let work = Work::of_batch(self.bank.splines(), &batch, precision_of::<T>())?;
+            let fill = |context: &Context| self.fill_on_gpu(context, blocks, out, &is_stopped);
+            on_gpu = self.placement.try_gpu(&work, &mut notes, fill)?;
+        }
+        if on_gpu.is_none() {
+            self.fill_on_cpu(blocks, out, &is_stopped)?;
+        }
+        stop.check().map(|()| notes)
+    }
+
+    fn fill_on_cpu<T: Scalar>(
+        &self,
+        blocks: &Blocks<'_, N>,
+        out: &mut [T],
+        is_stopped: &dyn Fn() -> bool,
+    ) -> Result<(), BatchError> {
+        let mut filler = Filler::new(blocks, out);
+        let width = filler.width;
+        for block in blocks.iter().take_while(|_| !is_stopped()) {
+            filler
+                .fill(&block, width, |out| self.on_cpu(&block.batch, width, out))
+                .map_err(|error| block.locate(0, error))?;
         }
         Ok(())
     }
 
-    fn fill_block<T: Scalar>(
+    fn fill_on_gpu<T: Scalar>(
         &self,
-        block: &Block<'_, N>,
-        width: usize,
+        context: &Context,
+        blocks: &Blocks<'_, N>,
         out: &mut [T],
-    ) -> Result<()> {
-        let result = match self.gpu {
-            None => self.on_cpu(&block.batch, width, out).map_err(GpuError::Batch),
-            Some(access) => self.on_gpu(access, &block.batch, width, out),
+        is_stopped: &dyn Fn() -> bool,
+    ) -> Result<(), GpuError> {
+        let evaluator = self.bank.on_gpu(context, precision_of::<T>())?;
+        let mut filler = Filler::new(blocks, out);
+        // Any other quantity comes with its position in front.
+        let position = self.bank.first().dimension();
+        let columns = filler.width + if self.quantity == Quantity::Values { 0 } else { position };
+        let count = match context.is_software() {
+            true => blocks.count(),
+            false => blocks.count_on_card(columns * size_of::<T>()),
         };
-        result.map_err(|error| match error {
-            GpuError::Batch(error) => block.failure(0, error),
-            error => error.into(),
-        })
+        for block in blocks.cut(count).take_while(|_| !is_stopped()) {
+            let batch = self.quantity.append(block.batch);
+            match filler.fill(&block, columns, |out| evaluator.evaluate(&batch, out)) {
+                Err(GpuError::Batch(error)) => return Err(block.locate(0, error).into()),
+                result => result?,
+            }
+        }
+        Ok(())
     }
 
     fn on_cpu<T: Scalar>(
@@ -157,27 +189,58 @@ impl<const N: usize> Evaluation<'_, N> {
             false => kept.evaluate_into(batch, [output]),
         }
     }
+}
 
-    fn on_gpu<T: Scalar>(
-        &self,
-        access: Access,
-        batch: &Batch<'_, N>,
-        width: usize,
-        out: &mut [T],
-    ) -> Result<(), GpuError> {
-        let precision = if size_of::<T>() == 4 { Precision::F32 } else { Precision::F64 };
-        let evaluator = self.bank.on_gpu(access, precision)?;
-        if self.quantity == Quantity::Values {
-            return evaluator.evaluate(batch, out);
+fn precision_of<T>() -> Precision {
+    if size_of::<T>() == size_of::<f32>() { Precision::F32 } else { Precision::F64 }
+}
+
+/// Puts the rows of blocks in their places in the result.
+struct Filler<'a, T> {
+    out: &'a mut [T],
+    layers: usize,
+    /// The numbers in a row of the result.
+    width: usize,
+    /// Kept from block to block, since new memory is slow to touch.
+    scratch: Vec<T>,
+}
+
+impl<'a, T: Scalar> Filler<'a, T> {
+    fn new<const N: usize>(blocks: &Blocks<'_, N>, out: &'a mut [T]) -> Self {
+        let width = out.len() / blocks.rows().max(1);
+        Self { out, layers: blocks.layers, width, scratch: Vec::new() }
+    }
+
+    /// `evaluate` writes the block's rows of each layer in turn, with `columns` numbers each, of
+    /// which the last are wanted.
+    fn fill<E, const N: usize>(
+        &mut self,
+        block: &Block<'_, N>,
+        columns: usize,
+        evaluate: impl FnOnce(&mut [T]) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let width = self.width;
+        let place = block.place(0, width);
+        let is_contiguous = self.layers == 1 || self.layers * place.len() == self.out.len();
+        if self.out.is_empty() || (is_contiguous && columns == width) {
+            return evaluate(&mut self.out[place.start..][..self.layers * place.len()]);
         }
-        // Each row comes with its position in front.
-        let batch = self.quantity.append(*batch);
-        let [rows, columns] = batch.shape(self.bank.splines())?;
-        let mut whole = vec![T::default(); rows * columns];
-        evaluator.evaluate(&batch, &mut whole)?;
-        for (out, row) in out.chunks_exact_mut(width.max(1)).zip(whole.chunks_exact(columns)) {
-            out.copy_from_slice(&row[columns - width..]);
+        let each = block.rows.len() * columns;
+        if self.scratch.len() < self.layers * each {
+            self.scratch = bytemuck::zeroed_vec(self.layers * each);
         }
+        let scratch = &mut self.scratch[..self.layers * each];
+        evaluate(scratch)?;
+        let layer_length = self.out.len() / self.layers;
+        let layers = self.out.par_chunks_mut(layer_length);
+        layers.zip(scratch.par_chunks(each)).for_each(|(layer, rows)| {
+            let runs = layer[place.clone()].par_chunks_mut(COPIED_ROWS * width);
+            runs.zip(rows.par_chunks(COPIED_ROWS * columns)).for_each(|(out, rows)| {
+                for (out, row) in out.chunks_exact_mut(width).zip(rows.chunks_exact(columns)) {
+                    out.copy_from_slice(&row[columns - width..]);
+                }
+            });
+        });
         Ok(())
     }
 }
@@ -195,7 +258,7 @@ fn for_each_run<const N: usize>(
         for block in blocks.iter() {
             stop.check()?;
             let first_column = layer * own[0].point_count();
-            task(own, first_column, &block, layer).map_err(|error| block.failure(layer, error))?;
+            task(own, first_column, &block, layer).map_err(|error| block.locate(layer, error))?;
         }
     }
     Ok(())

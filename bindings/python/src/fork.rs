@@ -19,6 +19,7 @@ pub fn generation() -> usize {
 #[pyfunction]
 pub fn after_fork() {
     GENERATION.fetch_add(1, Relaxed);
+    crate::device::after_fork();
 }
 
 /// A value that only the process which made it may use or drop.

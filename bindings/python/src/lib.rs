@@ -31,7 +31,7 @@ mod _native {
         calculus::{ArcLength, continuity, integral, zeros},
         closest::{closest_in_model, closest_on_spline},
         construct::{from_polygon, loft, primitive},
-        device::adapter_name,
+        device::{adapter_name, adapters, has_float64},
         evaluate::{add_transposed, design_matrix, evaluate},
         files::{read, write_file, write_mesh, write_model},
         fit::{Samples, approximate, fit_scattered, interpolate_derivatives, parameters_along},

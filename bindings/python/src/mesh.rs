@@ -2,15 +2,15 @@
 
 use std::sync::Arc;
 
+use deboor::gpu::Work;
 use deboor::io::{mesh_arrays, mesh_as_model, summarize_notes};
 use deboor::mesh::MeshedModel;
-use deboor::tessellate::{Options, Plan};
+use deboor::tessellate::{Options, Plan, TessellateError};
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
-use crate::arguments::choice;
-use crate::device::Access;
+use crate::device::Placement;
 use crate::failure::{Result, guarded};
 use crate::model::Model;
 use crate::pickle;
@@ -76,18 +76,25 @@ pub fn tessellate(
     options = angle.map_or(options, |radians| options.angle(radians));
     options = gap.map_or(options, |distance| options.gap(distance));
     options = max_triangles.map_or(options, |count| options.max_triangles(count));
-    let on_gpu = choice("device", device, &[("cpu", false), ("gpu", true)])?;
-    let (model, gpu) = (model.0.clone(), on_gpu.then(|| Access::new(py)).transpose()?);
+    let placement = Placement::new(device)?;
+    let model = model.0.clone();
     let work = move |stop: &Stop| {
-        let device = gpu.map(Access::device).transpose()?;
+        if placement.needs_gpu() {
+            // Planning may take long, and would be in vain.
+            placement.context()?;
+        }
         let plan = Plan::monitored(&model, &options, &stop.monitor())?;
         stop.check()?;
-        let meshed = match device {
-            Some(device) => plan.mesh_on_gpu(&device.context)?,
-            None => plan.mesh()?,
-        };
-        Ok((Mesh(Arc::new(meshed)), summarize_notes(plan.notes())))
+        let mut notes = summarize_notes(plan.notes());
+        let work = Work::of_vertices(&model, plan.vertex_count());
+        let on_gpu =
+            placement.try_gpu(&work, &mut notes, |context| match plan.mesh_on_gpu(context) {
+                Err(TessellateError::Gpu(error)) => Err(error),
+                result => Ok(result),
+            })?;
+        let meshed = on_gpu.unwrap_or_else(|| plan.mesh())?;
+        Ok((Mesh(Arc::new(meshed)), notes))
     };
     // A driver must not be left working while the process ends.
-    if on_gpu { run_borrowing(py, work) } else { run(py, work) }
+    if placement.is_cpu() { run(py, work) } else { run_borrowing(py, work) }
 }

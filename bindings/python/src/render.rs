@@ -1,5 +1,8 @@
 //! Pictures of models.
 
+use std::sync::Mutex;
+
+use deboor::gpu::Context;
 use deboor::io::summarize_notes;
 use deboor::model::Color;
 use deboor::render::{Edges, Mode, Picture, Renderer, Scene, Section, Style, Viewpoint};
@@ -8,11 +11,14 @@ use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
 use crate::arguments::choice;
-use crate::device::Access;
+use crate::device::Placement;
 use crate::failure::{Failure, Result};
 use crate::model::Model;
 use crate::splines::Array;
 use crate::threads::{lock, run_borrowing};
+
+/// The last renderer, which keeps its pipelines. Whoever draws takes it out, and puts it back.
+static RENDERER: Mutex<Option<(Context, Renderer)>> = Mutex::new(None);
 
 /// The keywords of `render`, as `_image.py` has checked them.
 #[derive(FromPyObject)]
@@ -73,22 +79,25 @@ pub fn render<'py>(
     py: Python<'py>,
     model: &Model,
     options: Options,
+    device: &str,
 ) -> Result<(Array<'py, u8>, Vec<String>)> {
     Picture::check_size(options.size)?;
-    let (style, access) = (options.style()?, Access::new(py)?);
+    let style = options.style()?;
+    let placement = Placement::new(device)?;
     let (picture, notes) = run_borrowing(py, |stop| {
-        let device = access.device()?;
-        let mut scene = Scene::new(&device.context, &model.0)?;
+        let context = placement.context()?;
+        let mut scene = Scene::new(&context, &model.0)?;
         stop.check()?;
         let camera = options.viewpoint().camera(&scene, &style, options.size);
-        let kept = lock(&device.renderer).take();
-        let mut renderer = kept.map_or_else(|| Renderer::new(&device.context), Ok)?;
+        let kept = lock(&RENDERER).take().filter(|(owner, _)| *owner == context);
+        let mut renderer = kept.map_or_else(|| Renderer::new(&context), |(_, kept)| Ok(kept))?;
         let picture = renderer.picture(&mut scene, &camera, &style, options.size);
-        *lock(&device.renderer) = Some(renderer);
+        *lock(&RENDERER) = Some((context.clone(), renderer));
         let (picture, mut notes) = (picture?, summarize_notes(&scene.notes()));
         if scene.statistics()?.coarsening > 1.0 {
             notes.push("the device's buffers hold only a coarser mesh than this view needs".into());
         }
+        notes.extend(placement.note_on(&context));
         Ok((picture, notes))
     })?;
     Ok((picture.pixels.into_flattened().into_pyarray(py), notes))

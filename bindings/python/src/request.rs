@@ -7,10 +7,14 @@ use numpy::{PyArrayDyn, PyArrayMethods, PyReadonlyArrayDyn};
 use pyo3::prelude::*;
 
 use crate::arguments::{Floats, choice};
-use crate::failure::{Failure, Result};
+use crate::failure::Result;
 
 /// The products of a control point and a B-spline in one block: a tenth of a second's worth.
 const BLOCK_COST: usize = 1 << 28;
+/// The same for a card. Each block fills and drains its queue of transfers, so blocks are as large
+/// as Ctrl-C allows: about a tenth of a second of the bus, or of a modest card.
+const CARD_BLOCK_COST: usize = 1 << 35;
+const CARD_BLOCK_BYTES: usize = 1 << 29;
 /// About how much more a derivative, a normal or a curvature costs than a position.
 const DERIVATIVE_COST: usize = 8;
 
@@ -142,10 +146,28 @@ impl<'a, const N: usize> Blocks<'a, N> {
         self.rows().saturating_mul(self.row_cost)
     }
 
-    /// There is always one, so that an empty request is checked too.
+    /// The blocks for the CPU.
     pub fn iter(&self) -> impl Iterator<Item = Block<'a, N>> {
-        let count = self.cost().div_ceil(BLOCK_COST).max(1);
-        let stride = self.steps.div_ceil(count).max(1);
+        self.cut(self.count())
+    }
+
+    pub fn count(&self) -> usize {
+        self.cost().div_ceil(BLOCK_COST)
+    }
+
+    /// The number of blocks for a hardware GPU, which sends back so many bytes for each row.
+    pub fn count_on_card(&self, row_bytes: usize) -> usize {
+        let bytes = self.rows().saturating_mul(row_bytes);
+        self.cost().div_ceil(CARD_BLOCK_COST).max(bytes.div_ceil(CARD_BLOCK_BYTES))
+    }
+
+    pub fn whole(&self) -> Block<'a, N> {
+        self.block(0..self.steps)
+    }
+
+    /// About so many blocks. There is always one, so that an empty request is checked too.
+    pub fn cut(&self, count: usize) -> impl Iterator<Item = Block<'a, N>> {
+        let stride = self.steps.div_ceil(count.max(1)).max(1);
         let starts = (0..self.steps.max(1)).step_by(stride);
         starts.map(move |start| self.block(start..self.steps.min(start + stride)))
     }
@@ -185,13 +207,13 @@ impl<const N: usize> Block<'_, N> {
     }
 
     /// An error in the block's rows from `first_layer` on, told by the rows of the whole request.
-    pub fn failure(&self, first_layer: usize, mut error: BatchError) -> Failure {
+    pub fn locate(&self, first_layer: usize, mut error: BatchError) -> BatchError {
         if let BatchError::OutsideDomain { row, .. } | BatchError::NoSuchSpline { row, .. } =
             &mut error
         {
             let each = self.rows.len().max(1);
             *row = self.place(first_layer + *row / each, 1).start + *row % each;
         }
-        error.into()
+        error
     }
 }

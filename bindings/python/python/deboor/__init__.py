@@ -18,7 +18,7 @@ from ._curve import ArcLength, Curve
 from ._design import DesignMatrix
 from ._geometry import Geometry
 from ._image import Image
-from ._machine import adapter_name, get_num_threads, set_num_threads
+from ._machine import Adapter, adapter_name, adapters, get_num_threads, set_num_threads
 from ._mesh import Mesh
 from ._model import ClosestInModel, Instance, Model, read
 from ._request import Grid, Indexed
@@ -43,6 +43,7 @@ from .errors import (
 
 __version__ = _native.VERSION
 __all__ = [
+    "Adapter",
     "ArcLength",
     "Closest",
     "ClosestInModel",
@@ -75,6 +76,7 @@ __all__ = [
     "Volume",
     "VolumeStack",
     "adapter_name",
+    "adapters",
     "fit",
     "from_scipy",
     "get_num_threads",

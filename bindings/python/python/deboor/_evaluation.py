@@ -11,7 +11,8 @@ from . import _native
 from ._arguments import FLOAT32, FLOAT64, Counts, Floats, counts, floats, frozen, shaped, whole
 from ._design import DesignMatrix
 from ._geometry import Geometry
-from ._request import Device, Grid, Outside, Parameters, Side, request
+from ._request import Device, Grid, Outside, Parameters, Side, precision_of, request
+from ._warnings import warn_of
 from .errors import SplineError
 
 
@@ -146,8 +147,11 @@ class Splines(Geometry):
         outside: beyond the domain, raise DomainError ("error"), use the nearer end ("clamp"),
             continue the last piece ("extend"), go round ("wrap"), or give NaN ("nan").
         side: which piece answers on a knot.
-        dtype: float64 or float32. The GPU computes in it, and the CPU always in float64.
-        device: "cpu" or "gpu". There is no falling back from one to the other.
+        dtype: float64 or float32. The GPU computes in it, and the CPU always in float64. The
+            default is float64 with device="cpu", and otherwise the type of `x`. Lists and counts
+            have none, and give float64, or float32 if the GPU that was asked for has no float64.
+        device: "cpu"; "gpu", or "gpu:N" for one of `adapters()`, which never fall back; or "auto",
+            for a hardware GPU if it would finish sooner, and else the CPU.
         out: an array of the result's shape to fill and return. An error may leave it part filled.
 
         >>> saddle = deboor.Surface.open_uniform(1, [[0, 0], [0, 1]])
@@ -264,18 +268,21 @@ class Splines(Geometry):
         sites, shape = request(x, nu, outside, side, self._axes, self._stack, native.domain)
         shape += row_shape
         if out is None:
-            out = np.empty(shape) if dtype is None else np.empty(shape, _precision(dtype))
-            _native.evaluate(native, sites, quantity, device, out)
+            out = np.empty(shape, _default(x, device) if dtype is None else _precision(dtype))
+            if notes := _native.evaluate(native, sites, quantity, device, out):
+                warn_of(notes)
             return out
         _check_out(out, shape, dtype)
         inputs = [array for array in (*sites[:2], *(sites[3] or ())) if array is not None]
         is_direct = out.flags.c_contiguous and out.flags.aligned and out.dtype.isnative
         if is_direct and not any(np.may_share_memory(out, array) for array in inputs):
-            _native.evaluate(native, sites, quantity, device, out)
+            notes = _native.evaluate(native, sites, quantity, device, out)
         else:
             result = np.empty(shape, _precision(out.dtype))
-            _native.evaluate(native, sites, quantity, device, result)
+            notes = _native.evaluate(native, sites, quantity, device, result)
             out[...] = result
+        if notes:
+            warn_of(notes)
         return out
 
     @property
@@ -315,6 +322,15 @@ class Splines(Geometry):
 
 # What `_build` sets. Any other attribute is the user's.
 _BUILT = ("_core", "_stack", "_sizes", "_value_shape")
+
+
+def _default(x: Parameters, device: Device) -> np.dtype[Any]:
+    """The type of a result, which for "auto" does not depend on the device that it takes."""
+    if device == "cpu":
+        return FLOAT64
+    if (given := precision_of(x)) is not None:
+        return given
+    return FLOAT64 if device == "auto" or _native.has_float64(device) else FLOAT32
 
 
 def _precision(dtype: DTypeLike) -> np.dtype[Any]:

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from . import _native
 from ._arguments import Counts, Path, number, per_axis, shaped, vector, whole
+from ._request import Device
 from ._warnings import warn, warn_of
 from .errors import FileError, GpuError, ModelError
 
@@ -73,13 +74,14 @@ class Drawable:
         eye: ArrayLike | None = None,
         up: ArrayLike = (0, 0, 1),
         orthographic: bool = False,
+        device: Device = "gpu",
     ) -> Image:
         """Draws a picture of `size` (width, height). It needs an adapter; a software one will do.
 
         `background` is "studio", "white", "black", "transparent" or "#rrggbb". `section` is a
         point and a normal, beyond which all is cut away. `iso_curves` divides each axis of a
         surface into so many parts. The camera frames the shape, unless `eye` and `target` say
-        otherwise; `azimuth` and `elevation` are in degrees.
+        otherwise; `azimuth` and `elevation` are in degrees. `device` is "gpu" or "gpu:N".
 
         >>> deboor.Surface.torus(2, 0.5).render((64, 48), mode="zebra").pixels.shape
         (48, 64, 4)
@@ -104,7 +106,7 @@ class Drawable:
             "up": vector("up", up, 3),
             "orthographic": bool(orthographic),
         }
-        pixels, notes = _native.render(self._drawn(), options)
+        pixels, notes = _native.render(self._drawn(), options, device)
         warn_of(notes)
         return Image(pixels.reshape(height, width, 4))
 

@@ -1,7 +1,10 @@
 """Threads and the GPU."""
 
+from dataclasses import dataclass
+
 from . import _native
 from ._arguments import whole
+from ._request import Device
 
 # More threads than any machine has cores: a larger number is a slip.
 MAX_THREADS = 4096
@@ -31,9 +34,32 @@ def set_num_threads(count: int | None) -> None:
     _native.set_num_threads(0 if count is None else whole("count", count, MAX_THREADS))
 
 
-def adapter_name() -> str:
-    """The adapter behind `device="gpu"` and `render`, which may be a software one.
+@dataclass(frozen=True)
+class Adapter:
+    """A GPU, as one back end drives it. `device=f"gpu:{adapter.index}"` runs work on it.
 
-    WGPU_BACKEND and WGPU_ADAPTER_NAME choose among several. With none, this raises GpuError.
+    Cards of one kind share a name, and differ in `pci_bus_id`, which not every back end gives.
     """
-    return _native.adapter_name()
+
+    index: int
+    name: str
+    backend: str
+    pci_bus_id: str | None
+    is_software: bool
+    has_float64: bool
+
+
+def adapters() -> list[Adapter]:
+    """The adapters of this machine, the most capable first, as `deboor devices` lists them.
+
+    WGPU_BACKEND and WGPU_ADAPTER_NAME narrow the list, if they are set before the GPU's first use.
+
+    >>> deboor.adapters()[0].index
+    0
+    """
+    return [Adapter(index, **fields) for index, fields in enumerate(_native.adapters())]
+
+
+def adapter_name(device: Device = "gpu") -> str:
+    """The adapter behind a `device`, which may be a software one. With none, it raises GpuError."""
+    return _native.adapter_name(device)

@@ -6,14 +6,15 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arguments import Counts, Floats, counts, ending_in, floats, sequence, whole
+from ._arguments import FLOAT32, FLOAT64, Counts, Floats, counts, ending_in, floats, sequence, whole
 
 if TYPE_CHECKING:
     from ._native import _Request
 
 Outside: TypeAlias = Literal["error", "clamp", "extend", "wrap", "nan"]
 Side: TypeAlias = Literal["right", "left"]
-Device: TypeAlias = Literal["cpu", "gpu"]
+# "cpu", "gpu", "auto", or "gpu:" and the index of an adapter.
+Device: TypeAlias = str
 
 
 class Grid:
@@ -29,6 +30,8 @@ class Grid:
     (3, 1, 3)
     """
 
+    _precision: np.dtype[Any] | None = None
+
     def __init__(self, *axes: int | ArrayLike) -> None:
         self._axes: list[int | Floats] = [
             sequence("an axis of a grid", axis)
@@ -36,6 +39,8 @@ class Grid:
             else whole("the size of a grid", axis)
             for axis in axes
         ]
+        given = [dtype for dtype in map(precision_of, axes) if dtype is not None]
+        self._precision = np.result_type(*given) if given else None
 
 
 class Indexed:
@@ -46,14 +51,27 @@ class Indexed:
     array([15.  ,  0.25, 20.  ])
     """
 
+    _precision: np.dtype[Any] | None = None
+
     def __init__(self, index: ArrayLike, x: ArrayLike) -> None:
         self._index = np.asarray(index)
         if self._index.size and self._index.dtype.kind not in "iu":
             raise TypeError(f"index must hold integers, not {self._index.dtype}")
         self._x = floats("x", x, keep_float32=True)
+        self._precision = precision_of(x)
 
 
 Parameters: TypeAlias = ArrayLike | Grid | Indexed
+
+
+def precision_of(x: Parameters) -> np.dtype[Any] | None:
+    """float32 or float64, if parameters are floats of a stated width. Lists and counts are not."""
+    if isinstance(x, Grid | Indexed):
+        return x._precision
+    dtype = np.asarray(x).dtype if hasattr(x, "dtype") else None
+    if dtype is None or dtype.kind != "f":
+        return None
+    return FLOAT32 if dtype.itemsize <= FLOAT32.itemsize else FLOAT64
 
 
 def request(
