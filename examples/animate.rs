@@ -31,7 +31,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let camera = directx::perspective(0.6, f64::from(SIZE[0]) / f64::from(SIZE[1]), 0.1, 20.0)
         * view::look_at_mat4(DVec3::new(2.8, -4.8, 2.0), DVec3::new(1.6, 0.0, 0.9), DVec3::Z);
     for frame in 0..FRAMES {
-        flag.set_control_points(0, 0, &control_points(TAU * f64::from(frame) / f64::from(FRAMES)))?;
+        flag.set_all_control_points(&control_points(TAU * f64::from(frame) / f64::from(FRAMES)))?;
         flag.set_view(&View::new(camera, SIZE))?;
         let clip_from_mesh = (camera * DMat4::from_translation(flag.origin())).as_mat4();
         app.queue.write_buffer(&app.camera, 0, bytemuck::bytes_of(&clip_from_mesh));

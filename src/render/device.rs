@@ -2,7 +2,7 @@
 
 use bytemuck::Pod;
 
-use crate::gpu::{Context, GpuError};
+use crate::gpu::{Commands, Context, GpuError};
 use crate::parallel;
 
 /// Whole buffers at their bindings. Call it within [`Context::guarded`].
@@ -31,6 +31,15 @@ pub fn write_at(
 ) -> Result<(), GpuError> {
     context.guarded(|| {
         context.queue().write_buffer(buffer, offset as u64, bytemuck::bytes_of(value));
+        Ok(())
+    })
+}
+
+pub fn submit(context: &Context, commands: &Commands) -> Result<(), GpuError> {
+    context.guarded(|| {
+        let mut encoder = context.device().create_command_encoder(&Default::default());
+        commands.record(&mut encoder);
+        context.queue().submit([encoder.finish()]);
         Ok(())
     })
 }

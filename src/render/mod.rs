@@ -49,6 +49,6 @@ pub use orbit::Orbit;
 pub use renderer::{Pick, Picture, Renderer};
 pub use scene::Scene;
 pub use style::{Edges, Mode, Section, Style};
-pub use tessellator::{Proxies, Statistics, Tessellator, View};
+pub use tessellator::{Proxies, Statistics, Tessellator, TessellatorOptions, View};
 pub use vertex::ModelVertex;
 pub use viewpoint::Viewpoint;

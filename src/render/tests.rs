@@ -9,6 +9,9 @@ use super::patches::{Patch, Patches, Sheet};
 use super::renderer::draws::Contents;
 use super::renderer::layer::{Draw, Layer, MODES, PICK_FORMAT, Target};
 use super::renderer::shot::Look;
+use super::tessellator::control_net::kernels::NetStage;
+use super::tessellator::control_net::known_answer;
+use super::tessellator::control_net::net::Job;
 use super::tessellator::kernels::{STAGES, STATE_BYTES, Stage, Variant};
 use super::tessellator::set_up::checked;
 use super::tessellator::view::Frame;
@@ -29,6 +32,9 @@ fn every_shader() -> Vec<String> {
     let mut sources: Vec<String> = variants
         .flat_map(|variant| STAGES.iter().map(move |stage| variant.source(stage)))
         .collect();
+    for is_cubic in [false, true] {
+        sources.extend(NetStage::ALL.map(|stage| stage.source(is_cubic)));
+    }
     for (_, mode) in MODES {
         for section in [None, Some(Section::new(DVec3::ZERO, DVec3::X))] {
             let style = Style { mode, section, control_net: true, ..Style::default() };
@@ -72,6 +78,8 @@ fn rust_and_wgsl_agree_on_layouts() {
     assert_layout!(kernel, Patch: center, scale, extent, first_point, bend, form, shape, uv, edges, corners);
     assert_layout!(drawing, Look: clip_from_scene, axes, eye, top, bottom, backdrop, section, size,
         corner, pixel, line_scale, iso_curves, curvature_radius);
+    assert_layout!(&NetStage::Extract.source(true), Job: origin, dimension, origin_rest, stride,
+        first_point, point_count, first_patch, patch_count);
     assert_eq!(layout(kernel, "State").1, STATE_BYTES);
     for buffer in [ModelVertex::LAYOUT, Segment::LAYOUT] {
         let size: u64 = buffer.attributes.iter().map(|attribute| attribute.format.size()).sum();
@@ -100,6 +108,29 @@ fn a_miscompiled_kernel_fails_its_check() {
         assert!(STAGES.iter().any(|stage| variant.source(stage).contains(right)), "{right}");
         let source = move |stage: &Stage| variant.source(stage).replace(right, wrong);
         let error = block_on(checked(&context, variant, source)).expect_err(right);
+        assert!(matches!(error, GpuError::WrongAnswer { .. }), "{wrong}: {error}");
+    }
+}
+
+#[test]
+fn so_does_one_that_makes_patches() {
+    let faults = [
+        (true, "(point - job.origin)", "point"),
+        (true, "incoming_at(index, 1.0)", "1.0"),
+        (true, "column * width_v + j", "j * width_v + column"),
+        (true, "max(high.xyz - middle, middle - low)", "high.xyz - low"),
+        (false, "index += TEAM", "index += 2u * TEAM"),
+        (false, "most.x + most.y * share", "most.x"),
+    ];
+    let context = Context::on_adapter(adapters().first().expect("an adapter")).unwrap();
+    for is_cubic in [false, true] {
+        let source = move |stage: NetStage| stage.source(is_cubic);
+        block_on(known_answer::checked(&context, is_cubic, source)).unwrap();
+    }
+    for (is_cubic, right, wrong) in faults {
+        assert!(NetStage::ALL.iter().any(|it| it.source(is_cubic).contains(right)), "{right}");
+        let source = move |stage: NetStage| stage.source(is_cubic).replace(right, wrong);
+        let error = block_on(known_answer::checked(&context, is_cubic, source)).expect_err(right);
         assert!(matches!(error, GpuError::WrongAnswer { .. }), "{wrong}: {error}");
     }
 }

@@ -4,13 +4,14 @@ use deboor::glam::{DMat4, DVec3, DVec4, Vec3, Vec4Swizzles};
 use deboor::gpu::Context;
 use deboor::mesh::Mesh;
 use deboor::model::{Geometry, Model};
-use deboor::render::{ModelVertex, Tessellator, View};
+use deboor::render::{ModelVertex, Tessellator, TessellatorOptions, View};
 use deboor::tessellate::{Options, Plan};
 use deboor::wgpu::util::DeviceExt;
 use deboor::wgpu::{self, BufferUsages as Usage, TextureFormat};
 use deboor::{Surface, cpu};
 
 use crate::common::Random;
+use crate::moving::{points_of, turned_about};
 use crate::{is_coarse_rasterizer, looking, on_each_device, pixels_of, solids, texture, trimmed};
 
 const SIZE: usize = 256;
@@ -37,6 +38,8 @@ struct Painter<'a> {
     pipeline: wgpu::RenderPipeline,
     /// The bytes of a vertex.
     stride: usize,
+    /// Whether there is a silhouette inside the outline, as at a hole, where front and back tie in depth.
+    may_tie: bool,
     targets: [wgpu::Texture; 2],
 }
 
@@ -85,6 +88,7 @@ impl<'a> Painter<'a> {
             context,
             pipeline,
             stride,
+            may_tie: may_fold,
             targets: formats.map(|format| texture(context, [SIZE as u32; 2], format)),
         }
     }
@@ -171,8 +175,9 @@ impl<'a> Painter<'a> {
             let vertex = on_edges[random.below(on_edges.len())];
             [vertex.position, vertex.normal].map(Vec3::as_dvec3)
         };
-        let tessellators = ROOMS
-            .map(|room| Tessellator::from_model_with_capacity(self.context, drawn, room).unwrap());
+        let tessellators = ROOMS.map(|room| {
+            Tessellator::new(self.context, TessellatorOptions::model(drawn).capacity(room)).unwrap()
+        });
         self.inspect(core, &tessellators, on_edge, seed)
     }
 
@@ -212,10 +217,8 @@ impl<'a> Painter<'a> {
             let picture = self.paint(matrix, Some(tessellator), |pass| tessellator.draw(pass));
             let stray = error * tessellator.statistics().unwrap().coarsening;
             for pixel in inside(&outline, stray.ceil() as usize) {
-                // On a silhouette inside the outline, as at a hole, front and back tie in depth.
-                let may_tie = self.stride == size_of::<ModelVertex>();
                 let is_right = picture[pixel] == FRONT
-                    || (may_tie || is_coarse_rasterizer(self.context))
+                    || (self.may_tie || is_coarse_rasterizer(self.context))
                         && picture[pixel] == BACK
                         && self.is_under_a_front_face(tessellator, matrix, pixel);
                 counts[0] += 1;
@@ -285,6 +288,28 @@ fn no_background_or_back_face_shows_inside_a_solid() {
         let painter = Painter::new(context, Tessellator::VERTEX_LAYOUT);
         for (seed, (name, solid, _)) in (0..).zip(solids::all()) {
             let [inside, wrong] = painter.inspect_surfaces(&solid, &solid, seed);
+            println!("{name}: {wrong} of {inside} pixels");
+            assert!(inside > CAMERAS * SIZE * SIZE / 4 && wrong == 0, "{name}");
+        }
+    });
+}
+
+#[test]
+fn nor_inside_one_whose_patches_the_device_made() {
+    on_each_device(|context| {
+        // The twisted block hides parts of itself.
+        let painter =
+            Painter { may_tie: true, ..Painter::new(context, Tessellator::VERTEX_LAYOUT) };
+        for (seed, (name, solid, middle)) in (0..).zip(solids::all()) {
+            let moved = turned_about(&solid, middle);
+            let tessellators = ROOMS.map(|room| {
+                let mut tessellator = Tessellator::with_capacity(context, &solid, room).unwrap();
+                tessellator.set_all_control_points(&points_of(&moved)).unwrap();
+                tessellator
+            });
+            let core = cpu::mesh_grid(&moved, [40, 40]).unwrap();
+            let [inside, wrong] =
+                painter.inspect(core, &tessellators, |random| on_surfaces(random, &moved), seed);
             println!("{name}: {wrong} of {inside} pixels");
             assert!(inside > CAMERAS * SIZE * SIZE / 4 && wrong == 0, "{name}");
         }

@@ -12,6 +12,7 @@ mod corpus;
 mod cracks;
 mod frame;
 mod models;
+mod moving;
 #[path = "../paths/mod.rs"]
 mod paths;
 mod scenes;

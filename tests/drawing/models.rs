@@ -3,7 +3,9 @@
 use deboor::closest::Projector;
 use deboor::glam::{DAffine3, DVec2, DVec3};
 use deboor::model::{Face, Geometry, Instance, Loop, Model};
-use deboor::render::{Camera, Edges, ModelVertex, RenderError, Tessellator, View};
+use deboor::render::{
+    Camera, Edges, ModelVertex, RenderError, Tessellator, TessellatorOptions, View,
+};
 use deboor::tessellate::{Options, Plan};
 use deboor::{Curve, Surface};
 
@@ -32,7 +34,8 @@ fn trimmed_solids_close_bit_for_bit_in_any_room() {
         for (name, model, characteristic) in &solids {
             for (room, error) in [(ROOM, 0.05), (ROOM, 0.7), (ROOM, 30.0), (3000, 0.01), (0, 0.5)] {
                 let tessellator =
-                    Tessellator::from_model_with_capacity(context, model, room).unwrap();
+                    Tessellator::new(context, TessellatorOptions::model(model).capacity(room))
+                        .unwrap();
                 let frame =
                     Frame::of(context, &tessellator, view(&overview(model)).pixel_error(error));
                 assert_eq!(frame.characteristic(), Some(*characteristic), "{name} at {error}");
@@ -52,7 +55,7 @@ fn a_whole_view_takes_few_more_triangles_than_the_cpu() {
     on_each_device(|context| {
         for (name, model, _) in &solids {
             let (tessellator, camera) = (
-                Tessellator::from_model_with_capacity(context, model, ROOM).unwrap(),
+                Tessellator::new(context, TessellatorOptions::model(model).capacity(ROOM)).unwrap(),
                 overview(model),
             );
             for error in [1.0, 0.5, 0.3, 0.1] {
@@ -111,7 +114,7 @@ fn faces_stay_within_the_error_at_every_zoom() {
     on_each_device(|context| {
         for (number, (model, judge)) in models.iter().zip(&judges).enumerate() {
             let (tessellator, whole) = (
-                Tessellator::from_model_with_capacity(context, model, ROOM).unwrap(),
+                Tessellator::new(context, TessellatorOptions::model(model).capacity(ROOM)).unwrap(),
                 overview(model),
             );
             let (first, mut random) =
@@ -144,7 +147,9 @@ fn curves_of_any_degree_stay_within_the_error() {
         for degree in [1, 2, 3, 6, 25] {
             let curve: Curve = random.spline([degree], [degree + 4], 3, degree != 3);
             let (model, projector) = (Model::from_iter([curve.clone()]), Projector::new(&curve));
-            let tessellator = Tessellator::from_model_with_capacity(context, &model, ROOM).unwrap();
+            let tessellator =
+                Tessellator::new(context, TessellatorOptions::model(&model).capacity(ROOM))
+                    .unwrap();
             for zoom in [1.0, 30.0, 1000.0] {
                 let mut camera = overview(&model);
                 camera.target = curve.point_as(random.parameters(&curve, 3)[2]).unwrap();
@@ -179,7 +184,8 @@ fn curves_of_any_degree_stay_within_the_error() {
 fn edges_are_borders_between_faces_and_no_seams() {
     let bead = trimmed::bead();
     on_each_device(|context| {
-        let tessellator = Tessellator::from_model_with_capacity(context, &bead, ROOM).unwrap();
+        let tessellator =
+            Tessellator::new(context, TessellatorOptions::model(&bead).capacity(ROOM)).unwrap();
         let frame = Frame::of(context, &tessellator, view(&overview(&bead)));
         let ends = || {
             frame
@@ -222,7 +228,7 @@ fn each_instance_has_its_own_detail_and_moves_alone() {
     let model = beads(2);
     on_each_device(|context| {
         let (tessellator, camera) = (
-            Tessellator::from_model_with_capacity(context, &model, ROOM).unwrap(),
+            Tessellator::new(context, TessellatorOptions::model(&model).capacity(ROOM)).unwrap(),
             overview(&model),
         );
         let frame = || Frame::of(context, &tessellator, view(&camera).pixel_error(0.1));
@@ -261,8 +267,9 @@ fn each_instance_has_its_own_detail_and_moves_alone() {
 fn a_crowd_takes_the_same_dispatches_and_gives_cells_to_what_is_near() {
     let model = beads(30);
     on_each_device(|context| {
-        let [one, crowd] = [&beads(1), &model]
-            .map(|model| Tessellator::from_model_with_capacity(context, model, 40_000).unwrap());
+        let [one, crowd] = [&beads(1), &model].map(|model| {
+            Tessellator::new(context, TessellatorOptions::model(model).capacity(40_000)).unwrap()
+        });
         assert_eq!(one.dispatch_count(), crowd.dispatch_count());
         assert!(
             one.proxies().is_none()
@@ -290,7 +297,8 @@ fn given_triangles_come_through_with_their_outline() {
     let square = deboor::model::Triangles::new(points, vec![[0, 1, 2], [0, 2, 3]]).unwrap();
     let model = Model::from_iter([Geometry::Triangles(square)]);
     on_each_device(|context| {
-        let tessellator = Tessellator::from_model_with_capacity(context, &model, 100).unwrap();
+        let tessellator =
+            Tessellator::new(context, TessellatorOptions::model(&model).capacity(100)).unwrap();
         let frame = Frame::of(context, &tessellator, view(&overview(&model)).edges(Edges::All));
         assert_eq!((frame.triangles.len(), frame.segments.len()), (2, 4));
         assert!(

@@ -10,12 +10,12 @@ use crate::common::Random;
 use crate::paths::{context_with, take_turn};
 use crate::{looking, on_each_device, solids};
 
-const ROOM: usize = 300_000;
-const PIXELS: u32 = 200;
+pub const ROOM: usize = 300_000;
+pub const PIXELS: u32 = 200;
 
-type Frame = crate::frame::Frame<Vertex>;
+pub type Frame = crate::frame::Frame<Vertex>;
 
-fn view_of_all(middle: DVec3) -> View {
+pub fn view_of_all(middle: DVec3) -> View {
     View::new(looking(middle + DVec3::new(2.0, -5.0, 3.0), middle, 0.1), [PIXELS; 2])
 }
 
@@ -52,7 +52,7 @@ fn borders_that_keep_another_pace_are_reported() {
 }
 
 /// The largest distance in pixels between points of the triangles in view and of the surface.
-fn error_of(frame: &Frame, surface: &Surface, matrix: DMat4) -> f64 {
+pub fn error_of(frame: &Frame, surface: &Surface, matrix: DMat4) -> f64 {
     let in_view = |point: DVec3| {
         let clip = matrix * point.extend(1.0);
         (clip.x.abs().max(clip.y.abs()).max(clip.z) <= clip.w)

@@ -4,6 +4,7 @@ mod chart;
 mod cuts;
 mod merge;
 mod net;
+mod recipes;
 pub(super) mod sewing;
 mod side;
 
@@ -14,6 +15,7 @@ use glam::{DVec3, Vec2, Vec3, Vec4};
 
 pub use self::chart::chart;
 use self::cuts::Cuts;
+pub use self::net::{BETWEEN_SAMPLES, LEAST_SCALE, LEAST_WEIGHT, MAX_SHARE};
 use self::net::{BezierNet, Extraction};
 use self::sewing::{Links, Sewing};
 use super::flags::{link, relative};
@@ -56,6 +58,20 @@ struct Entry {
     cuts: Cuts,
     first_patch: usize,
     first_point: usize,
+    first_control_point: usize,
+}
+
+impl Entry {
+    /// The rectangle of cells that depend on some control points, of which there is at least one.
+    fn cells_moved_by(&self, points: Range<usize>) -> [Range<usize>; 2] {
+        let width = self.sheet.surface.sizes()[1];
+        let last = points.end - 1;
+        let rows = points.start / width..last / width + 1;
+        let columns =
+            if rows.len() == 1 { points.start % width..last % width + 1 } else { 0..width };
+        let cells = |axis, points| self.cuts.cells_moved_by(&self.sheet.surface, axis, points);
+        [cells(0, rows), cells(1, columns)]
+    }
 }
 
 /// Patches that follow each other in the buffers, and their points.
@@ -72,6 +88,7 @@ pub struct Patches {
     /// Where the points start in the heap.
     first_point: usize,
     point_count: usize,
+    control_point_count: usize,
 }
 
 pub fn orders_of(surface: &Surface) -> [usize; 2] {
@@ -91,7 +108,15 @@ impl Patches {
         for (sheet, cuts) in sheets.into_iter().zip(&sewing.cuts) {
             let (first_point, [u, v]) =
                 (self.first_point + self.point_count, orders_of(&sheet.surface));
-            self.entries.push(Entry { sheet, cuts: cuts.clone(), first_patch, first_point });
+            let first_control_point = self.control_point_count;
+            self.control_point_count += sheet.surface.point_count();
+            self.entries.push(Entry {
+                sheet,
+                cuts: cuts.clone(),
+                first_patch,
+                first_point,
+                first_control_point,
+            });
             self.point_count += cuts.patch_count() * u * v;
             first_patch += cuts.patch_count();
         }
@@ -108,6 +133,15 @@ impl Patches {
 
     pub fn point_count(&self) -> usize {
         self.point_count
+    }
+
+    pub fn control_point_count(&self) -> usize {
+        self.control_point_count
+    }
+
+    /// The control points of the surfaces before this one.
+    pub fn first_control_point(&self, surface: usize) -> usize {
+        self.entries[surface].first_control_point
     }
 
     pub fn surfaces(&self) -> impl ExactSizeIterator<Item = &Surface> {
@@ -141,12 +175,19 @@ impl Patches {
             return Vec::new();
         }
         let entry = &self.entries[surface];
-        let (width, last) = (entry.sheet.surface.sizes()[1], points.end - 1);
-        let rows = points.start / width..last / width + 1;
-        let columns =
-            if rows.len() == 1 { points.start % width..last % width + 1 } else { 0..width };
-        let cells = |axis, points| entry.cuts.cells_moved_by(&entry.sheet.surface, axis, points);
-        self.encode(entry, [cells(0, rows), cells(1, columns)], origin)
+        self.encode(entry, entry.cells_moved_by(points), origin)
+    }
+
+    /// The shortest range of patches that holds all those that depend on some control points of a
+    /// surface. There must be at least one point.
+    pub fn moved_by(&self, surface: usize, points: Range<usize>) -> Range<usize> {
+        let entry = &self.entries[surface];
+        let [rows, columns] = entry.cells_moved_by(points);
+        if rows.is_empty() || columns.is_empty() {
+            return 0..0;
+        }
+        let index = |row, column| entry.first_patch + row * entry.cuts.sizes()[1] + column;
+        index(rows.start, columns.start)..index(rows.end - 1, columns.end)
     }
 
     /// One run for each row of a rectangle of cells.

@@ -11,13 +11,13 @@ use crate::spatial::Aabb;
 use crate::{Jet, Knots, MAX_DEGREE, Side, Surface};
 
 /// Second derivatives are sampled. This covers what lies between the samples.
-const BETWEEN_SAMPLES: f64 = 1.15;
+pub const BETWEEN_SAMPLES: f64 = 1.15;
 /// How unevenly the mixed derivative may be shared between the axes. More gives needles.
-const MAX_SHARE: f64 = 8.0;
+pub const MAX_SHARE: f64 = 8.0;
 /// A patch's scale, if it is only a point. Its square must not underflow.
-const LEAST_SCALE: f32 = 1e-18;
+pub const LEAST_SCALE: f32 = 1e-18;
 /// Weights are stored as fractions of the largest in their patch, and no less than this.
-const LEAST_WEIGHT: f64 = 1e-12;
+pub const LEAST_WEIGHT: f64 = 1e-12;
 
 /// The Bezier extraction operator: the matrix from a span's control points to the Bezier points of
 /// an interval in that span.
@@ -49,6 +49,11 @@ impl Extraction {
             share * at(index.wrapping_sub(width)) + (1.0 - share) * at(index)
         };
         Self { factors: (0..(order + 1) * width).map(factor).collect(), columns: self.columns }
+    }
+
+    /// The control points that it takes.
+    pub fn columns(&self) -> Range<usize> {
+        self.columns.clone()
     }
 
     pub fn order(&self) -> usize {

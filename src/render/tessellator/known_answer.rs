@@ -9,7 +9,7 @@ use super::specimen::{CIRCLE, CLOSE_AT, Specimen};
 use super::{Statistics, Tessellator, View};
 use crate::gpu::{Context, GpuError};
 use crate::render::flags::RUN;
-use crate::render::{Edges, ModelVertex, RenderError};
+use crate::render::{Edges, ModelVertex, RenderError, device};
 
 /// Far above rounding, and far below what a miscompiled loop gives.
 const POSITION_BOUND: f64 = 2e-5;
@@ -83,11 +83,7 @@ async fn run(tessellator: &Tessellator, view: View) -> Result<Statistics, Render
     let context = &tessellator.context;
     tessellator.set_view(&view)?;
     context.make_way().await?;
-    context.guarded(|| {
-        let mut encoder = context.device().create_command_encoder(&Default::default());
-        tessellator.record(&mut encoder);
-        Ok(context.queue().submit([encoder.finish()]))
-    })?;
+    device::submit(context, tessellator.commands())?;
     tessellator.statistics_async().await
 }
 

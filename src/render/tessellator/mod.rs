@@ -1,9 +1,12 @@
 //! Meshes that compute shaders make anew for each view.
 
 mod buffers;
+pub(super) mod control_net;
 mod instances;
 pub(super) mod kernels;
 mod known_answer;
+mod moving;
+mod options;
 mod placing;
 pub(super) mod proxies;
 pub(super) mod set_up;
@@ -12,25 +15,26 @@ pub(super) mod statistics;
 pub(super) mod view;
 
 use std::mem::offset_of;
+use std::sync::{Mutex, PoisonError};
 
 use glam::DVec3;
 
 use self::buffers::Buffers;
+use self::control_net::{ControlNet, NetKernels};
 use self::instances::Instances;
 use self::kernels::{Binding, Kernels, Variant};
+pub use self::options::TessellatorOptions;
 pub use self::proxies::Proxies;
 use self::statistics::Indirect;
 pub use self::statistics::Statistics;
 use self::view::Frame;
 pub use self::view::View;
 use super::cells::Cells;
-use super::error::require;
 use super::patches::Patches;
-use super::space::{MAX_REACH, Space};
+use super::space::Space;
 use super::{RenderError, device};
 use crate::gpu::{Commands, Context, GpuError, MeshBuffers, block_on};
 use crate::tessellate::Note;
-use crate::{Point, SplineError, coordinates_of};
 
 /// Surfaces or a model on the GPU, meshed there for each frame's camera, to draw with your own
 /// pipeline.
@@ -65,6 +69,9 @@ pub struct Tessellator {
     context: Context,
     /// Those of surfaces, whose control points may move. A model has none here.
     patches: Patches,
+    net_kernels: Option<NetKernels>,
+    /// Once there is one, it holds the control points, and those in `patches` are out of date.
+    control_net: Mutex<Option<ControlNet>>,
     patch_count: usize,
     instances: Instances,
     /// The vertices' coordinates.
@@ -110,6 +117,8 @@ impl Tessellator {
         Ok(Self {
             context: context.clone(),
             patches: Patches::default(),
+            net_kernels: None,
+            control_net: Mutex::default(),
             patch_count: cells.patches.len(),
             instances: Instances::default(),
             space,
@@ -132,37 +141,6 @@ impl Tessellator {
     pub(super) fn set_view_from(&self, view: &View, origin: DVec3) -> Result<(), RenderError> {
         let frame = view.frame(origin, self.frame)?;
         Ok(device::write(&self.context, &self.buffers[Binding::Frame], &frame)?)
-    }
-
-    /// Moves the control points of one surface, from index `first` on. Only the patches that
-    /// depend on them are uploaded, with the queue's next submission.
-    ///
-    /// Borders that were joined at the start stay so wherever they still coincide. Borders that
-    /// come to meet later are not joined. The surfaces of a model cannot be changed.
-    pub fn set_control_points<P: Point>(
-        &mut self,
-        surface: usize,
-        first: usize,
-        points: &[P],
-    ) -> Result<(), RenderError> {
-        let (count, origin) = (self.patches.surfaces().len(), self.origin());
-        let missing = SplineError::IndexOutOfRange { what: "surface", index: surface, count };
-        let moved = self.patches.surface_mut(surface).ok_or(missing)?;
-        let is_too_far = |point: &[f64]| {
-            point.iter().zip(origin.to_array()).any(|(x, from)| (x - from).abs() > MAX_REACH)
-        };
-        let is_far = coordinates_of(points).chunks(P::DIMENSION.max(1)).any(is_too_far);
-        require(
-            !is_far,
-            "control points",
-            "within 1e18 of the origin, for f32 vertices to hold them",
-        )?;
-        moved.set_control_points(first, points)?;
-        let runs = self.patches.encode_moved(surface, first..first + points.len(), origin);
-        Ok(self.context.guarded(|| {
-            runs.iter().for_each(|run| self.buffers.write(self.context.queue(), run));
-            Ok(())
-        })?)
     }
 
     /// Records the work that fills the buffers, as one compute pass.
@@ -268,6 +246,9 @@ impl Tessellator {
 
     /// The size of all its buffers, in bytes.
     pub fn buffer_bytes(&self) -> u64 {
-        self.buffers.bytes() + self.proxies.as_ref().map_or(0, |proxies| proxies.bytes)
+        let net = self.control_net.lock().unwrap_or_else(PoisonError::into_inner);
+        self.buffers.bytes()
+            + self.proxies.as_ref().map_or(0, |proxies| proxies.bytes)
+            + net.as_ref().map_or(0, ControlNet::bytes)
     }
 }

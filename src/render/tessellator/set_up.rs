@@ -2,10 +2,12 @@
 
 use glam::DVec3;
 
+use super::control_net::kernels::{NetKernels, NetStage};
 use super::instances::Instances;
 use super::kernels::{Kernels, STAGES, Stage, Variant};
+use super::options::{Shapes, TessellatorOptions};
 use super::specimen::Specimen;
-use super::{Tessellator, known_answer};
+use super::{Tessellator, control_net, known_answer};
 use crate::Surface;
 use crate::gpu::{Checked, Context, GpuError, block_on};
 use crate::model::Model;
@@ -29,41 +31,38 @@ pub struct Prepared {
 }
 
 impl Tessellator {
-    /// Uploads surfaces, with room for a million triangles and 16 more for each patch.
-    ///
-    /// Coordinates after the third are ignored, and missing ones are zero.
-    pub fn new(
+    /// Uploads surfaces, with room for a million triangles and 16 more for each patch, or what
+    /// [`TessellatorOptions`] describe.
+    pub fn new<'a>(
         context: &Context,
-        surfaces: &(impl AsRef<[Surface]> + ?Sized),
+        options: impl Into<TessellatorOptions<'a>>,
     ) -> Result<Self, RenderError> {
-        block_on(Self::new_async(context, surfaces))
+        block_on(Self::new_async(context, options))
     }
 
     /// [`new`](Self::new) without [waiting](crate::gpu#calls-that-never-wait).
-    pub async fn new_async(
+    pub async fn new_async<'a>(
         context: &Context,
-        surfaces: &(impl AsRef<[Surface]> + ?Sized),
+        options: impl Into<TessellatorOptions<'a>>,
     ) -> Result<Self, RenderError> {
-        Self::of_surfaces(context, surfaces.as_ref().to_vec(), None).await
+        let TessellatorOptions { shapes, triangles } = options.into();
+        match shapes {
+            Shapes::Surfaces(surfaces) => {
+                Self::of_surfaces(context, surfaces.to_vec(), triangles).await
+            }
+            Shapes::Model(model) => {
+                Ok(Self::of_model(context, model.clone(), Space::near, triangles).await?.0)
+            }
+        }
     }
 
-    /// Uploads surfaces, with room for about so many triangles, at 36 bytes each. It is raised to
-    /// two for each patch, and lowered to what the device allows.
+    /// Uploads surfaces, with a [capacity](TessellatorOptions::capacity) of about so many triangles.
     pub fn with_capacity(
         context: &Context,
         surfaces: &(impl AsRef<[Surface]> + ?Sized),
         triangles: usize,
     ) -> Result<Self, RenderError> {
-        block_on(Self::with_capacity_async(context, surfaces, triangles))
-    }
-
-    /// [`with_capacity`](Self::with_capacity) without [waiting](crate::gpu#calls-that-never-wait).
-    pub async fn with_capacity_async(
-        context: &Context,
-        surfaces: &(impl AsRef<[Surface]> + ?Sized),
-        triangles: usize,
-    ) -> Result<Self, RenderError> {
-        Self::of_surfaces(context, surfaces.as_ref().to_vec(), Some(triangles)).await
+        Self::new(context, TessellatorOptions::surfaces(surfaces).capacity(triangles))
     }
 
     /// Uploads a model: whole and trimmed faces, curves, colors and instances, with room for a million
@@ -93,32 +92,7 @@ impl Tessellator {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn from_model(context: &Context, model: &Model) -> Result<Self, RenderError> {
-        block_on(Self::from_model_async(context, model))
-    }
-
-    /// [`from_model`](Self::from_model) without [waiting](crate::gpu#calls-that-never-wait).
-    pub async fn from_model_async(context: &Context, model: &Model) -> Result<Self, RenderError> {
-        Ok(Self::of_model(context, model.clone(), Space::near, None).await?.0)
-    }
-
-    /// Uploads a model, with room for about so many triangles, at 60 bytes each, and for a quarter as
-    /// many cells of instances. That is raised to what one instance of each part needs.
-    pub fn from_model_with_capacity(
-        context: &Context,
-        model: &Model,
-        triangles: usize,
-    ) -> Result<Self, RenderError> {
-        block_on(Self::from_model_with_capacity_async(context, model, triangles))
-    }
-
-    /// [`from_model_with_capacity`](Self::from_model_with_capacity) without
-    /// [waiting](crate::gpu#calls-that-never-wait).
-    pub async fn from_model_with_capacity_async(
-        context: &Context,
-        model: &Model,
-        triangles: usize,
-    ) -> Result<Self, RenderError> {
-        Ok(Self::of_model(context, model.clone(), Space::near, Some(triangles)).await?.0)
+        Self::new(context, TessellatorOptions::model(model))
     }
 
     async fn of_surfaces(
@@ -128,8 +102,13 @@ impl Tessellator {
     ) -> Result<Self, RenderError> {
         let encode = move |context: &Context| Cells::of_surfaces(surfaces, Limits::of(context));
         let (cells, patches, space, loose_count) = context.set_up(encode).await?;
+        let is_cubic = cells.is_cubic;
+        let source = move |stage: NetStage| stage.source(is_cubic);
+        let check = || control_net::known_answer::checked(context, is_cubic, source);
+        let checked = context.extension::<Checked<bool, NetKernels>>();
         Ok(Self {
             patches,
+            net_kernels: Some(checked.get(is_cubic, check).await?),
             loose_count,
             ..Self::of_cells(context, (cells, space), triangles, false).await?
         })

@@ -68,7 +68,7 @@ impl Specimen {
 }
 
 /// Two rational patches that bend and twist gently. A higher degree does not change their shape.
-fn surface(degree: usize) -> Result<Surface, crate::SplineError> {
+pub fn surface(degree: usize) -> Result<Surface, crate::SplineError> {
     let knots = [Knots::clamped(3, [0.0, 1.0], [CLOSE_AT.x])?, Knots::bezier(3)?];
     let place = |index: usize| {
         let sum: f64 = knots[0].values()[index / 4 + 1..][..3].iter().sum();
