@@ -289,7 +289,7 @@ mod compute {
         let [whole, magnified] = cameras(context, &Model::from_iter(many.iter().cloned()))?;
         let [of_few, _] = cameras(context, &Model::from_iter(few.iter().cloned()))?;
         let [of_bracket, _] = cameras(context, &bracket)?;
-        let [of_crowd, _] = cameras(context, &crowd)?;
+        let [_, of_crowd] = cameras(context, &crowd)?;
 
         let mut tessellator = Tessellator::new(context, &many)?;
         let mut frames = vec![
@@ -307,7 +307,13 @@ mod compute {
             frames.push(frame(context, name, &roomy, camera, error)?);
         }
         let of_model = Tessellator::from_model(context, &crowd)?;
-        frames.push(frame(context, "10,000 brackets, whole", &of_model, of_crowd, 0.5)?);
+        frames.push(frame(
+            context,
+            "10,000 brackets, magnified 20 times",
+            &of_model,
+            of_crowd,
+            0.5,
+        )?);
 
         let moving = moving(context, &mut tessellator, &many)?;
         let has_clock = context.device().features().contains(wgpu::Features::TIMESTAMP_QUERY);

@@ -116,7 +116,7 @@ fn a_miscompiled_kernel_fails_its_check() {
 fn so_does_one_that_makes_patches() {
     let faults = [
         (true, "(point - job.origin)", "point"),
-        (true, "incoming_at(index, 1.0)", "1.0"),
+        (true, "incoming_at(index, 1.0)", "incoming_at(0u, 1.0)"),
         (true, "column * width_v + j", "j * width_v + column"),
         (true, "max(high.xyz - middle, middle - low)", "high.xyz - low"),
         (false, "index += TEAM", "index += 2u * TEAM"),

@@ -156,6 +156,18 @@ fn commands_read_the_buffers_as_they_are_when_they_run() {
         run(context, &only_points);
         assert_shows(&tessellator, &goal);
 
+        let singles: Vec<Vec3> = points_of(&three(false)).iter().map(|it| it.as_vec3()).collect();
+        tessellator.set_all_control_points(&singles).unwrap();
+        let mut rest = &singles[..];
+        let mut other = goal.clone();
+        for surface in &mut other {
+            surface
+                .set_control_points(0, rest.split_off(..surface.point_count()).unwrap())
+                .unwrap();
+        }
+        assert_shows(&tessellator, &other);
+        run(context, &only_points);
+
         // The host never saw the points around these.
         for (index, first, count) in [(1, 0, 1), (2, 14, 2), (0, 3, 9), (2, 35, 1), (1, 3, 0)] {
             let moved: Vec<DVec3> = (0..count).map(|i| middle + 0.1 * f64::from(i)).collect();

@@ -1,7 +1,10 @@
 //! The tessellator's buffers, read back and held against the reference.
 
+use std::collections::HashSet;
+
 use deboor::glam::dcamera::rh::proj::directx;
 use deboor::glam::{DAffine3, DMat4, DVec2, DVec3, Vec3Swizzles};
+use deboor::gpu::Context;
 use deboor::mesh::Vertex;
 use deboor::render::{RenderError, Tessellator, View};
 use deboor::{Knots, Surface, wgpu};
@@ -200,6 +203,40 @@ fn a_hundred_thousand_patches_are_covered_once() {
         assert!((covered - 400.0 * 250.0).abs() < 0.1, "{covered}");
         assert_eq!(Frame::of(context, &small, view).triangles.len(), 2);
     });
+}
+
+#[test]
+fn timing_runs_the_frame_and_names_each_stage_once() {
+    let _turn = take_turn();
+    let sphere = Surface::sphere(1.0).unwrap();
+    // The first has timestamps if the adapter does, and the second has none.
+    let makers: [fn(&wgpu::Adapter) -> Context; 2] = [
+        |adapter| Context::on_adapter(adapter).unwrap(),
+        |adapter| {
+            let required_limits = wgpu::Limits::downlevel_defaults();
+            let descriptor = wgpu::DeviceDescriptor { required_limits, ..Default::default() };
+            let (device, queue) = pollster::block_on(adapter.request_device(&descriptor)).unwrap();
+            Context::new(&device, &queue).unwrap()
+        },
+    ];
+    for make in makers {
+        for context in deboor::gpu::adapters().iter().map(make) {
+            let tessellator = Tessellator::with_capacity(&context, &sphere, ROOM).unwrap();
+            let [fine, coarse] = [0.2, 2.0].map(|it| view_of_all(DVec3::ZERO).pixel_error(it));
+            let expected =
+                [fine, coarse].map(|it| Frame::of(&context, &tessellator, it).statistics);
+            assert_ne!(expected[0], expected[1]);
+
+            tessellator.set_view(&fine).unwrap();
+            tessellator.commands().time(&context).unwrap();
+            assert_eq!(tessellator.statistics().unwrap(), expected[0]);
+            tessellator.set_view(&coarse).unwrap();
+            let stages = tessellator.commands().time_stages(&context).unwrap();
+            assert_eq!(tessellator.statistics().unwrap(), expected[1]);
+            let names: HashSet<&str> = stages.iter().map(|(name, _)| *name).collect();
+            assert_eq!(names.len(), tessellator.dispatch_count());
+        }
+    }
 }
 
 #[test]

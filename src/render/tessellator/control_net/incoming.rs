@@ -36,39 +36,31 @@ impl<'a> Incoming<'a> {
 
     /// Fills the view with f32 numbers, those of points less their origin.
     pub fn write(&self, view: &mut wgpu::QueueWriteBufferView) -> Result<(), RenderError> {
-        match self.values() {
-            Scalars::F32(values) => self.write_as(values, view),
-            Scalars::F64(values) => self.write_as(values, view),
-        }
-    }
-
-    fn write_as<T: Copy + Into<f64>>(
-        &self,
-        values: &[T],
-        view: &mut wgpu::QueueWriteBufferView,
-    ) -> Result<(), RenderError> {
-        let (offsets, [least, most]) = match *self {
+        let (offsets, range) = match *self {
             Self::Points { stride, origin, .. } => {
                 let point = origin.to_array().into_iter().chain(std::iter::repeat(0.0));
                 (point.take(stride).collect::<Vec<_>>().repeat(BATCH), [-MAX_REACH, MAX_REACH])
             }
             Self::Weights(_) => (vec![0.0; BATCH], [MAX_WEIGHT.recip(), MAX_WEIGHT]),
         };
-        let fits = |x: f32| (least as f32 <= x) & (x <= most as f32);
-        let mut rounded = vec![0.0; offsets.len()];
-        for (first, batch) in (0..).step_by(offsets.len()).zip(values.chunks(offsets.len())) {
-            let rounded = &mut rounded[..batch.len()];
-            // With no early exit, this loop is vectorised.
-            let mut all_fit = true;
-            for ((out, &value), offset) in rounded.iter_mut().zip(batch).zip(&offsets) {
-                *out = (value.into() - offset) as f32;
-                all_fit &= fits(*out);
+        let [least, most] = range.map(|bound| bound as f32);
+        let fits = |x: f32| (least <= x) & (x <= most);
+        let has_offsets = offsets.iter().any(|&offset| offset != 0.0);
+        let values = self.values();
+        let mut scratch = vec![0.0; offsets.len()];
+        for first in (0..values.len()).step_by(offsets.len()) {
+            let batch = first..values.len().min(first + offsets.len());
+            let numbers = match values {
+                Scalars::F32(values) if !has_offsets => &values[batch],
+                Scalars::F32(values) => rounded(&values[batch], &offsets, &mut scratch),
+                Scalars::F64(values) => rounded(&values[batch], &offsets, &mut scratch),
+            };
+            // A sum has no early exit, and so is vectorised.
+            if numbers.iter().map(|&x| u32::from(!fits(x))).sum::<u32>() > 0 {
+                let mut misfits = (0..numbers.len()).filter(|&index| !fits(numbers[index]));
+                misfits.try_for_each(|index| self.judge(first + index))?;
             }
-            if !all_fit {
-                let mut misfits = (0..batch.len()).filter(|&index| !fits(rounded[index]));
-                misfits.try_for_each(|index| self.judge(first + index, batch[index].into()))?;
-            }
-            let bytes: &[u8] = bytemuck::cast_slice(rounded);
+            let bytes: &[u8] = bytemuck::cast_slice(numbers);
             let start = first * size_of::<f32>();
             view.slice(start..start + bytes.len()).copy_from_slice(bytes);
         }
@@ -76,7 +68,11 @@ impl<'a> Incoming<'a> {
     }
 
     /// What is wrong with a number that is out of range, unless it is never read.
-    fn judge(&self, index: usize, value: f64) -> Result<(), RenderError> {
+    fn judge(&self, index: usize) -> Result<(), RenderError> {
+        let value = match self.values() {
+            Scalars::F32(values) => f64::from(values[index]),
+            Scalars::F64(values) => values[index],
+        };
         match *self {
             Self::Points { dimension, stride, .. } if index % stride >= dimension => Ok(()),
             Self::Points { stride, .. } if !value.is_finite() => {
@@ -92,4 +88,15 @@ impl<'a> Incoming<'a> {
             Self::Weights(_) => Err(SplineError::InvalidWeight { index, value }.into()),
         }
     }
+}
+
+fn rounded<'a, T: Copy + Into<f64>>(
+    values: &[T],
+    offsets: &[f64],
+    out: &'a mut [f32],
+) -> &'a [f32] {
+    for ((out, &value), offset) in out.iter_mut().zip(values).zip(offsets) {
+        *out = (value.into() - offset) as f32;
+    }
+    &out[..values.len()]
 }
