@@ -434,7 +434,10 @@ fn misuse_and_excess_are_errors_that_leave_the_device_usable() {
         out.destroy();
         assert!(matches!(error(Batch::grid(3), &out), GpuError::Device { .. }));
 
-        assert_eq!(evaluator.evaluate(&Batch::grid(3), &mut [0.0f64; 3]), Err(GpuError::OutputTooWide));
+        assert_eq!(
+            evaluator.evaluate(&Batch::grid(3), &mut [0.0f64; 3]),
+            Err(GpuError::OutputTooWide)
+        );
 
         let long = Random(6).spline([1], [50_000], 1, false);
         assert!(matches!(Evaluator::new(&context, &long), Err(GpuError::TooLarge { .. })));

@@ -40,7 +40,9 @@ pub enum GpuError {
         "an f32 evaluator cannot fill a slice of f64: give it one of f32, or make it with Precision::F64"
     )]
     OutputTooWide,
-    #[error("DEBOOR_TUNING has {setting:?}, which is not a constant's name, = and a number in its range")]
+    #[error(
+        "DEBOOR_TUNING has {setting:?}, which is not a constant's name, = and a number in its range"
+    )]
     BadTuning { setting: String },
     #[error("{what}")]
     Unsupported { what: &'static str },

@@ -112,7 +112,8 @@ impl<const N: usize> HostCopy<N> {
     pub fn nets_mut(&mut self, first_points: Option<&[usize]>) -> &mut Nets {
         self.current.take();
         self.nets.get_or_insert_with(|| {
-            let coordinates = self.splines.iter().map(Spline::coordinates).collect::<Vec<_>>().concat();
+            let coordinates =
+                self.splines.iter().map(Spline::coordinates).collect::<Vec<_>>().concat();
             let coordinates = Coordinates::F64(coordinates);
             let mut nets = Nets { coordinates, weights: Vec::new(), relative_weights: Vec::new() };
             if let Some(first_points) = first_points {

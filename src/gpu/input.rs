@@ -1,7 +1,7 @@
 //! How a batch's parameters reach its shaders: as they are, or not at all.
 
 use super::chunk::{Chunk, JobUniform, aligned_binding};
-use super::producer::Work;
+use super::producer::Recording;
 use super::variant::{Form, Input, Naming, Request};
 use super::{GpuError, Precision};
 use crate::batch::{Job, Sites, Spacing};
@@ -45,7 +45,15 @@ pub(super) fn request_of(job: &Job<'_>, precision: Precision) -> Result<Request,
     };
     let is_grid = matches!(job.sites, Sites::Grid { .. });
     let left_sides = query.sides.map(|side| side == Side::Left);
-    Ok(Request { form: Form::Numbers, quantities: query.quantities, input, naming, is_grid, outside, left_sides })
+    Ok(Request {
+        form: Form::Numbers,
+        quantities: query.quantities,
+        input,
+        naming,
+        is_grid,
+        outside,
+        left_sides,
+    })
 }
 
 /// Whether the host must work out each parameter as an f64: because only it can wrap one exactly,
@@ -76,9 +84,9 @@ impl Parameters {
         precision: Precision,
         chunk: &Chunk,
         uniform: &mut JobUniform,
-        work: &mut Work<'_>,
+        recording: &mut Recording<'_>,
     ) -> Result<Option<Self>, GpuError> {
-        let context = work.context;
+        let context = recording.context;
         let sites = chunk.block[0].clone();
         let rewritten;
         let numbers = sites.start * job.axes..sites.end * job.axes;
@@ -117,7 +125,7 @@ impl Parameters {
             uniform.indices_start = (size_of(&parts) / 4) as u32;
             parts.push(bytemuck::cast_slice(&indices[sites]));
         }
-        let buffer = work.buffer("parameters", size_of(&parts))?;
+        let buffer = recording.buffer("parameters", size_of(&parts))?;
         for (index, part) in parts.iter().enumerate() {
             context.write(&buffer, size_of(&parts[..index]), part)?;
         }

@@ -58,7 +58,8 @@ impl Kernel {
     /// A few kernels that between them use most parts of the shaders.
     pub fn typical(precision: Precision) -> [Self; 4] {
         let class = Class { degrees: [3, 0, 0], rational: false };
-        let curve = Subject { precision, axes: 1, dimension: 3, class, members: Members::ShortCurve };
+        let curve =
+            Subject { precision, axes: 1, dimension: 3, class, members: Members::ShortCurve };
         let class = Class { degrees: [2, 1, 0], rational: true };
         let surface = Subject { axes: 2, class, members: Members::One, ..curve };
         let normals = Quantities { normals: true, ..Quantities::default() };
@@ -224,7 +225,11 @@ fn add_parameters(wgsl: &mut Wgsl, Variant { subject, request }: Variant) {
     if is_emulated || is_even {
         add!(wgsl, "binary64");
     }
-    if is_emulated { add!(wgsl, "abscissa_double") } else { add!(wgsl, "abscissa_real") }
+    if is_emulated {
+        add!(wgsl, "abscissa_double")
+    } else {
+        add!(wgsl, "abscissa_real")
+    }
     add!(wgsl, "locate");
     if is_even { add!(wgsl, "parameters_even") } else { add!(wgsl, "parameters_given") }
 }
@@ -247,7 +252,8 @@ fn add_tables(wgsl: &mut Wgsl, variant: Variant) {
         wgsl.disguise_loops(" + hidden_zero()");
     }
     let wanted = request.quantities.orders;
-    let per_axis = [("POINTS", points), ("ORDERS", orders), ("NONZERO", nonzero), ("WANTED", wanted)];
+    let per_axis =
+        [("POINTS", points), ("ORDERS", orders), ("NONZERO", nonzero), ("WANTED", wanted)];
     for (name, values) in per_axis {
         for (axis, value) in ["U", "V", "W"].into_iter().zip(values) {
             wgsl.number(&format!("{name}_{axis}"), value);

@@ -8,7 +8,7 @@ use wgpu::BufferUsages as Usage;
 use super::chunk::{Chunk, JobUniform, RowCost, aligned_binding};
 use super::input::MAX_EVEN_SIZE;
 use super::kernel::{CELL_BYTES, Program};
-use super::producer::{Producer, Work, read_bytes};
+use super::producer::{Producer, Recording, read_bytes};
 use super::resident::Resident;
 use super::rows::{JOB, OUTPUT, Rows, check_buffer};
 use super::tuning::Tuning;
@@ -121,10 +121,10 @@ impl<'a> Mesher<'a> {
             buffer("the vertices", frame.vertex_count() * size_of::<Vertex>(), Usage::VERTEX)?;
         let indices =
             buffer("the indices", frame.triangle_count() * size_of::<[u32; 3]>(), Usage::INDEX)?;
-        let mut work = Work::lasting(context);
-        self.vertices.add_all(&vertices, 0, &mut work)?;
-        self.triangles.add_all(&indices, 0, &mut work)?;
-        Ok(MeshBuffers { vertices, indices, frame, commands: work.commands })
+        let mut recording = Recording::lasting(context);
+        self.vertices.add_all(&vertices, 0, &mut recording)?;
+        self.triangles.add_all(&indices, 0, &mut recording)?;
+        Ok(MeshBuffers { vertices, indices, frame, commands: recording.commands })
     }
 
     pub fn vertex_commands(
@@ -169,7 +169,7 @@ impl Producer for Triangles<'_> {
         chunk: &Chunk,
         output: &wgpu::Buffer,
         bytes: Range<usize>,
-        work: &mut Work<'_>,
+        recording: &mut Recording<'_>,
     ) -> Result<(), GpuError> {
         let (context, [lines, length]) = (self.context, self.frame.sizes);
         let turns = self.tuning.turns(chunk.rows.len(), self.tuning.row_turns);
@@ -184,7 +184,7 @@ impl Producer for Triangles<'_> {
         let job = job.upload(context)?;
         let groups = context.groups_for(chunk.rows.len().div_ceil(turns), &self.tuning);
         let buffers = [(JOB, job.as_entire_buffer_binding()), (OUTPUT, output)];
-        work.commands.push(context, "triangles", &self.program.main, groups, buffers);
+        recording.commands.push(context, "triangles", &self.program.main, groups, buffers);
         Ok(())
     }
 }

@@ -55,15 +55,19 @@ impl Resident {
     /// Uploads the points of all splines again, with one write for each buffer. `weights` has one for
     /// each point, unless no bank is rational.
     pub fn write_all(&self, coordinates: Scalars<'_>, weights: &[f64]) -> Result<(), GpuError> {
-        let is_exact = matches!(coordinates, Scalars::F32(_)) && self.encoding.origin == DVec3::ZERO;
+        let is_exact =
+            matches!(coordinates, Scalars::F32(_)) && self.encoding.origin == DVec3::ZERO;
         let write = |bank: &ResidentBank| {
             let cell = bank.subject.cell();
             let weights = bank.subject.class.rational.then_some(weights);
             let points = Points { cell, coordinates, weights, unit_weight: 1.0 };
             let append = |part, cells: Range<usize>, out: &mut Numbers| {
-                let cells_of = |run: &Run| run.points.start * cell.planes..run.points.end * cell.planes;
+                let cells_of =
+                    |run: &Run| run.points.start * cell.planes..run.points.end * cell.planes;
                 let first = bank.runs.partition_point(|run| cells_of(run).end <= cells.start);
-                for run in bank.runs[first..].iter().take_while(|run| cells_of(run).start < cells.end) {
+                for run in
+                    bank.runs[first..].iter().take_while(|run| cells_of(run).start < cells.end)
+                {
                     let own = cells_of(run);
                     let shift = self.source_of(run) * cell.planes - own.start;
                     let both = own.start.max(cells.start) + shift..own.end.min(cells.end) + shift;
@@ -87,10 +91,12 @@ impl Resident {
         has_rests: bool,
         append: Append<'_>,
     ) -> Result<(), GpuError> {
-        let (context, precision, cell) = (&self.context, self.encoding.precision, bank.subject.cell());
+        let (context, precision, cell) =
+            (&self.context, self.encoding.precision, bank.subject.cell());
         let cell_bytes = cell.numbers * precision.size();
         let point_bytes = cell.planes * cell_bytes;
-        let bytes_from = |offset| offset + points.start * point_bytes..offset + points.end * point_bytes;
+        let bytes_from =
+            |offset| offset + points.start * point_bytes..offset + points.end * point_bytes;
         let write = |buffer, offset, part| {
             context.write_with(buffer, bytes_from(offset), &|start, mut out| {
                 let first = points.start * cell.planes + start / cell_bytes;
@@ -123,7 +129,8 @@ impl Resident {
         source: &wgpu::Buffer,
         commands: &mut Commands,
     ) -> Result<(), GpuError> {
-        let (context, tuning, size) = (&self.context, self.context.tuning()?, mover.precision.size());
+        let (context, tuning, size) =
+            (&self.context, self.context.tuning()?, mover.precision.size());
         let width = if mover.weights { 1 } else { mover.cell.dimension };
         let most_points = (context.max_invocations(&tuning) / mover.cell.per_point()).max(1);
         let alignment = context.limits().min_storage_buffer_offset_alignment as usize;
@@ -135,7 +142,8 @@ impl Resident {
             // Other banks' points lie between the runs, so one binding may not reach them all.
             let start = self.source_of(first);
             let end_of = |run: &Run| self.source_of(run) + run.points.len();
-            let (near, far) = runs.split_at(runs.partition_point(|run| end_of(run) - start <= reach));
+            let (near, far) =
+                runs.split_at(runs.partition_point(|run| end_of(run) - start <= reach));
             let last = &near[near.len() - 1];
             let (source, skipped) =
                 aligned_binding(context, source, start * width * size..end_of(last) * width * size);
@@ -155,8 +163,8 @@ impl Resident {
                     ..Move::default()
                 };
                 let job = context.upload("a job", bytemuck::bytes_of(&job), Usage::UNIFORM)?;
-                let [job, entries, words, quads] =
-                    [&job, &entries, &bank.words, &bank.quads].map(|it| it.as_entire_buffer_binding());
+                let [job, entries, words, quads] = [&job, &entries, &bank.words, &bank.quads]
+                    .map(|it| it.as_entire_buffer_binding());
                 let groups = context.groups_for(count * mover.cell.per_point(), &tuning);
                 let buffers = (0..).zip([job, source.clone(), entries, words, quads]);
                 commands.push(context, "move", &program.main, groups, buffers);

@@ -34,6 +34,8 @@ pub async fn evaluate_async<const N: usize, P: Point>(
 ) -> Result<(), GpuError> {
     let precision = if size_of::<P::Scalar>() == 8 { Precision::F64 } else { Precision::F32 };
     let context = Context::request_async().await?;
-    let evaluator = Evaluator::with_options_async(&context, splines, Options::new().precision(precision)).await?;
+    let evaluator =
+        Evaluator::with_options_async(&context, splines, Options::new().precision(precision))
+            .await?;
     evaluator.evaluate_async(batch, out).await
 }

@@ -12,14 +12,14 @@ use super::{Commands, Context, GpuError, Precision};
 use crate::ScalarsMut;
 
 /// The dispatches of some chunks, and the buffers that they need on the way.
-pub(super) struct Work<'a> {
+pub(super) struct Recording<'a> {
     pub context: &'a Context,
     pub commands: Commands,
     /// The buffers to keep once the work is done, if it runs only once.
     borrowed: Option<Vec<wgpu::Buffer>>,
 }
 
-impl<'a> Work<'a> {
+impl<'a> Recording<'a> {
     /// Work that may be recorded again and again, and so owns its buffers.
     pub fn lasting(context: &'a Context) -> Self {
         Self { context, commands: Commands::default(), borrowed: None }
@@ -51,7 +51,7 @@ pub(super) trait Producer: wgpu::WasmNotSync {
         chunk: &Chunk,
         output: &wgpu::Buffer,
         bytes: Range<usize>,
-        work: &mut Work<'_>,
+        recording: &mut Recording<'_>,
     ) -> Result<(), GpuError>;
 
     fn bytes_of(&self, chunk: &Chunk) -> Range<usize> {
@@ -63,20 +63,20 @@ pub(super) trait Producer: wgpu::WasmNotSync {
         &self,
         output: &wgpu::Buffer,
         first_row: usize,
-        work: &mut Work<'_>,
+        recording: &mut Recording<'_>,
     ) -> Result<(), GpuError> {
         let (offset, chunks) = (first_row * self.row_bytes(), self.chunks(u64::MAX)?);
         let add = |chunk| {
             let bytes = self.bytes_of(chunk);
-            self.add(chunk, output, offset + bytes.start..offset + bytes.end, work)
+            self.add(chunk, output, offset + bytes.start..offset + bytes.end, recording)
         };
         self.context().guarded(|| chunks.iter().try_for_each(add))
     }
 
     /// Those dispatches alone.
     fn commands(&self, output: &wgpu::Buffer, first_row: usize) -> Result<Commands, GpuError> {
-        let mut work = Work::lasting(self.context());
-        self.add_all(output, first_row, &mut work).map(|()| work.commands)
+        let mut recording = Recording::lasting(self.context());
+        self.add_all(output, first_row, &mut recording).map(|()| recording.commands)
     }
 }
 
@@ -108,7 +108,8 @@ pub(super) async fn read_numbers(
             read(producer, &mut |start, bytes| {
                 let values: &[f64] = bytemuck::cast_slice(bytes);
                 let out = &mut out[start / size_of::<f64>()..][..values.len()];
-                context.for_blocks(out, values, |out, values| ScalarsMut::F32(out).write(0, values));
+                context
+                    .for_blocks(out, values, |out, values| ScalarsMut::F32(out).write(0, values));
             })
             .await
         }
@@ -144,15 +145,15 @@ fn submit(
     chunk: &Chunk,
 ) -> Result<(Readback, Vec<wgpu::Buffer>), GpuError> {
     let (context, bytes) = (producer.context(), producer.bytes_of(chunk).len());
-    let mut work = Work { borrowed: Some(Vec::new()), ..Work::lasting(context) };
+    let mut recording = Recording { borrowed: Some(Vec::new()), ..Recording::lasting(context) };
     let readback = context.start_readback(bytes as u64, |encoder, staging| {
-        let output = work.buffer("the results", bytes)?;
-        producer.add(chunk, &output, 0..bytes, &mut work)?;
+        let output = recording.buffer("the results", bytes)?;
+        producer.add(chunk, &output, 0..bytes, &mut recording)?;
         // A row that is not written must not show an earlier batch.
         encoder.clear_buffer(&output, 0, Some(bytes as u64));
-        work.commands.record(encoder);
+        recording.commands.record(encoder);
         encoder.copy_buffer_to_buffer(&output, 0, staging, 0, bytes as u64);
         Ok(())
     })?;
-    Ok((readback, work.borrowed.unwrap_or_default()))
+    Ok((readback, recording.borrowed.unwrap_or_default()))
 }

@@ -7,7 +7,7 @@ use wgpu::BufferUsages as Usage;
 use super::chunk::{Chunk, JobUniform, RowCost, aligned_binding, start_of};
 use super::input::Parameters;
 use super::kernel::Program;
-use super::producer::{Producer, Work};
+use super::producer::{Producer, Recording};
 use super::resident::{Resident, ResidentBank};
 use super::tuning::Tuning;
 use super::variant::{Form, Members, Method, Places, Request, Variant};
@@ -60,11 +60,13 @@ impl<'a> Rows<'a> {
         let [lines, along_v, along_w] = chunk.sizes();
         if method.places == Places::Separable {
             let is_wide = along_v * along_w * method.row_parts >= tuning.strip_width;
-            let turns = tuning.turns(items, if is_wide { tuning.strip_turns.min(lines) } else { 1 });
+            let turns =
+                tuning.turns(items, if is_wide { tuning.strip_turns.min(lines) } else { 1 });
             return (turns, items / lines * lines.div_ceil(turns));
         }
         let is_stepped = method.places == Places::Stepped;
-        let turns = tuning.turns(items, if is_stepped { tuning.strip_turns } else { tuning.row_turns });
+        let turns =
+            tuning.turns(items, if is_stepped { tuning.strip_turns } else { tuning.row_turns });
         (turns, items.div_ceil(turns))
     }
 
@@ -74,7 +76,8 @@ impl<'a> Rows<'a> {
         let quad = 4 * subject.precision.size();
         match kernel.method.places {
             places @ (Places::Tabulated | Places::Separable) => {
-                let tables = if subject.members == Members::Mixed { chunk.splines.len() } else { 1 };
+                let tables =
+                    if subject.members == Members::Mixed { chunk.splines.len() } else { 1 };
                 let entries = tables * chunk.sizes()[..subject.axes].iter().sum::<usize>();
                 (entries, entries * quad * (1 + kernel.variant.basis_quads(places)))
             }
@@ -103,7 +106,9 @@ impl<'a> Rows<'a> {
         let piece = |kernel: &BankKernel<'_>| {
             let mut points = kernel.variant.subject.points();
             // Along u, a grid that is finer than the net sums each layer only once.
-            if let (Places::Separable, Sites::Grid { sizes, .. }) = (kernel.method.places, self.job.sites) {
+            if let (Places::Separable, Sites::Grid { sizes, .. }) =
+                (kernel.method.places, self.job.sites)
+            {
                 points[0] = points[0].min(kernel.bank.longest_net.div_ceil(sizes[0].max(1)) + 1);
             }
             points.iter().product()
@@ -154,7 +159,8 @@ impl Producer for Rows<'_> {
             let (invocations, bytes) = self.largest_table(&chunk);
             invocations > most_invocations || bytes as u64 > context.binding_limit().min(max_bytes)
         };
-        while max_rows > 1 && Chunk::cut(splines, sizes, max_rows).next().is_some_and(is_too_large) {
+        while max_rows > 1 && Chunk::cut(splines, sizes, max_rows).next().is_some_and(is_too_large)
+        {
             max_rows /= 2;
         }
         Ok(Chunk::cut(splines, sizes, max_rows).collect())
@@ -165,15 +171,16 @@ impl Producer for Rows<'_> {
         chunk: &Chunk,
         output: &wgpu::Buffer,
         bytes: Range<usize>,
-        work: &mut Work<'_>,
+        recording: &mut Recording<'_>,
     ) -> Result<(), GpuError> {
         let (context, precision) = (self.context(), self.resident.encoding.precision);
         let (output, skipped) = aligned_binding(context, output, bytes);
         let mut uniform = chunk.uniform();
-        let parameters = Parameters::new(&self.job, precision, chunk, &mut uniform, work)?;
+        let parameters = Parameters::new(&self.job, precision, chunk, &mut uniform, recording)?;
         let parameters = parameters.as_ref().map(|parameters| (INPUT, parameters.binding()));
         let (_, table_bytes) = self.largest_table(chunk);
-        let table = (table_bytes > 0).then(|| work.buffer("a table", table_bytes)).transpose()?;
+        let table =
+            (table_bytes > 0).then(|| recording.buffer("a table", table_bytes)).transpose()?;
 
         for kernel @ BankKernel { bank, method, program, .. } in &self.banks {
             if !self.job.sites.is_indexed() && !bank.holds_any(&chunk.splines) {
@@ -181,7 +188,8 @@ impl Producer for Rows<'_> {
             }
             let (turns, invocations) = self.shape(*method, chunk);
             let output_start = (skipped / kernel.variant.columns().1) as u32;
-            let job = JobUniform { turns: turns as u32, output_start, ..uniform }.upload(context)?;
+            let job =
+                JobUniform { turns: turns as u32, output_start, ..uniform }.upload(context)?;
             let job = (JOB, job.as_entire_buffer_binding());
             let mut input = parameters.clone();
             let mut tables = bank.bindings();
@@ -195,11 +203,11 @@ impl Producer for Rows<'_> {
                     buffers.extend(input.replace((INPUT, table)).into_iter().chain([job.clone()]));
                 }
                 let groups = context.groups_for(self.table(kernel, chunk).0, &self.tuning);
-                work.commands.push(context, "tabulate", pipeline, groups, buffers);
+                recording.commands.push(context, "tabulate", pipeline, groups, buffers);
             }
             let buffers = tables.into_iter().chain(input).chain([job, (OUTPUT, output.clone())]);
             let groups = context.groups_for(invocations, &self.tuning);
-            work.commands.push(context, "evaluate", &program.main, groups, buffers);
+            recording.commands.push(context, "evaluate", &program.main, groups, buffers);
         }
         Ok(())
     }

@@ -177,7 +177,9 @@ impl Variant {
     pub fn basis_quads(&self, places: Places) -> usize {
         let most = |values: [usize; 3]| values.into_iter().fold(1, usize::max);
         match places {
-            Places::Separable => (most(self.nonzero_orders()) * most(self.subject.points())).div_ceil(4),
+            Places::Separable => {
+                (most(self.nonzero_orders()) * most(self.subject.points())).div_ceil(4)
+            }
             _ => 1,
         }
     }
@@ -191,7 +193,9 @@ impl Variant {
         let places = match subject.axes {
             _ if !request.is_grid => Places::Located,
             1 if subject.members == Members::Alike => Places::Tabulated,
-            1 if request.input == Input::Even && subject.precision == Precision::F32 => Places::Stepped,
+            1 if request.input == Input::Even && subject.precision == Precision::F32 => {
+                Places::Stepped
+            }
             1 => Places::Located,
             // Tangents need all planes at once.
             _ if sums > tuning.strip_sums || (has_geometry && planes > 1) => Places::Tabulated,

@@ -81,7 +81,8 @@ fn write_span(knots: &Knots, span: usize, quads: &mut Numbers) -> Result<(), Bat
     // An empty span is only ever compared with.
     let inverse = if start < end { 1.0 / (end - start) } else { 1.0 };
     let (above, below) = (precision.round_up(start), precision.round_down(end));
-    precision.check_range([inverse, (values[span + degree] - values[span + 1 - degree]) * inverse])?;
+    precision
+        .check_range([inverse, (values[span + degree] - values[span + 1 - degree]) * inverse])?;
     quads.push_quad([above, (above - start) * inverse, inverse, below]);
     for j in 1..degree {
         quads.push((start - values[span - j]) * inverse);

@@ -181,7 +181,11 @@ impl Bank {
         self.members[self.members.len() - 1] - self.members[0] + 1
     }
 
-    pub fn write(&self, splines: &dyn Splines, encoding: &Encoding) -> Result<Contents, BatchError> {
+    pub fn write(
+        &self,
+        splines: &dyn Splines,
+        encoding: &Encoding,
+    ) -> Result<Contents, BatchError> {
         let (precision, first) = (encoding.precision, self.members[0]);
         let directory = if self.has_one_header() { 0 } else { 2 * self.spline_count() };
         let mut words = vec![NONE; 4 + directory];
@@ -192,7 +196,8 @@ impl Bank {
 
         let mut rests = Numbers::with_capacity(Precision::F32, 0);
         let mut first_points = vec![0];
-        let (points_offset, rests_offset) = (quads.bytes.len(), 4 * words.len().next_multiple_of(4));
+        let (points_offset, rests_offset) =
+            (quads.bytes.len(), 4 * words.len().next_multiple_of(4));
         for (member, &index) in self.members.iter().enumerate() {
             let (spline, first_point) = (splines.view(index), first_points[member]);
             if directory > 0 {

@@ -119,7 +119,8 @@ impl<T: Scalar> Source<'_, T> {
     #[inline(always)]
     fn fill_cells<R: Scalar>(&self, cell: Cell, out: &mut [u8], convert: impl Fn(f64) -> R) {
         let Points { weights, unit_weight, .. } = self.points;
-        for (index, out) in (self.first..).zip(out.chunks_exact_mut(cell.numbers * size_of::<R>())) {
+        for (index, out) in (self.first..).zip(out.chunks_exact_mut(cell.numbers * size_of::<R>()))
+        {
             let (point, plane) = (index / cell.planes, index % cell.planes);
             let values = &self.values[point * cell.dimension..][..cell.dimension][3 * plane..];
             let origin = if plane == 0 { self.origin } else { [0.0; 3] };

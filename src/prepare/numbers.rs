@@ -30,7 +30,10 @@ impl Precision {
     }
 
     /// Refuses numbers that a shader cannot compute with.
-    pub(crate) fn check_range(self, values: impl IntoIterator<Item = f64>) -> Result<(), BatchError> {
+    pub(crate) fn check_range(
+        self,
+        values: impl IntoIterator<Item = f64>,
+    ) -> Result<(), BatchError> {
         match values.into_iter().find(|value| value.abs() > self.max_magnitude()) {
             Some(value) => Err(BatchError::BeyondF32 { value }),
             None => Ok(()),
@@ -39,7 +42,9 @@ impl Precision {
 
     /// The same for the weights of one spline, of which only the ratios count.
     pub(crate) fn check_weights(self, weights: &[f64]) -> Result<(), BatchError> {
-        self.check_range(weights.iter().flat_map(|weight| [weight / weights[0], weights[0] / weight]))
+        self.check_range(
+            weights.iter().flat_map(|weight| [weight / weights[0], weights[0] / weight]),
+        )
     }
 
     pub(crate) fn round(self, value: f64) -> f64 {

@@ -46,7 +46,8 @@ pub fn check(job: &Job<'_>, common: Domain, use_threads: bool) -> Result<(), Bat
             check_rows(job, &doubtful_rows(values, &safe[..job.axes], use_threads))
         }
         Sites::Grid { sizes, spacing: Spacing::Listed(lists) } => {
-            let doubtful = (0..job.axes).map(|axis| doubtful_rows(lists[axis], &safe[axis..=axis], use_threads));
+            let doubtful = (0..job.axes)
+                .map(|axis| doubtful_rows(lists[axis], &safe[axis..=axis], use_threads));
             check_lists(job, sizes, &doubtful.collect::<Vec<_>>())
         }
         Sites::Grid { .. } | Sites::Buffer { .. } => Ok(()),
@@ -54,7 +55,11 @@ pub fn check(job: &Job<'_>, common: Domain, use_threads: bool) -> Result<(), Bat
 }
 
 /// The blocks of rows in which a number is NaN, or outside the interval of its axis.
-pub fn doubtful_rows<T: Scalar>(values: &[T], intervals: &[[f64; 2]], use_threads: bool) -> Vec<Range<usize>> {
+pub fn doubtful_rows<T: Scalar>(
+    values: &[T],
+    intervals: &[[f64; 2]],
+    use_threads: bool,
+) -> Vec<Range<usize>> {
     // Rounding an end is allowed, but it must not let infinity in.
     let largest = if size_of::<T>() == 4 { f32::MAX.into() } else { f64::MAX };
     let rounded =

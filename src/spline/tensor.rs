@@ -235,7 +235,11 @@ impl<'a> SplineView<'a> {
     }
 }
 
-pub(crate) fn check_count(what: &'static str, expected: usize, found: usize) -> Result<(), SplineError> {
+pub(crate) fn check_count(
+    what: &'static str,
+    expected: usize,
+    found: usize,
+) -> Result<(), SplineError> {
     if expected == found { Ok(()) } else { Err(SplineError::WrongCount { what, expected, found }) }
 }
 
@@ -247,7 +251,11 @@ pub(crate) fn check_weights(weights: &[f64]) -> Result<(), SplineError> {
     }
 }
 
-pub(crate) fn check_coordinates(values: &[f64], first: usize, dimension: usize) -> Result<(), SplineError> {
+pub(crate) fn check_coordinates(
+    values: &[f64],
+    first: usize,
+    dimension: usize,
+) -> Result<(), SplineError> {
     match values.iter().position(|value| value.is_nan() || value.abs() > MAX_MAGNITUDE) {
         Some(i) => {
             Err(SplineError::InvalidPoint { index: first + i / dimension, value: values[i] })

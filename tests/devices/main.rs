@@ -11,6 +11,6 @@ mod driver;
 mod futures;
 mod moving;
 mod parameters;
-mod sizes;
 #[path = "../paths/mod.rs"]
 mod paths;
+mod sizes;

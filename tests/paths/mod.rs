@@ -71,7 +71,8 @@ impl Path {
             #[cfg(feature = "gpu")]
             Self::Gpu(context, precision) => {
                 let evaluator = gpu::Evaluator::with_precision(context, splines, precision);
-                match evaluator.and_then(|evaluator| evaluate_widened(&evaluator, batch, &mut out)) {
+                match evaluator.and_then(|evaluator| evaluate_widened(&evaluator, batch, &mut out))
+                {
                     Err(GpuError::Batch(error)) => return Err(error),
                     result => result.unwrap_or_else(|error| panic!("{self}: {error}")),
                 }

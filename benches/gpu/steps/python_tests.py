@@ -13,6 +13,8 @@ from .session import BUNDLE, Environment, Json, Record, Session
 
 PROJECT = BUNDLE / "tree/bindings/python"
 OPTIONAL_IMPORT = re.compile(r"^(?:\s*>>> )?(?:import|from) (dask|geomdl|trimesh)\b", re.MULTILINE)
+# It wraps Mesa's software driver in one that fails.
+NEEDS_MESA = "test_auto_takes_a_card"
 # What pytest exits with when its filter leaves nothing.
 NO_TESTS = 5
 
@@ -29,7 +31,8 @@ def run_files(
     name = files[0].name if len(files) == 1 else "docstrings"
     with tempfile.TemporaryDirectory() as scratch:
         options = ["-q", "-rfE", "--tb=short", "-p", "no:cacheprovider", f"--basetemp={scratch}/t"]
-        options += ["-k", " or ".join(session.args.tests)]
+        wanted = " or ".join(filter(None, session.args.tests))
+        options += ["-k", f"not {NEEDS_MESA}" + (f" and ({wanted})" if wanted else "")]
         finished = session.run(
             [sys.executable, "-m", "pytest", *options, *files], environment, PROJECT
         )
@@ -53,6 +56,7 @@ def run(session: Session, record: Record) -> None:
     modules = sorted(PROJECT.glob("python/deboor/*.py"))
     left_out = {file: needs for file in tests + modules if (needs := lacks(file))}
     record.data["left_out"] = [f"{file.name} ({', '.join(left_out[file])})" for file in left_out]
+    record.data["left_out"].append(f"{NEEDS_MESA} (Mesa)")
     groups = [[file] for file in tests if file not in left_out]
     groups.append([file for file in modules if file not in left_out])
     with ThreadPoolExecutor(os.cpu_count()) as pool:

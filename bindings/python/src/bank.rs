@@ -1,5 +1,6 @@
 //! Splines of one kind, with whatever has been prepared for them.
 
+use std::cell::OnceCell;
 use std::sync::{Arc, Mutex};
 
 use deboor::closest::Projector;
@@ -8,6 +9,9 @@ use deboor::{MAX_MAGNITUDE, Spline, SplineError, cpu};
 
 use crate::fork::{Local, generation};
 use crate::threads::lock;
+
+/// Uploading the points of one spline by themselves costs as much as those of this many together.
+const SPLINES_PER_WRITE: usize = 64;
 
 /// One spline, or several with the same sizes and dimension.
 pub struct Bank<const N: usize> {
@@ -102,29 +106,45 @@ impl<const N: usize> Bank<N> {
             let values = &coordinates[(from - first) * dimension..(to - first) * dimension];
             (spline, from - spline * each, values)
         });
+        let is_bulk = runs.len() > 1 && runs.len() * SPLINES_PER_WRITE >= self.splines().len();
         match dimension {
-            1 => self.move_in_place::<1>(runs),
-            2 => self.move_in_place::<2>(runs),
-            3 => self.move_in_place::<3>(runs),
-            4 => self.move_in_place::<4>(runs),
-            _ => self.rebuild(runs),
+            1 => self.move_in_place::<1>(runs, !is_bulk)?,
+            2 => self.move_in_place::<2>(runs, !is_bulk)?,
+            3 => self.move_in_place::<3>(runs, !is_bulk)?,
+            4 => self.move_in_place::<4>(runs, !is_bulk)?,
+            _ => return self.rebuild(runs),
+        }
+        if is_bulk {
+            let all = OnceCell::new();
+            let gather = || Vec::from_iter(self.splines().iter().map(Spline::coordinates)).concat();
+            self.update_uploads(|gpu| match end - first == count {
+                true => gpu.set_all_control_points(coordinates),
+                false => gpu.set_all_control_points(all.get_or_init(gather)),
+            });
+        }
+        Ok(())
+    }
+
+    /// An upload that cannot follow is made again, and reports its error then.
+    fn update_uploads(&self, update: impl Fn(&mut gpu::Evaluator<N>) -> Result<(), GpuError>) {
+        if let Some(uploads) = self.uploads.get() {
+            lock(uploads).retain_mut(|upload| {
+                Arc::get_mut(&mut upload.evaluator).is_some_and(|gpu| update(gpu).is_ok())
+            });
         }
     }
 
     fn move_in_place<'a, const D: usize>(
         &mut self,
         runs: impl Iterator<Item = (usize, usize, &'a [f64])>,
+        moves_uploads: bool,
     ) -> Result<(), SplineError> {
-        let mut uploads = self.uploads.get().map(lock);
         for (spline, first, values) in runs {
             let points = values.as_chunks::<D>().0;
             self.cpu.set_control_points(spline, first, points)?;
-            // An upload that cannot follow is made again, and reports its error then.
-            let follows = |upload: &mut Upload<N>| {
-                Arc::get_mut(&mut upload.evaluator)
-                    .is_some_and(|gpu| gpu.set_control_points(spline, first, points).is_ok())
-            };
-            uploads.iter_mut().for_each(|uploads| uploads.retain_mut(follows));
+            if moves_uploads {
+                self.update_uploads(|gpu| gpu.set_control_points(spline, first, points));
+            }
         }
         Ok(())
     }

@@ -81,6 +81,17 @@ def test_many_normals_of_a_stack_come_back_in_their_places(device):
         stack.normals(x, device=device)
 
 
+@pytest.mark.parametrize("moved", [slice(0, 200), slice(3, 90), slice(7, 9)])
+def test_the_gpu_follows_all_many_or_few_moved_curves_of_a_stack(moved):
+    rng = np.random.default_rng(2)
+    ends = rng.random((200, 2, 3))
+    lines = deboor.CurveStack([0, 0, 1, 1], ends, degree=1)
+    assert_close(lines(0.5, device="gpu", dtype=np.float32), ends.mean(1), 2e-6)
+    ends[moved] = rng.random(ends[moved].shape)
+    lines.set_control_points(moved.start, ends[moved])
+    assert_close(lines(0.5, device="gpu", dtype=np.float32), ends.mean(1), 2e-6)
+
+
 def test_auto_keeps_light_work_on_the_cpu():
     rng = np.random.default_rng(1)
     spline = random_spline(rng, [3, 3], rational=True)

@@ -38,6 +38,14 @@ impl Floats {
         Ok(copy)
     }
 
+    #[cfg(feature = "full")]
+    pub fn widened(self) -> Result<Self> {
+        let Self::F32(narrow) = self else { return Ok(self) };
+        let mut wide = zeros(narrow.len())?;
+        wide.iter_mut().zip(narrow).for_each(|(wide, number)| *wide = f64::from(number));
+        Ok(Self::F64(wide))
+    }
+
     /// Fills `out`, which has this precision, or else a new array.
     pub fn hand_over(&self, out: JsValue) -> Result<JsValue> {
         if out.is_undefined() {
@@ -60,7 +68,7 @@ impl Floats {
 }
 
 /// Running out of memory would otherwise be a trap, and the end of the module.
-fn zeros<T: Clone + Default>(count: usize) -> Result<Vec<T>> {
+pub fn zeros<T: Clone + Default>(count: usize) -> Result<Vec<T>> {
     let mut numbers = Vec::new();
     let advice = "the batch does not fit in WebAssembly's memory: evaluate it in pieces";
     numbers.try_reserve_exact(count).map_err(|_| Failure::new("memory", advice))?;

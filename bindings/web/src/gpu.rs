@@ -4,7 +4,7 @@ use deboor::gpu::{self, Context, Evaluator, GpuError};
 use deboor::wgpu;
 use wasm_bindgen::prelude::*;
 
-use crate::arrays::{Floats, with_floats};
+use crate::arrays::{Floats, zeros};
 use crate::failure::Result;
 use crate::request::Query;
 use crate::spline::{ByAxes, Spline, each};
@@ -57,8 +57,14 @@ impl GpuSpline {
         let sites = query.sites()?;
         each!(&self.0, own => {
             let batch = query.batch(&sites)?;
-            let mut rows = Floats::zeros(query.is_f32(), batch.shape(own.splines())?)?;
-            with_floats!(&mut rows, numbers => own.evaluate_async(&batch, numbers).await)?;
+            let [count, columns] = batch.shape(own.splines())?;
+            let mut numbers = zeros::<f32>(count * columns)?;
+            own.evaluate_async(&batch, &mut numbers).await?;
+            // WebGPU has no f64, but a caller may have given a `Float64Array` to fill.
+            let mut rows = Floats::F32(numbers);
+            if !query.is_f32() {
+                rows = rows.widened()?;
+            }
             rows.hand_over(query.out())
         })
     }

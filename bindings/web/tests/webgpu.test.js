@@ -47,6 +47,14 @@ test("shaders take a million points of a grid, and refuse a parameter outside th
   assert.match(failure, /outside/);
 });
 
+test("shaders fill a Float64Array of the caller's", async () => {
+  const rows = await page.evaluate(async () => {
+    const line = await gpu.upload(new deboor.Curve({ degree: 1, points: [[0, 0], [4, 2]] }));
+    return [...(await line.evaluateGrid(3, { out: new Float64Array(6) }))];
+  });
+  assert.deepEqual(rows, [0, 0, 2, 1, 4, 2]);
+});
+
 test("a sphere in the caller's canvas is a disc, and a pick is on it", async () => {
   const { frame, camera, pick, miss } = await page.evaluate(async () => {
     const canvas = Object.assign(document.createElement("canvas"), { width: 400, height: 300 });

@@ -56,7 +56,11 @@ impl<const N: usize> Evaluator<N> {
             check_count("coordinates", count * dimension, points.len())?;
         } else {
             if count > 0 && P::DIMENSION != dimension {
-                return Err(SplineError::WrongPointType { expected: P::DIMENSION, found: dimension }.into());
+                return Err(SplineError::WrongPointType {
+                    expected: P::DIMENSION,
+                    found: dimension,
+                }
+                .into());
             }
             check_count("control points", count, points.len())?;
         }

@@ -34,7 +34,8 @@ impl Columns {
         // A step into the span stands in for a limit, and the curvature of a tip has none.
         let direction = if trial == Trial::Pole { 10.0 * slope.max(1e-7) } else { slope };
         let bend = if trial == Trial::Pole { f64::INFINITY } else { 20.0 * slope };
-        let [tangents, normal, curvature, end] = request.quantities.layout(subject.axes, subject.dimension);
+        let [tangents, normal, curvature, end] =
+            request.quantities.layout(subject.axes, subject.dimension);
         let is_principal = subject.axes == 1 && subject.dimension > 2;
         let columns = match request.form {
             Form::Vertex => vec![(0..3, point), (3..6, direction), (6..8, point)],

@@ -75,7 +75,8 @@ async fn rows(
     .await?;
     let Variant { subject, request } = variant;
     let (precision, on_host) = (subject.precision, specimen.job()?);
-    let encoding = Encoding { precision, origin: DVec3::ZERO, all_rational: subject.class.rational };
+    let encoding =
+        Encoding { precision, origin: DVec3::ZERO, all_rational: subject.class.rational };
     let mut resident = Resident::new(context, on_host.splines, encoding)?;
     // The specimen is a short curve even where the kernel is for long ones.
     resident.banks.iter_mut().for_each(|bank| bank.subject = subject);
@@ -123,7 +124,9 @@ async fn run_and_read(
 
 fn numbers_of(bytes: &[u8], precision: Precision) -> Vec<f64> {
     match precision {
-        Precision::F32 => bytes.as_chunks().0.iter().map(|&it| f32::from_le_bytes(it).into()).collect(),
+        Precision::F32 => {
+            bytes.as_chunks().0.iter().map(|&it| f32::from_le_bytes(it).into()).collect()
+        }
         Precision::F64 => bytemuck::pod_collect_to_vec(bytes),
     }
 }
@@ -191,14 +194,16 @@ async fn moved(context: &Context, program: &Program, mover: Mover) -> Result<Com
             let factor = if weights { 1.0 } else { scale };
             let coordinates = (0..count).map(|n| factor * (index * count + n) as f64);
             let knots = Knots::bezier(degree)?;
-            let curve = Curve::from_coordinates(knots, cell.dimension, Vec::from_iter(coordinates))?;
+            let curve =
+                Curve::from_coordinates(knots, cell.dimension, Vec::from_iter(coordinates))?;
             let step = if weights { scale * (index + 1) as f64 } else { 0.0 };
             curve.with_weights(Vec::from_iter((0..=degree).map(|n| 1.0 + step * n as f64)))
         };
         [1, 2, 1].into_iter().enumerate().map(curve).collect::<Result<Vec<_>, _>>()
     };
     let (before, after) = (curves(1.0)?, curves(3.0)?);
-    let encoding = Encoding { precision, origin: DVec3::new(1.0, 2.0, 4.0), all_rational: rational };
+    let encoding =
+        Encoding { precision, origin: DVec3::new(1.0, 2.0, 4.0), all_rational: rational };
     let resident = Resident::new(context, &&before[..], encoding)?;
     let numbers = after.iter().flat_map(|curve| match curve.weights() {
         Some(own) if weights => own,

@@ -35,7 +35,8 @@ impl Trial {
     pub fn all_for(variant: Variant) -> impl Iterator<Item = Self> {
         let Variant { subject, request } = variant;
         let uses_rests = subject.precision == Precision::F32 && variant.orders() != [1; 3];
-        let is_sheet = subject.axes == 2 && subject.dimension > 1 && !subject.class.degrees[..2].contains(&0);
+        let is_sheet =
+            subject.axes == 2 && subject.dimension > 1 && !subject.class.degrees[..2].contains(&0);
         let takes_limits = is_sheet && request.quantities.has_geometry();
         let others = [uses_rests.then_some(Self::Far), takes_limits.then_some(Self::Pole)];
         [Self::Plain].into_iter().chain(others.into_iter().flatten())
@@ -74,7 +75,12 @@ impl Specimen {
         };
         let axes = subject.axes;
         let sizes = match subject.points().iter().product::<usize>() {
-            _ if axes == 1 && request.input == Input::Even && !request.quantities.has_geometry() => FINE_GRID,
+            _ if axes == 1
+                && request.input == Input::Even
+                && !request.quantities.has_geometry() =>
+            {
+                FINE_GRID
+            }
             0..=LARGE_PIECE => GRIDS[axes - 1],
             _ => SMALL_GRIDS[axes - 1],
         };

@@ -92,7 +92,11 @@ fn every_shader(precision: Precision) -> Vec<String> {
         }
     }
     for (dimension, weights) in [(1, false), (1, true), (3, false), (7, true)] {
-        kernels.push(Kernel::Move(Mover { precision, cell: Cell::of(dimension, weights), weights }));
+        kernels.push(Kernel::Move(Mover {
+            precision,
+            cell: Cell::of(dimension, weights),
+            weights,
+        }));
     }
     kernels.extend(Kernel::typical(precision));
     let sources = kernels.iter().map(|kernel| kernel.sources(&Tuning::default()));
@@ -162,8 +166,9 @@ fn assert_caught(faults: &[(Kernel, &'static str, &'static str)]) {
         for &(kernel, right, wrong) in faults {
             let check = |replacement: &'static str| {
                 let tuning = context.tuning().unwrap();
-                let sources =
-                    move || kernel.sources(&tuning).map(|source| source.replace(right, replacement));
+                let sources = move || {
+                    kernel.sources(&tuning).map(|source| source.replace(right, replacement))
+                };
                 block_on(context.in_turns(checked(&context, kernel, sources)))
             };
             check(right).unwrap();
@@ -199,7 +204,8 @@ fn a_miscompiled_kernel_fails_its_check() {
 fn the_check_has_the_manuals_bounds_a_pole_strips_and_an_offset() {
     let [curve, surface, vertices, _] = Kernel::typical(Precision::F32);
     let on_grid = |it: &mut Variant| {
-        it.request = Request { is_grid: true, ..Request::plain(Input::Even, Quantities::default()) };
+        it.request =
+            Request { is_grid: true, ..Request::plain(Input::Even, Quantities::default()) };
     };
     assert_caught(&[
         (curve, "point.xyz / point.w", "point.xyz / point.w * 1.000004"),
@@ -207,7 +213,11 @@ fn the_check_has_the_manuals_bounds_a_pole_strips_and_an_offset() {
         (vertices, "NUDGES[attempt]", "NUDGES[0]"),
         (curve, "first + turn * WORKGROUP_SIZE", "first"),
         (varied(curve, on_grid), "step_start.site.right - step", "step_start.site.right"),
-        (varied(surface, on_grid), "(*layers)[i - 1u] = (*layers)[i]", "(*layers)[0] = (*layers)[i]; (*layers)[1] = Layer()"),
+        (
+            varied(surface, on_grid),
+            "(*layers)[i - 1u] = (*layers)[i]",
+            "(*layers)[0] = (*layers)[i]; (*layers)[1] = Layer()",
+        ),
         (curve, "job.output_start + ", "job.output_start / 2u + "),
     ]);
 }

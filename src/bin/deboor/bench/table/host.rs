@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use deboor::gpu::{Evaluator, Precision};
-use deboor::{Batch, cpu};
+use deboor::{Batch, cpu, wgpu};
 use rayon::prelude::*;
 
 use super::report::{Beside, Figures};
@@ -10,7 +10,7 @@ use super::trial::Trial;
 use crate::bench::inputs::{Net, Order, Sites, Stream, describe, grid_site, poisoned};
 use crate::bench::resident::FirstRun;
 use crate::bench::sample::{Quantity, Sample};
-use crate::bench::stopwatch::{median, on_host, seconds, twice};
+use crate::bench::stopwatch::{on_host, seconds, twice};
 
 /// Arrays of this many rows are far beyond the host's caches.
 const ARRAY_ROWS: usize = 1 << 23;
@@ -47,28 +47,53 @@ pub fn arrays<const N: usize>(trial: &Trial<'_>, net: Net, quantity: Quantity) -
     })
 }
 
-fn set_strands(evaluator: &mut Evaluator<1>, points: &[[f32; 3]]) -> Result<()> {
-    for (index, strand) in points.chunks_exact(STRAND.size).enumerate() {
-        evaluator.set_control_points(index, 0, strand)?;
-    }
-    Ok(())
+/// Where the new control points of `move_strands` are.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Source {
+    Host,
+    Buffer,
 }
 
 /// What the host spends on giving many curves new control points, beside one write of their bytes.
-pub fn move_strands(trial: &Trial<'_>) -> Result<Figures> {
+pub fn move_strands(trial: &Trial<'_>, source: Source) -> Result<Figures> {
     let card = trial.card;
     let mut strands = STRAND.splines::<1>(trial.scaled(STRANDS))?;
     let mut prepared = trial.prepare(&strands, Precision::F32)?;
     let point = |index: usize| [0, 1, 2].map(|c| Stream::Moves.signed(3 * index + c) as f32);
     let points: Vec<_> = (0..strands.len() * STRAND.size).into_par_iter().map(point).collect();
+    let bytes: &[u8] = bytemuck::cast_slice(&points);
+    let buffer = card.input(bytes.len() as u64)?;
 
     // The submission is the host's work too. Waiting for the card is not.
-    let frame = |write: &mut dyn FnMut() -> Result<()>| -> Result<f64> {
-        let seconds = seconds(|| write().map(|()| _ = card.context.queue().submit([])))?;
+    let frame = |record: &mut dyn FnMut(&mut wgpu::CommandEncoder) -> Result<()>| -> Result<f64> {
+        let seconds = seconds(|| {
+            let mut encoder = card.context.device().create_command_encoder(&Default::default());
+            record(&mut encoder)?;
+            card.context.queue().submit([encoder.finish()]);
+            Ok(())
+        })?;
         card.context.finish()?;
         Ok(seconds)
     };
-    let first_call_seconds = frame(&mut || set_strands(&mut prepared.evaluator, &points))?;
+    let mut write = |_: &mut wgpu::CommandEncoder| {
+        card.context.queue().write_buffer(&buffer, 0, bytes);
+        Ok(())
+    };
+    let one_write = twice(|| frame(&mut write))?[1];
+
+    let mut commands = None;
+    let mut set = |evaluator: &mut Evaluator<1>, encoder: &mut wgpu::CommandEncoder| {
+        if source == Source::Host {
+            return Ok(evaluator.set_all_control_points(&points)?);
+        }
+        let kept = match &mut commands {
+            Some(kept) => kept,
+            none => none.insert(evaluator.control_point_commands(&buffer, None)?),
+        };
+        kept.record(encoder);
+        Ok(())
+    };
+    let first_call_seconds = frame(&mut |encoder| set(&mut prepared.evaluator, encoder))?;
 
     let moves = strands.par_iter_mut().zip(points.par_chunks_exact(STRAND.size));
     moves.try_for_each(|(strand, points)| strand.set_control_points(0, points))?;
@@ -78,21 +103,20 @@ pub fn move_strands(trial: &Trial<'_>) -> Result<Figures> {
     let moved = FirstRun::of_batch::<f32, 1>(card, &prepared.evaluator, &grid, &sample)?;
     let error = sample.check(&moved.found, Precision::F32)?;
 
-    let moving = twice(|| frame(&mut || set_strands(&mut prepared.evaluator, &points)))?;
-    let bytes: &[u8] = bytemuck::cast_slice(&points);
-    let buffer = card.input(bytes.len() as u64)?;
-    let mut write = || {
-        card.context.queue().write_buffer(&buffer, 0, bytes);
-        Ok(())
-    };
+    let moving = twice(|| frame(&mut |encoder| set(&mut prepared.evaluator, encoder)))?;
+    let whence = if source == Source::Host { "the host" } else { "a buffer" };
     Ok(Figures {
-        name: format!("{} times a {}: new control points", strands.len(), describe(&strands[0])),
+        name: format!(
+            "{} times a {}: new points from {whence}",
+            strands.len(),
+            describe(&strands[0])
+        ),
         rows: points.len(),
         bytes_per_row: size_of::<[f32; 3]>(),
         seconds: moving,
         error,
         prepare_seconds: prepared.seconds,
         first_call_seconds,
-        beside: Beside::OneWrite(median(|| frame(&mut write))?),
+        beside: Beside::OneWrite(one_write),
     })
 }

@@ -11,6 +11,7 @@ use std::path::Path;
 use anyhow::{Result, anyhow, ensure};
 use deboor::gpu::{Context, Precision};
 
+use self::host::Source;
 use self::report::{Figures, Table};
 use self::trial::Trial;
 use super::card::Card;
@@ -58,7 +59,8 @@ const ROWS: &[Row] = &[
     ("host_normals", |it| host::arrays::<2>(it, SURFACE, Normal)),
     ("host_volume", |it| host::arrays::<3>(it, VOLUME, Position)),
     ("host_derivative", |it| host::arrays::<2>(it, SURFACE, Derivative)),
-    ("move_strands", host::move_strands),
+    ("move_strands", |it| host::move_strands(it, Source::Host)),
+    ("move_strands_from_buffer", |it| host::move_strands(it, Source::Buffer)),
 ];
 
 fn keys() -> impl Iterator<Item = &'static str> {

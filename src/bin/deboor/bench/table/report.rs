@@ -51,7 +51,7 @@ impl Table {
         format!(
             "{}\n{} A share is a row's speed over that.\n\
              Times are in milliseconds, and each row is timed twice. CPU: {} threads.\n\n\
-             {:<23}{:>10}{:>6}{:>10}{:>10}{:>7}{:>9}{:>9}{:>11}\n",
+             {:<25}{:>10}{:>6}{:>10}{:>10}{:>7}{:>9}{:>9}{:>11}\n",
             self.adapter.caption().join("\n"),
             self.copy.caption(),
             rayon::current_num_threads(),
@@ -70,7 +70,7 @@ impl Table {
     pub fn line(&self, key: &str, outcome: &Outcome) -> String {
         let figures = match outcome {
             Ok(figures) => figures,
-            Err(message) => return format!("{key:<23}failed: {}\n", escape_terminal(message)),
+            Err(message) => return format!("{key:<25}failed: {}\n", escape_terminal(message)),
         };
         let beside = match &figures.beside {
             Beside::Dispatches { count: 1, .. } => "1 dispatch".to_owned(),
@@ -79,7 +79,7 @@ impl Table {
             Beside::OneWrite(seconds) => format!("write_buffer {:.3}", milliseconds(*seconds)),
         };
         format!(
-            "{key:<23}{:>10}{:>6}{:>10.3}{:>10.3}{:>6.1}%{:>9.1e}{:>9.1}{:>11.1}  {beside}\n",
+            "{key:<25}{:>10}{:>6}{:>10.3}{:>10.3}{:>6.1}%{:>9.1e}{:>9.1}{:>11.1}  {beside}\n",
             figures.rows,
             figures.bytes_per_row,
             milliseconds(figures.seconds[0]),
