@@ -1,6 +1,6 @@
 //! Compiling the kernels, and holding the patches that they make against the host's.
 
-use glam::{DAffine3, DVec3, Vec4};
+use glam::{DVec3, Vec3, Vec4};
 use wgpu::BufferUsages as Usage;
 
 use super::super::specimen::surface;
@@ -54,9 +54,13 @@ struct Specimen {
 
 impl Specimen {
     fn new(degree: usize) -> Result<Self, GpuError> {
-        let near_zero = surface(degree)?;
-        let goal = near_zero.transform(DAffine3::from_translation(ORIGIN))?;
+        // No operator is then the identity, and the last workgroup of bicubics has spare teams.
+        let near_zero = surface(degree)?.insert_knots(1, &[0.3, 0.55])?;
         let mut points: Vec<DVec3> = near_zero.control_points_as()?;
+        // Rounded here, so that the host starts from the same points as the device.
+        let moved: Vec<Vec3> = points.iter().map(|&point| (point + ORIGIN).as_vec3()).collect();
+        let mut goal = near_zero;
+        goal.set_control_points(0, &moved)?;
         points.reverse();
         let start = Surface::new(goal.knots().clone(), &points)?;
         let sewing = Sewing::new(goal.as_ref(), usize::MAX).expect("there is no limit");
