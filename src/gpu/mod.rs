@@ -62,7 +62,7 @@ mod spares;
 pub(crate) mod tests;
 mod timing;
 mod transfer;
-mod tuning;
+pub(crate) mod tuning;
 mod turn;
 mod variant;
 mod verdicts;
@@ -82,6 +82,7 @@ pub use evaluator::{Evaluator, Options};
 pub use library::ShaderLibrary;
 pub use mesh::MeshBuffers;
 pub use once::{evaluate, evaluate_async};
+pub(crate) use rows::check_buffer;
 pub(crate) use waiting::block_on;
 
 pub use crate::prepare::Precision;

@@ -12,6 +12,7 @@ use super::resident::{Resident, ResidentBank};
 use super::tuning::Tuning;
 use super::variant::{Form, Members, Method, Places, Request, Variant};
 use super::{Context, GpuError};
+use crate::Outside;
 use crate::batch::{Job, Sites};
 use crate::mesh::Vertex;
 use crate::prepare::axis::span_count;
@@ -97,11 +98,12 @@ impl<'a> Rows<'a> {
 
     fn cost(&self) -> RowCost {
         let input_numbers = self.job.axes + usize::from(self.job.sites.is_indexed());
-        let input_bytes = input_numbers
-            * match self.job.sites {
-                Sites::Buffer { .. } => self.resident.encoding.precision.size(),
-                _ => size_of::<f64>(),
-            };
+        let input_bytes = match self.job.sites {
+            Sites::Buffer { .. } => input_numbers * self.resident.encoding.precision.size(),
+            // All splines share a grid's lists, unless the host wraps them for each.
+            Sites::Grid { .. } if self.job.query.outside != Outside::Wrap => size_of::<f64>(),
+            _ => input_numbers * size_of::<f64>(),
+        };
         let planes = self.job.dimension.div_ceil(3).max(1);
         let piece = |kernel: &BankKernel<'_>| {
             let mut points = kernel.variant.subject.points();
@@ -121,7 +123,7 @@ impl<'a> Rows<'a> {
     }
 }
 
-pub(super) fn check_buffer(
+pub(crate) fn check_buffer(
     which: &'static str,
     buffer: &wgpu::Buffer,
     bytes: usize,

@@ -1,12 +1,18 @@
 //! The constants that decide only how fast the GPU path is, in one place.
 //!
-//! They were measured on an NVIDIA H100 and H200, and say what any large card needs. To try others,
-//! set `DEBOOR_TUNING` to a list such as `workgroup=256,row_turns=8`.
+//! They were measured on an NVIDIA H100 and H200, and say what any large card needs. To try other values
+//! of those in [`Tuning`], set `DEBOOR_TUNING` to a list such as `workgroup=256,row_turns=8`.
 
 use std::ops::RangeInclusive;
 use std::sync::OnceLock;
 
 use super::{Context, GpuError};
+
+/// The blocks that a lane of the tessellator's `scan` loads at once. More hide more latency, and take
+/// more registers.
+pub(crate) const BLOCKS_EACH: usize = 8;
+/// The tessellator's large dispatches come in rows of so many workgroups. The rest of the last is idle.
+pub(crate) const ROW: usize = 256;
 
 macro_rules! tuning {
     ($($(#[$doc:meta])* $name:ident = $value:expr, in $range:expr;)*) => {

@@ -3,6 +3,7 @@
 use std::mem::offset_of;
 
 use super::statistics::{Indirect, STEPS};
+use crate::gpu::tuning::{BLOCKS_EACH, ROW};
 use crate::gpu::wgsl::Wgsl;
 use crate::mesh::Vertex;
 use crate::render::cells::records::{InstanceRecord, TriangleRecord, size_in_heap};
@@ -11,16 +12,9 @@ use crate::render::flags;
 use crate::render::patches::CUBIC;
 use crate::render::vertex::ModelVertex;
 
-// Tuning. Any device can run these, and none changes what a frame holds.
-
 /// The invocations of a workgroup, and the items of a block. `prefix.wgsl` and `focus.wgsl` lay them
 /// out as a square.
 pub const LANES: usize = 64;
-/// The blocks that a lane of `scan` loads at once. More hide more latency, and take more registers.
-const BLOCKS_EACH: usize = 8;
-/// Large dispatches come in rows of so many workgroups. The rest of the last row is idle.
-pub const ROW: usize = 256;
-
 /// The vertices, triangles or segments that share one search among all slots. A workgroup of
 /// `indices` writes a page, with four triangles to a lane.
 pub const PAGE: usize = TRIANGLES_EACH * LANES;

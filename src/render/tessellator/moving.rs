@@ -5,7 +5,7 @@ use std::sync::PoisonError;
 use super::Tessellator;
 use super::control_net::{Change, ControlNet, Incoming, NetKernels, Targets};
 use super::kernels::Binding;
-use crate::gpu::{Commands, GpuError};
+use crate::gpu::{Commands, check_buffer};
 use crate::render::RenderError;
 use crate::render::error::require;
 use crate::render::space::MAX_REACH;
@@ -105,9 +105,9 @@ impl Tessellator {
         self.with_net(|net| {
             let count = self.patches.control_point_count();
             let dimension = net.dimension()?;
-            require_floats("control point", points, count * dimension)?;
+            check_buffer("control point", points, count * dimension * size_of::<f32>())?;
             if let Some(weights) = weights {
-                require_floats("weight", weights, count)?;
+                check_buffer("weight", weights, count * size_of::<f32>())?;
             }
             let change = self.whole_change("control points", count)?;
             Ok(net.commands_from(points, weights, self.origin(), dimension, &change)?)
@@ -149,17 +149,4 @@ impl Tessellator {
             needed: "made from surfaces, and not from a model",
         })
     }
-}
-
-fn require_floats(
-    which: &'static str,
-    buffer: &wgpu::Buffer,
-    count: usize,
-) -> Result<(), GpuError> {
-    let needed = (count * size_of::<f32>()) as u64;
-    if buffer.size() < needed || !buffer.usage().contains(wgpu::BufferUsages::STORAGE) {
-        let usage = buffer.usage();
-        return Err(GpuError::UnfitBuffer { which, needed, found: buffer.size(), usage });
-    }
-    Ok(())
 }

@@ -1,7 +1,8 @@
 //! The compute shaders that make patches from control points.
 
-use super::super::kernels::{LANES, ROW, with_constants};
+use super::super::kernels::{LANES, with_constants};
 use crate::gpu::Groups;
+use crate::gpu::tuning::ROW;
 use crate::render::patches::{BETWEEN_SAMPLES, CUBIC, LEAST_SCALE, LEAST_WEIGHT, MAX_SHARE};
 use crate::render::space::MAX_REACH;
 
