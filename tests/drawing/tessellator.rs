@@ -212,12 +212,7 @@ fn timing_runs_the_frame_and_names_each_stage_once() {
     // The first has timestamps if the adapter does, and the second has none.
     let makers: [fn(&wgpu::Adapter) -> Context; 2] = [
         |adapter| Context::on_adapter(adapter).unwrap(),
-        |adapter| {
-            let required_limits = wgpu::Limits::downlevel_defaults();
-            let descriptor = wgpu::DeviceDescriptor { required_limits, ..Default::default() };
-            let (device, queue) = pollster::block_on(adapter.request_device(&descriptor)).unwrap();
-            Context::new(&device, &queue).unwrap()
-        },
+        |adapter| context_with(adapter, wgpu::Limits::downlevel_defaults()).unwrap(),
     ];
     for make in makers {
         for context in deboor::gpu::adapters().iter().map(make) {
