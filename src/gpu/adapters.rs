@@ -1,6 +1,6 @@
 //! Finding an adapter, and making a device on it.
 
-use super::context::can_compute;
+use super::context::check_compute;
 use super::drivers::{DropLocked, enumerate, locked, with_driver_lock};
 use super::turn::in_turns;
 use super::waiting::{aside, block_on, check_can_wait};
@@ -43,9 +43,14 @@ async fn list() -> Vec<wgpu::Adapter> {
             wgpu::DeviceType::Cpu => 3,
             _ => 2,
         };
-        (!can_compute(&adapter.limits()), rank, info.backend == wgpu::Backend::Gl)
+        (!can_compute(adapter), rank, info.backend == wgpu::Backend::Gl)
     });
     adapters
+}
+
+/// Whether an adapter can run compute shaders. [`Context::on_adapter`] says why one cannot.
+pub fn can_compute(adapter: &wgpu::Adapter) -> bool {
+    check_compute(&adapter.get_info(), &adapter.limits()).is_ok()
 }
 
 pub(super) fn no_adapter() -> GpuError {
@@ -99,6 +104,7 @@ impl Context {
     /// [`on_adapter`](Self::on_adapter) without [waiting](super#calls-that-never-wait).
     pub async fn on_adapter_async(adapter: &wgpu::Adapter) -> Result<Self, GpuError> {
         check_can_wait()?;
+        check_compute(&adapter.get_info(), &adapter.limits())?;
         let (is_gl, adapter) = (adapter.get_info().backend == wgpu::Backend::Gl, adapter.clone());
         aside(in_turns(is_gl, async move {
             let wanted = wgpu::Features::SHADER_F64 | wgpu::Features::TIMESTAMP_QUERY;

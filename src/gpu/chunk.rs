@@ -114,8 +114,8 @@ impl Context {
     }
 
     /// Rows of workgroups with at least so many invocations, as `workgroups.wgsl` counts them.
-    pub(super) fn groups_for(&self, invocations: usize, tuning: &Tuning) -> Groups {
-        let groups = invocations.div_ceil(tuning.workgroup) as u32;
+    pub(super) fn groups_for(&self, invocations: usize, workgroup: usize) -> Groups {
+        let groups = invocations.div_ceil(workgroup) as u32;
         let rows = groups.div_ceil(self.limits().max_compute_workgroups_per_dimension).max(1);
         Groups::Direct([groups.div_ceil(rows), rows, 1])
     }

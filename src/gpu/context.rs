@@ -22,11 +22,21 @@ use super::{GpuError, Precision, loss};
 const WAIT_LIMIT: Duration = Duration::from_secs(5 * 60);
 const SOFTWARE_WAIT_LIMIT: Duration = Duration::from_secs(2 * 60 * 60);
 
-pub(super) fn can_compute(limits: &wgpu::Limits) -> bool {
-    limits.max_storage_buffers_per_shader_stage >= 4
+/// Refuses an adapter or a device that cannot run our kernels.
+pub(super) fn check_compute(
+    info: &wgpu::AdapterInfo,
+    limits: &wgpu::Limits,
+) -> Result<(), GpuError> {
+    // wgpu asks for OpenGL 3.3. Mesa gives its newest version, but NVIDIA gives just that, with the
+    // limits of a later one and a shading language that has no compute stage. OpenGL ES has a prefix.
+    if info.backend == wgpu::Backend::Gl && info.driver_info.starts_with("3.") {
+        return Err(GpuError::OldOpenGl { adapter: describe(info) });
+    }
+    let can_compute = limits.max_storage_buffers_per_shader_stage >= 4
         && limits.max_compute_workgroups_per_dimension > 0
         && limits.max_compute_workgroup_size_x.min(limits.max_compute_invocations_per_workgroup)
-            >= 64
+            >= 64;
+    if can_compute { Ok(()) } else { Err(GpuError::NoCompute { adapter: describe(info) }) }
 }
 
 fn describe(info: &wgpu::AdapterInfo) -> String {
@@ -86,11 +96,8 @@ impl Drop for Shared {
 impl Context {
     /// Works on your device, within its limits.
     pub fn new(device: &wgpu::Device, queue: &wgpu::Queue) -> Result<Self, GpuError> {
-        let limits = device.limits();
-        if !can_compute(&limits) {
-            return Err(GpuError::NoCompute { adapter: describe(&device.adapter_info()) });
-        }
-        let info = device.adapter_info();
+        let (info, limits) = (device.adapter_info(), device.limits());
+        check_compute(&info, &limits)?;
         let is_software = info.device_type == wgpu::DeviceType::Cpu;
         Ok(Self(Arc::new(Shared {
             handles: Some(Handles { device: device.clone(), queue: queue.clone() }),

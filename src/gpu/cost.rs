@@ -13,20 +13,20 @@ use crate::{Batch, BatchError, Scalars, Spline};
 
 /// One CPU thread, for each control point and derivative that a row sums: from tables, and in the
 /// general kernel.
-const TABULATED_TERM: f64 = 0.25;
+const TABULATED_TERM: f64 = 0.5;
 const GENERAL_TERM: f64 = 1.5;
 /// One thread of the host, for each byte of parameters that it checks and uploads, or of results
 /// that it copies.
-const HOST_BYTE: f64 = 0.4;
+const HOST_BYTE: f64 = 0.3;
 /// With more threads than these, copying is bound by the host's memory.
 const COPY_THREADS: usize = 8;
-/// A bus of 16 GB/s.
-const BUS_BYTE: f64 = 1.0 / 16.0;
+/// A bus of 25 GB/s.
+const BUS_BYTE: f64 = 0.04;
 /// A modest card, for each control point and derivative. Most have a 32nd of the speed in f64.
 const GPU_TERM: f64 = 0.005;
 const F64_SLOWDOWN: f64 = 32.0;
 /// Submitting a job to an open device and waiting for it, however small it is.
-const ROUND_TRIP: f64 = 0.5e6;
+const ROUND_TRIP: f64 = 0.13e6;
 /// Starting a driver, and compiling and checking a shader.
 pub(super) const START_UP: f64 = 0.5e9;
 

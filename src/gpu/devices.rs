@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::SeqCst};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::adapters::{adapters, no_adapter};
-use super::context::can_compute;
+use super::can_compute;
 use super::cost::{START_UP, Work};
 use super::drivers::DropLocked;
 use super::waiting::check_can_wait;
@@ -122,7 +122,7 @@ impl Devices {
         let is_fit = |adapter: &wgpu::Adapter| {
             let has_f64 = adapter.features().contains(wgpu::Features::SHADER_F64);
             adapter.get_info().device_type != wgpu::DeviceType::Cpu
-                && can_compute(&adapter.limits())
+                && can_compute(adapter)
                 && (has_f64 || work.precision() == Precision::F32)
         };
         match choice {

@@ -28,6 +28,8 @@ pub enum GpuError {
     NoSuchAdapter { index: usize, count: usize },
     #[error("{adapter} cannot run compute shaders with four storage buffers")]
     NoCompute { adapter: String },
+    #[error("{adapter} gives wgpu OpenGL 3, which has no compute shaders: use Vulkan on this card")]
+    OldOpenGl { adapter: String },
     #[error("the device on {adapter} has no f64 in shaders (SHADER_F64): use f32, or the CPU")]
     NoF64 { adapter: String },
     #[error("{what} would take {bytes} bytes, and the device allows {limit}")]

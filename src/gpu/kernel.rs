@@ -128,7 +128,7 @@ fn pieces(variant: Variant, tuning: &Tuning) -> String {
 }
 
 fn grid_triangles(tuning: &Tuning) -> String {
-    let mut wgsl = workgroups(tuning);
+    let mut wgsl = workgroups(tuning.workgroup);
     wgsl.number("COLUMNS", 3);
     add_stores(&mut wgsl, is_staged(CELL_BYTES, tuning));
     add!(wgsl, "job", "grid_triangles");
@@ -136,7 +136,7 @@ fn grid_triangles(tuning: &Tuning) -> String {
 }
 
 fn move_points(Mover { precision, cell, weights }: Mover, tuning: &Tuning) -> String {
-    let mut wgsl = workgroups(tuning);
+    let mut wgsl = workgroups(tuning.workgroup);
     add_cells(&mut wgsl, precision, cell);
     wgsl.flag("WEIGHTS", weights);
     add!(wgsl, "move_points");
@@ -169,10 +169,10 @@ pub(super) fn library_source(subject: Subject, group: u32, first_binding: u32) -
     wgsl.finish()
 }
 
-fn workgroups(tuning: &Tuning) -> Wgsl {
+fn workgroups(size: usize) -> Wgsl {
     let mut wgsl = Wgsl::default();
     wgsl.number("NONE", NONE as usize);
-    wgsl.number("WORKGROUP_SIZE", tuning.workgroup);
+    wgsl.number("WORKGROUP_SIZE", size);
     add!(wgsl, "workgroups");
     wgsl
 }
@@ -180,7 +180,8 @@ fn workgroups(tuning: &Tuning) -> Wgsl {
 /// What all passes of a variant start with.
 fn pass(variant: Variant, tuning: &Tuning, from_pieces: bool) -> Wgsl {
     let Variant { subject, request } = variant;
-    let (mut wgsl, places) = (workgroups(tuning), variant.method(tuning).places);
+    let method = variant.method(tuning);
+    let (mut wgsl, places) = (workgroups(method.workgroup), method.places);
     let [_, normal_column, curvature_column, _] =
         request.quantities.layout(subject.axes, subject.dimension);
     let numbers = [

@@ -182,7 +182,7 @@ impl Producer for Triangles<'_> {
             ..chunk.uniform()
         };
         let job = job.upload(context)?;
-        let groups = context.groups_for(chunk.rows.len().div_ceil(turns), &self.tuning);
+        let groups = context.groups_for(chunk.rows.len().div_ceil(turns), self.tuning.workgroup);
         let buffers = [(JOB, job.as_entire_buffer_binding()), (OUTPUT, output)];
         recording.commands.push(context, "triangles", &self.program.main, groups, buffers);
         Ok(())

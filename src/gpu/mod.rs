@@ -69,7 +69,7 @@ mod verdicts;
 mod waiting;
 pub(crate) mod wgsl;
 
-pub use adapters::{adapters, adapters_async};
+pub use adapters::{adapters, adapters_async, can_compute};
 pub(crate) use checked::Checked;
 pub use commands::Commands;
 pub(crate) use commands::Groups;

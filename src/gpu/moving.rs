@@ -165,7 +165,7 @@ impl Resident {
                 let job = context.upload("a job", bytemuck::bytes_of(&job), Usage::UNIFORM)?;
                 let [job, entries, words, quads] = [&job, &entries, &bank.words, &bank.quads]
                     .map(|it| it.as_entire_buffer_binding());
-                let groups = context.groups_for(count * mover.cell.per_point(), &tuning);
+                let groups = context.groups_for(count * mover.cell.per_point(), tuning.workgroup);
                 let buffers = (0..).zip([job, source.clone(), entries, words, quads]);
                 commands.push(context, "move", &program.main, groups, buffers);
             }

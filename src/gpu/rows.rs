@@ -204,11 +204,12 @@ impl Producer for Rows<'_> {
                 } else {
                     buffers.extend(input.replace((INPUT, table)).into_iter().chain([job.clone()]));
                 }
-                let groups = context.groups_for(self.table(kernel, chunk).0, &self.tuning);
+                let groups =
+                    context.groups_for(self.table(kernel, chunk).0, kernel.method.workgroup);
                 recording.commands.push(context, "tabulate", pipeline, groups, buffers);
             }
             let buffers = tables.into_iter().chain(input).chain([job, (OUTPUT, output.clone())]);
-            let groups = context.groups_for(invocations, &self.tuning);
+            let groups = context.groups_for(invocations, kernel.method.workgroup);
             recording.commands.push(context, "evaluate", &program.main, groups, buffers);
         }
         Ok(())

@@ -41,6 +41,8 @@ macro_rules! tuning {
 tuning! {
     /// The invocations of a workgroup. With 64, a card cannot start them as fast as they end.
     workgroup = 128, in 32..=1024;
+    /// The same for strips of a grid that are stored directly. They wait at no barrier.
+    strip_workgroup = 256, in 32..=1024;
     /// The invocations that keep a large card busy: 128 cores with 2,048 in flight on each. Only
     /// beyond these does one take several turns.
     full_gpu = 1 << 18, in 1..=1 << 30;
@@ -55,6 +57,8 @@ tuning! {
     /// Rows of this many bytes or more go out through workgroup memory. Shorter ones fill their
     /// sectors well enough, and do not repay two barriers.
     staged_bytes = 16, in 4..=1 << 30;
+    /// The same for scattered rows. They wait for gathers, and a barrier makes all wait for the last.
+    scattered_staged_bytes = 32, in 4..=1 << 30;
     /// The most spans of a curve whose Bezier pieces are made before each run.
     piece_spans = 1 << 12, in 0..=1 << 16;
     /// The mebibytes that go to the device or come back at a time: few enough that the host's copies
@@ -94,14 +98,16 @@ impl Context {
         let limits = self.limits();
         let most =
             limits.max_compute_invocations_per_workgroup.min(limits.max_compute_workgroup_size_x);
-        Ok(Tuning { workgroup: asked.workgroup.min(most as usize), ..asked })
+        let [workgroup, strip_workgroup] =
+            [asked.workgroup, asked.strip_workgroup].map(|size| size.min(most as usize));
+        Ok(Tuning { workgroup, strip_workgroup: strip_workgroup.max(workgroup), ..asked })
     }
 
     /// The most control points that one dispatch may sum. A dispatch that takes two seconds loses the
-    /// device, and this is a tenth of a second on the slowest of its kind.
+    /// device, and this is at most a fifth of a second on the slowest of its kind.
     pub(super) fn dispatch_work(&self) -> u64 {
         match self.device().adapter_info().device_type {
-            wgpu::DeviceType::DiscreteGpu => 1 << 31,
+            wgpu::DeviceType::DiscreteGpu => 1 << 32,
             _ => 1 << 28,
         }
     }

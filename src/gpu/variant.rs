@@ -103,6 +103,8 @@ pub(super) struct Method {
     pub row_parts: usize,
     /// Whether rows go out through workgroup memory.
     pub is_staged: bool,
+    /// The invocations of a workgroup, in each of its passes.
+    pub workgroup: usize,
 }
 
 impl Subject {
@@ -203,11 +205,17 @@ impl Variant {
         };
         let row_parts = if has_geometry { 1 } else { planes };
         let (columns, column_bytes) = self.columns();
+        let row_bytes = columns * column_bytes;
+        let is_staged = row_parts == 1
+            && is_staged(row_bytes, tuning)
+            && (places != Places::Located || row_bytes >= tuning.scattered_staged_bytes);
+        let has_free_strips = places == Places::Separable && !is_staged;
         Method {
             places,
             from_pieces: subject.members == Members::ShortCurve && self.orders() == [1; 3],
             row_parts,
-            is_staged: row_parts == 1 && is_staged(columns * column_bytes, tuning),
+            is_staged,
+            workgroup: if has_free_strips { tuning.strip_workgroup } else { tuning.workgroup },
         }
     }
 }

@@ -294,7 +294,7 @@ mod tests {
     #[test]
     fn weights_and_keep_hold_a_loop_back() {
         assert_eq!(unrolled(&TRIANGLE.replace("#unroll", "#keep"), 4), (1, 2));
-        assert_eq!(unrolled(&TRIANGLE.replacen("#unroll", "#unroll weight N * 4u", 1), 4), (1, 2));
+        assert_eq!(unrolled(&TRIANGLE.replacen("#unroll", "#unroll weight N * 8u", 1), 4), (1, 2));
     }
 
     #[test]

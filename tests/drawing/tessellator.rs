@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use deboor::glam::dcamera::rh::proj::directx;
 use deboor::glam::{DAffine3, DMat4, DVec2, DVec3, Vec3Swizzles};
-use deboor::gpu::Context;
+use deboor::gpu::{Context, can_compute};
 use deboor::mesh::Vertex;
 use deboor::render::{RenderError, Tessellator, View};
 use deboor::{Knots, Surface, wgpu};
@@ -215,7 +215,7 @@ fn timing_runs_the_frame_and_names_each_stage_once() {
         |adapter| context_with(adapter, wgpu::Limits::downlevel_defaults()).unwrap(),
     ];
     for make in makers {
-        for context in deboor::gpu::adapters().iter().map(make) {
+        for context in deboor::gpu::adapters().iter().filter(|it| can_compute(it)).map(make) {
             let tessellator = Tessellator::with_capacity(&context, &sphere, ROOM).unwrap();
             let [fine, coarse] = [0.2, 2.0].map(|it| view_of_all(DVec3::ZERO).pixel_error(it));
             let expected =
@@ -238,7 +238,7 @@ fn timing_runs_the_frame_and_names_each_stage_once() {
 fn bad_input_and_excess_are_errors_that_leave_the_device_usable() {
     let _turn = take_turn();
     // On OpenGL, dropping a device stops the others of its adapter from drawing.
-    for adapter in &deboor::gpu::adapters() {
+    for adapter in deboor::gpu::adapters().iter().filter(|it| can_compute(it)) {
         let limits = wgpu::Limits {
             max_storage_buffer_binding_size: 1 << 16,
             ..wgpu::Limits::downlevel_defaults()

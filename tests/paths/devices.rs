@@ -10,7 +10,7 @@ pub fn adapters() -> &'static [wgpu::Adapter] {
     static ADAPTERS: OnceLock<Vec<wgpu::Adapter>> = OnceLock::new();
     ADAPTERS.get_or_init(|| {
         let mut adapters = gpu::adapters();
-        adapters.retain(|adapter| adapter.limits().max_compute_workgroups_per_dimension > 0);
+        adapters.retain(gpu::can_compute);
         assert!(!adapters.is_empty(), "{}", GpuError::NoAdapter { filter: String::new() });
         adapters
     })

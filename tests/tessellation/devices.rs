@@ -12,7 +12,8 @@ use crate::measure::assert_solid;
 use crate::surfaces::spindle;
 
 fn contexts() -> Vec<Context> {
-    let adapters = gpu::adapters();
+    let mut adapters = gpu::adapters();
+    adapters.retain(gpu::can_compute);
     assert!(
         !adapters.is_empty(),
         "no GPU adapter: install mesa-vulkan-drivers, as scripts/test does"

@@ -61,10 +61,13 @@ def on_adapter(session: Session, backend: str = "vulkan") -> Environment:
             seen.append(f"deboor devices failed ({error})")
             continue
         for adapter in adapters:
-            if adapter["type"] != "software" or session.args.rehearsal:
+            if "compute shaders" in adapter["f32"]:
+                seen.append(adapter["f32"].removeprefix("failed: "))
+            elif adapter["type"] != "software" or session.args.rehearsal:
                 environment = settings | search | {"WGPU_ADAPTER_NAME": adapter["name"]}
                 session.adapters[backend] = (adapter, environment)
                 return environment
-            seen.append(f"{adapter['name']} is software, which needs --rehearsal")
+            else:
+                seen.append(f"{adapter['name']} is software, which needs --rehearsal")
     causes = "; ".join(dict.fromkeys(seen)) or "no driver was found"
     raise StepError(f"NO HARDWARE ADAPTER for {backend}: {causes}")

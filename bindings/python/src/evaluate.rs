@@ -153,7 +153,7 @@ impl<const N: usize> Evaluation<'_, N> {
         let columns = filler.width + if self.quantity == Quantity::Values { 0 } else { position };
         let count = match context.is_software() {
             true => blocks.count(),
-            false => blocks.count_on_card(columns * size_of::<T>()),
+            false => blocks.count_on_card(columns * size_of::<T>(), columns != filler.width),
         };
         for block in blocks.cut(count).take_while(|_| !is_stopped()) {
             let batch = self.quantity.append(block.batch);

@@ -15,6 +15,8 @@ const BLOCK_COST: usize = 1 << 28;
 /// as Ctrl-C allows: about a tenth of a second of the bus, or of a modest card.
 const CARD_BLOCK_COST: usize = 1 << 35;
 const CARD_BLOCK_BYTES: usize = 1 << 29;
+/// Rows that are copied once more go through new memory, which is slow to touch the first time.
+const COPIED_BLOCK_BYTES: usize = 1 << 26;
 /// About how much more a derivative, a normal or a curvature costs than a position.
 const DERIVATIVE_COST: usize = 8;
 
@@ -156,9 +158,10 @@ impl<'a, const N: usize> Blocks<'a, N> {
     }
 
     /// The number of blocks for a hardware GPU, which sends back so many bytes for each row.
-    pub fn count_on_card(&self, row_bytes: usize) -> usize {
+    pub fn count_on_card(&self, row_bytes: usize, is_copied: bool) -> usize {
+        let most = if is_copied { COPIED_BLOCK_BYTES } else { CARD_BLOCK_BYTES };
         let bytes = self.rows().saturating_mul(row_bytes);
-        self.cost().div_ceil(CARD_BLOCK_COST).max(bytes.div_ceil(CARD_BLOCK_BYTES))
+        self.cost().div_ceil(CARD_BLOCK_COST).max(bytes.div_ceil(most))
     }
 
     pub fn whole(&self) -> Block<'a, N> {

@@ -155,7 +155,11 @@ def test_numpy_is_the_only_dependency():
     script = """
         print(*{name.split(".")[0] for name in sys.modules} - sys.stdlib_module_names)
     """
-    assert {name for name in run(script).split() if name[0] != "_"} == {"deboor", "numpy"}
+    # A site's start-up files may import packages of their own.
+    command = [sys.executable, "-c", "import sys" + textwrap.dedent(script)]
+    at_start = subprocess.check_output(command, text=True, timeout=PATIENCE).split()
+    added = {name for name in run(script).split() if name[0] != "_" and name not in at_start}
+    assert added == {"deboor", "numpy"}
 
 
 def test_results_do_not_depend_on_the_number_of_threads():

@@ -111,7 +111,9 @@ fn every_variant_validates_and_translates() {
     for precision in [Precision::F32, Precision::F64] {
         for source in every_shader(precision) {
             for entry in translated(&source, precision).entry_points {
-                assert_eq!(entry.workgroup_size, [Tuning::default().workgroup as u32, 1, 1]);
+                let Tuning { workgroup, strip_workgroup, .. } = Tuning::default();
+                let sizes = [workgroup, strip_workgroup].map(|size| [size as u32, 1, 1]);
+                assert!(sizes.contains(&entry.workgroup_size));
             }
         }
     }
@@ -154,8 +156,20 @@ fn rust_and_wgsl_agree_on_layouts() {
     assert_eq!(fields, [0, 12, 24]);
 }
 
+#[test]
+fn opengl_3_is_refused_whatever_limits_it_claims() {
+    let check = |version: &str| {
+        let card = wgpu::AdapterInfo::new(wgpu::DeviceType::Other, wgpu::Backend::Gl);
+        let info = wgpu::AdapterInfo { driver_info: version.to_owned(), ..card };
+        super::context::check_compute(&info, &wgpu::Limits::default())
+    };
+    assert!(matches!(check("3.3.0 NVIDIA 580.178.04"), Err(GpuError::OldOpenGl { .. })));
+    assert_eq!([check("4.5 (Core Profile) Mesa"), check("OpenGL ES 3.2 Mesa")], [Ok(()), Ok(())]);
+}
+
 fn contexts() -> Vec<Context> {
-    let adapters = adapters();
+    let mut adapters = adapters();
+    adapters.retain(super::can_compute);
     assert!(!adapters.is_empty(), "{}", GpuError::NoAdapter { filter: String::new() });
     adapters.iter().map(|adapter| Context::on_adapter(adapter).unwrap()).collect()
 }

@@ -152,11 +152,13 @@ impl Args {
 
     /// None if no GPU offers what is asked for. One that does, and fails, is an error.
     fn card(&self) -> Result<Option<Card>> {
-        use GpuError::{NoAdapter, NoCompute, NoF64};
+        use GpuError::{NoAdapter, NoCompute, NoF64, OldOpenGl};
         let checked =
             |context: gpu::Context| context.check(self.precision.into()).map(|()| context);
         match self.adapter.open().and_then(checked) {
-            Err(error @ (NoAdapter { .. } | NoCompute { .. } | NoF64 { .. })) => {
+            Err(
+                error @ (NoAdapter { .. } | NoCompute { .. } | OldOpenGl { .. } | NoF64 { .. }),
+            ) => {
                 output::tell(format_args!("warning: {error}; timing the CPU alone"));
                 Ok(None)
             }
