@@ -91,10 +91,7 @@ pub(super) struct RowCost {
 impl RowCost {
     /// How many rows a chunk of at most about `max_bytes` may have on a device.
     pub fn max_rows(&self, context: &Context, max_bytes: u64) -> Result<usize, GpuError> {
-        // Aligning a binding's start lengthens it.
-        let alignment = u64::from(context.limits().min_storage_buffer_offset_alignment);
-        let (bytes, limit) =
-            (self.bytes.max(1) as u64, context.binding_limit().saturating_sub(alignment));
+        let (bytes, limit) = (self.bytes.max(1) as u64, context.unaligned_binding_limit());
         let invocations = context.max_invocations(&context.tuning()?);
         if bytes > limit || self.invocations > invocations {
             let limit = limit.min(bytes / self.invocations as u64 * invocations as u64);
@@ -107,6 +104,12 @@ impl RowCost {
 }
 
 impl Context {
+    /// The most bytes that one binding holds wherever they start. Aligning its start lengthens it.
+    pub(super) fn unaligned_binding_limit(&self) -> u64 {
+        let alignment = self.limits().min_storage_buffer_offset_alignment;
+        self.binding_limit().saturating_sub(alignment.into())
+    }
+
     /// The most invocations of one dispatch. Their items are counted in `u32`.
     pub(super) fn max_invocations(&self, tuning: &Tuning) -> usize {
         let groups = u64::from(self.limits().max_compute_workgroups_per_dimension);
@@ -122,7 +125,7 @@ impl Context {
 }
 
 /// A binding for the first bytes of a buffer.
-pub(super) fn start_of(buffer: &wgpu::Buffer, bytes: usize) -> wgpu::BufferBinding<'_> {
+pub(crate) fn start_of(buffer: &wgpu::Buffer, bytes: usize) -> wgpu::BufferBinding<'_> {
     wgpu::BufferBinding { buffer, offset: 0, size: wgpu::BufferSize::new(bytes as u64) }
 }
 

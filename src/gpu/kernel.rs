@@ -279,7 +279,7 @@ fn add_tables(wgsl: &mut Wgsl, variant: Variant) {
     numbers.into_iter().for_each(|(name, value)| wgsl.number(name, value));
     let flags = [
         ("RATIONAL", subject.class.rational),
-        ("MANY_SPLINES", matches!(subject.members, Members::Alike | Members::Mixed)),
+        ("MANY_SPLINES", subject.has_many_splines()),
         ("SAME_KNOTS", subject.members != Members::Mixed),
         ("ANCHORED", orders != [1; 3]),
     ];

@@ -71,6 +71,7 @@ pub(crate) mod wgsl;
 
 pub use adapters::{adapters, adapters_async, can_compute};
 pub(crate) use checked::Checked;
+pub(crate) use chunk::start_of;
 pub use commands::Commands;
 pub(crate) use commands::Groups;
 pub use context::Context;

@@ -133,8 +133,7 @@ impl Resident {
             (&self.context, self.context.tuning()?, mover.precision.size());
         let width = if mover.weights { 1 } else { mover.cell.dimension };
         let most_points = (context.max_invocations(&tuning) / mover.cell.per_point()).max(1);
-        let alignment = context.limits().min_storage_buffer_offset_alignment as usize;
-        let reach = (context.binding_limit() as usize - alignment) / (width * size);
+        let reach = context.unaligned_binding_limit() as usize / (width * size);
         let origin = self.encoding.origin;
 
         let mut runs = &bank.runs[..];

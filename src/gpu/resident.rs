@@ -61,9 +61,8 @@ impl Resident {
     ) -> Result<Self, GpuError> {
         context.require(encoding.precision)?;
         splines.dimension()?;
-        // With this to spare, the points of a bank fit a binding at any place in a user's buffer.
-        let alignment = u64::from(context.limits().min_storage_buffer_offset_alignment);
-        let limit = context.binding_limit().saturating_sub(alignment);
+        // The points of a bank must fit a binding at any place in a user's buffer.
+        let limit = context.unaligned_binding_limit();
         let upload = |bank: Bank| match bank.bytes() as u64 {
             bytes if bytes > limit => Err(GpuError::TooLarge { what: "a spline", bytes, limit }),
             _ => ResidentBank::new(context, splines, &encoding, &bank),

@@ -108,6 +108,10 @@ pub(super) struct Method {
 }
 
 impl Subject {
+    pub fn has_many_splines(&self) -> bool {
+        matches!(self.members, Members::Alike | Members::Mixed)
+    }
+
     pub fn cell(&self) -> Cell {
         Cell::of(self.dimension, self.class.rational)
     }

@@ -183,6 +183,5 @@ fn splines<const N: usize>(subject: Subject, trial: Trial) -> Result<Vec<Spline<
         }
         Spline::from_coordinates(knots, subject.dimension, coordinates)?.with_weights(weights)
     };
-    let is_many = matches!(subject.members, Members::Alike | Members::Mixed);
-    (0..1 + usize::from(is_many)).map(spline).collect()
+    (0..1 + usize::from(subject.has_many_splines())).map(spline).collect()
 }

@@ -9,7 +9,7 @@ use crate::gpu::{Commands, check_buffer};
 use crate::render::RenderError;
 use crate::render::error::require;
 use crate::render::space::MAX_REACH;
-use crate::{Point, Scalar, Scalars, SplineError, coordinates_of};
+use crate::{Point, Scalar, Scalars, SplineError, check_count, coordinates_of};
 
 impl Tessellator {
     /// Moves the control points of one surface, from index `first` on. Only the patches that
@@ -116,9 +116,7 @@ impl Tessellator {
 
     fn whole_change(&self, what: &'static str, found: usize) -> Result<Change, SplineError> {
         let expected = self.patches.control_point_count();
-        if found != expected {
-            return Err(SplineError::WrongCount { what, expected, found });
-        }
+        check_count(what, expected, found)?;
         Ok(Change { points: 0..expected, patches: 0..self.patches.count() })
     }
 

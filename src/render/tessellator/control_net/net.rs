@@ -9,7 +9,7 @@ use wgpu::{BufferSize, BufferUsages as Usage};
 use super::incoming::Incoming;
 use super::kernels::{Binding, MAX_WEIGHT, NetKernels, NetStage};
 use crate::Surface;
-use crate::gpu::{Commands, Context, GpuError};
+use crate::gpu::{Commands, Context, GpuError, start_of};
 use crate::render::patches::Patches;
 use crate::render::{RenderError, device};
 
@@ -140,15 +140,14 @@ impl ControlNet {
             ..change.job()
         };
         // The rest of the caller's buffer may be more than a binding holds.
-        let start_of = |buffer, floats_each: usize| {
+        let bound = |buffer, floats_each: usize| {
             let bytes = change.points.len() * floats_each * size_of::<f32>();
             require_bindable(&self.context, "the control points", bytes)?;
-            let size = BufferSize::new(bytes as u64);
-            Ok::<_, GpuError>(wgpu::BufferBinding { buffer, offset: 0, size })
+            Ok::<_, GpuError>(start_of(buffer, bytes))
         };
-        let mut inputs = vec![(NetStage::TakePoints, start_of(points, dimension)?)];
+        let mut inputs = vec![(NetStage::TakePoints, bound(points, dimension)?)];
         if let Some(weights) = weights {
-            inputs.push((NetStage::TakeWeights, start_of(weights, 1)?));
+            inputs.push((NetStage::TakeWeights, bound(weights, 1)?));
         }
         self.commands(job, &inputs)
     }
